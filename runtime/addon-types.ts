@@ -1,0 +1,158 @@
+// The boundary with native/addon.cc. Paths cross as bytes. An error thrown by the addon has a `code` of
+// NativeErrorCode and a message that is fit to show.
+
+export type NativeErrorCode = 'device' | 'plan' | 'mount' | 'usage' | 'internal';
+
+export interface NativeDevice {
+  readonly path: Uint8Array;
+  /** False for a sibling that is only consulted (`--with`). */
+  readonly listed: boolean;
+  /** Where a client sees this file system. */
+  readonly mount?: Uint8Array;
+  /** The directory of the file system that `mount` shows, relative to its root; empty for a whole mount. */
+  readonly mountRoot?: Uint8Array;
+  /** The `st_dev` of each mount of this file system, for -samefile. */
+  readonly mountIds?: readonly bigint[];
+}
+
+/**
+ * - `scan` runs the program on the devices.
+ * - `relay` runs no action: it sends each file that may reach one to the `records` stream.
+ * - `replay` runs the program on fed `records` chunks. It opens no device; `devices[0]` only gives the mount.
+ * - `wanted` sends to `directories` the FIDs that the devices name but do not hold.
+ * - `export` takes all `wanted` chunks as `exchange`, and sends to `directories` what the devices know of them.
+ *
+ * `scan` and `relay` take all `export` chunks as `exchange`, and build paths through them.
+ */
+export type ScanMode = 'scan' | 'relay' | 'replay' | 'wanted' | 'export';
+
+export interface NativeRequest {
+  readonly mode: ScanMode;
+  readonly program: Uint8Array;
+  readonly devices: readonly NativeDevice[];
+  /** A descriptor for each output of the program, or -1 to receive it as `output` chunks. */
+  readonly outputs: readonly number[];
+  readonly threads: number;
+  /** Nanoseconds since the epoch: the clock, and the local midnight that ends its day. */
+  readonly now: bigint;
+  readonly endOfDay: bigint;
+  readonly eachLink?: boolean;
+  readonly allInodes?: boolean;
+  /** Describes each change on output 0 and makes none. */
+  readonly dryRun?: boolean;
+  readonly direct?: boolean;
+  /** Bytes a second. */
+  readonly rateLimit?: number;
+  /** Counts evaluations and hits for each instruction. */
+  readonly stats?: boolean;
+  /** The locale for patterns and dates; by default the environment's. */
+  readonly locale?: string;
+  /** Escapes control characters in output 0 even if it is no terminal here, because it ends on one. */
+  readonly terminal?: boolean;
+  readonly exchange?: readonly Uint8Array[];
+  /** The most inode-table bytes that may stay in the page cache; by default an eighth of available memory. */
+  readonly cacheBudget?: number;
+  /** For tests: `count` device reads fail, starting with read number `first` (from 1). */
+  readonly failReads?: { readonly first: number; readonly count: number };
+}
+
+export interface NativeChunk {
+  /** `warning` and `error` hold one message in UTF-8; the others hold whole records. */
+  readonly stream: 'output' | 'warning' | 'error' | 'report' | 'batch' | 'records' | 'directories';
+  /** The number of the output or report; for `batch`, of the thread. */
+  readonly index: number;
+  readonly data: Buffer;
+}
+
+export interface NativeSummary {
+  /** Set if the scan could not start; nothing was scanned. */
+  readonly failure?: { readonly code: NativeErrorCode; readonly message: string };
+  /** `quit` covers -limit too; `closed` is a reader that left; `failed` has sent its `error`. */
+  readonly ending: 'finished' | 'quit' | 'stopped' | 'closed' | 'failed';
+  /** Damaged structures skipped. Only the first few are sent as `error` chunks. */
+  readonly damaged: number;
+  readonly damageShown: number;
+  /** Failed removals, commands and writes, each sent as an `error` chunk. */
+  readonly failedActions: number;
+  /** Files for which an action was withheld; a file can count under several causes. */
+  readonly undecided: number;
+  readonly causes: {
+    readonly size: number;
+    readonly path: number;
+    readonly shards: number;
+    readonly encrypted: number;
+    readonly crtime: number;
+    readonly damage: number;
+  };
+  /** Files printed in the `.lustre/fid/…` form. */
+  readonly fidPaths: number;
+  /** Files left alone because they failed the re-check through the mount. */
+  readonly changed: number;
+  /** Inodes in use that were read, and files that reached an action. */
+  readonly inodes: number;
+  readonly matched: number;
+  readonly reads: number;
+  readonly bytesRead: number;
+  /** Blocks of users' directories that were read. */
+  readonly directoryBlocks: number;
+  /** Entries in the directory map. */
+  readonly directories: number;
+  /** Inodes whose xattrs were walked. */
+  readonly xattrWalks: number;
+  /** With `stats`: [evaluations, true, unknown] for each instruction. */
+  readonly instructions: readonly (readonly [number, number, number])[];
+}
+
+export interface NativeScan {
+  /** The waiting chunks. Threads block while too many bytes wait, which is the back-pressure. */
+  take(): NativeChunk[];
+  /** The summary as JSON, once every thread has ended. Chunks may still wait. */
+  summary(): string | undefined;
+  /** Bytes read so far and expected in all; the total can grow. */
+  progress(): { done: number; total: number; inodes: number };
+  /** For `replay`. Returns false, taking nothing, while too many bytes wait; `wake` follows. */
+  feed(records: Uint8Array): boolean;
+  endFeed(): void;
+  /** Ends the scan promptly, with its child processes. */
+  stop(): void;
+}
+
+export interface DeviceInfo {
+  readonly role: 'mdt' | 'ost' | 'mgs' | 'ext';
+  /** Absent on plain ext and on an MGS. */
+  readonly fsname?: string;
+  readonly index?: number;
+  readonly name?: string;
+  readonly label: string;
+  readonly uuid: string;
+  /** As dumpe2fs names and orders them. */
+  readonly features: readonly string[];
+  readonly state: string;
+  readonly needsRecovery: boolean;
+  readonly blockSize: number;
+  readonly inodeSize: number;
+  /** Decimal, since they can exceed 2^53. */
+  readonly blocks: string;
+  readonly freeBlocks: string;
+  readonly inodes: number;
+  readonly freeInodes: number;
+  readonly groups: number;
+  readonly blocksPerGroup: number;
+  readonly inodesPerGroup: number;
+  readonly lastMounted: string;
+  readonly warnings: readonly string[];
+}
+
+export interface Addon {
+  /** Returns at once. `wake` runs on this thread when chunks wait, there is room to feed, or the scan has ended. */
+  start(request: NativeRequest, wake: () => void): NativeScan;
+  /** A DeviceInfo as JSON. Throws a `device` error that names the cause if the device cannot be scanned. */
+  describe(path: Uint8Array): string;
+  /** Through the name service, so LDAP and SSSD count. */
+  userId(name: Uint8Array): number | undefined;
+  groupId(name: Uint8Array): number | undefined;
+  userName(id: number): Buffer | undefined;
+  groupName(id: number): Buffer | undefined;
+  /** libc's complaint about a regular expression, if it has one. `syntax` indexes REGEX_SYNTAXES. */
+  regexProblem(pattern: Uint8Array, syntax: number): string | undefined;
+}
