@@ -1,0 +1,23 @@
+// Everything that an expression can ask of the machine. Names and paths are strings in the form of bytes.ts.
+
+/** Times are nanoseconds since the epoch. */
+export interface ReferenceFile {
+  readonly atime: bigint;
+  readonly mtime: bigint;
+  readonly ctime: bigint;
+  /** Absent where the file system keeps no birth time. */
+  readonly crtime?: bigint | undefined;
+  readonly dev: bigint;
+  readonly ino: bigint;
+}
+
+export interface Host {
+  userId(name: string): number | undefined;
+  groupId(name: string): number | undefined;
+  /** As lstat(2). A string is the reason for a failure, such as "No such file or directory". */
+  stat(path: string): ReferenceFile | string;
+  /** libc's complaint about a regular expression, if it has one. `syntax` indexes REGEX_SYNTAXES. */
+  regexProblem(pattern: string, syntax: number): string | undefined;
+  /** Nanoseconds since the epoch, for dates such as "yesterday". Ages do not use it. */
+  now(): bigint;
+}
