@@ -1,0 +1,1 @@
+export { type ErrorCode, InoqError } from './errors.js';

@@ -1,0 +1,36 @@
+// Writes V8's code cache for the running Node. V8 compiles a function when it is first called, so typical
+// commands run first. Plain JavaScript, because it also runs where the package is installed.
+const { spawnSync } = require('node:child_process');
+const { mkdtempSync, renameSync, rmSync, writeFileSync } = require('node:fs');
+const { tmpdir } = require('node:os');
+const { join } = require('node:path');
+const { cacheFile, load } = require('../bin/launch.cjs');
+
+const EXPRESSIONS = [
+  '-type f -uid 0 -name *.core',
+  '( -size +1G -o -mtime +30 -o ! -user root ) -path a/* -print0',
+  '-pool p -stripe-count 4 -print-file-fid',
+  '-print-json path,uid,[size] -printf %p:%s\\n',
+];
+
+async function rehearse(image) {
+  const { script, main } = load();
+  for (const expression of EXPRESSIONS) {
+    await main('inoq', ['find', '--thread-count=1', image, ...expression.split(' ')]);
+  }
+  writeFileSync(`${cacheFile}.new`, script.createCachedData());
+  renameSync(`${cacheFile}.new`, cacheFile);
+}
+
+function writeCodeCache() {
+  const folder = mkdtempSync(join(tmpdir(), 'inoq-'));
+  const image = join(folder, 'empty.img');
+  // Without mke2fs the rehearsal stops at the device, and the cache covers a little less.
+  spawnSync('mke2fs', ['-q', image, '1M'], { env: { PATH: `${process.env.PATH}:/usr/sbin:/sbin` } });
+  const { status } = spawnSync(process.execPath, [__filename, image], { stdio: 'ignore' });
+  rmSync(folder, { recursive: true });
+  if (status !== 0) console.warn(`could not write ${cacheFile}; inoq works without it, but starts slower`);
+}
+
+if (process.argv[2] === undefined) writeCodeCache();
+else rehearse(process.argv[2]);

@@ -1,0 +1,10 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    // Tests build images and start processes, often on busy cores. The limits only end a hang.
+    testTimeout: 120_000,
+    hookTimeout: 180_000,
+  },
+});
