@@ -139,7 +139,7 @@ export function makeExt(
   shape: Shape = {},
   xattrsOf = (entry: Entry, _image: Image): Xattrs | undefined => entry.spec.xattrs,
 ): Image {
-  const entries = [...entriesOf({ 'lost+found/': { mode: 0o700 }, ...tree }).values()];
+  const entries = [...entriesOf<FileSpec>({ 'lost+found/': { mode: 0o700 }, ...tree }).values()];
   const dataBytes = entries.reduce((sum, { spec }) => sum + sizeOf({ content: spec.content }), 0);
   const image = format(shape, entries.length, dataBytes);
   const sources = new Sources();

@@ -62,7 +62,8 @@ export interface ObjectSpec extends FileSpec {
 /** Where an OST keeps an object. */
 export function objectPath(object: Fid): string {
   const { seq, oid } = fidParts(object);
-  return `O/${seq >> 32n === 1n ? 0 : seq.toString(16)}/d${oid % 32n}/${oid}`;
+  const isLegacy = seq >> 32n === 1n;
+  return `O/${isLegacy ? 0 : seq.toString(16)}/d${oid % 32n}/${oid.toString(isLegacy ? 10 : 16)}`;
 }
 
 function objectFile(self: Fid, { owner, record, ...spec }: ObjectSpec): FileSpec {
@@ -88,7 +89,7 @@ export function makeOst(
   const tree: Record<string, FileSpec> = { ...commonFiles(fsname, 'OST', index) };
   for (const [self, spec] of Object.entries(objects)) {
     const path = objectPath(self);
-    tree[path.replace(/d\d+\/\d+$/, 'LAST_ID')] = internal(fid(fidParts(self).seq, 0), LMA_COMPAT.fidOnOst);
+    tree[path.replace(/d\d+\/\w+$/, 'LAST_ID')] = internal(fid(fidParts(self).seq, 0), LMA_COMPAT.fidOnOst);
     tree[path] = objectFile(self, spec);
   }
   return makeExt(tree, targetShape(fsname, 'OST', index, shape));
