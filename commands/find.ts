@@ -1,0 +1,60 @@
+import * as Flags from '@oclif/core/flags';
+import { explainText, formatDiagnostic, JSON_ATTRIBUTES } from '../compiler/index.js';
+import { InoqError } from '../runtime/errors.js';
+import { chooseSource } from '../runtime/expression.js';
+import { compileHere, find, type FindOptions } from '../runtime/find.js';
+import { untilSignal } from '../runtime/scan/signals.js';
+import { EXIT } from '../runtime/scan/verdict.js';
+import { say } from '../runtime/streams.js';
+import { InoqCommand } from './base.js';
+import { expressionFlags, scanFlags, scanOptions } from './flags.js';
+
+export class Find extends InoqCommand {
+  static override summary = 'Run a find expression on the inode tables of devices.';
+  static override description = `DEVICE is a Lustre ldiskfs target or an ext2/3/4 file system: a block device, an image file, LABEL=... or UUID=.... It is only read. Options go before the expression; "man inoq-find" lists its tests and actions.`;
+  static override usage = 'find [OPTION]... DEVICE... [EXPRESSION]';
+  static override examples = [
+    `inoq find /dev/mdt0 -type f -user bob -name '*.txt'`,
+    `inoq find LABEL=fs-MDT0000 -size +1G -atime +90 -print0`,
+    `inoq find --with=/dev/mdt0 /dev/ost3 -print-json path,size`,
+    `inoq find --dry-run /dev/mdt0 -name 'core.*' -mtime +30 -delete`,
+  ];
+
+  static override flags = {
+    file: Flags.string({ helpValue: 'FILE', summary: 'Read the expression from FILE; - is stdin.' }),
+    explain: Flags.boolean({ summary: 'Print the plan and scan nothing.' }),
+    'each-link': Flags.boolean({ summary: 'One record for each name, not for each inode.' }),
+    ...expressionFlags,
+    ...scanFlags,
+  };
+
+  protected readonly dialect: FindOptions['dialect'];
+
+  async run(): Promise<number> {
+    const { flags, operands, expression } = await this.parseLine(Find);
+    if (flags['list-json-attrs']) {
+      this.out(JSON_ATTRIBUTES.map(({ name }) => `${name}\n`).join(''));
+      return EXIT.complete;
+    }
+    if (operands.length === 0 && !flags.explain) {
+      throw new InoqError('usage', 'no device to scan; name one before the expression, or see --help');
+    }
+    const source = chooseSource(expression, flags.file);
+    const scan = scanOptions(flags);
+    const options: FindOptions = {
+      ...scan,
+      dialect: flags.dialect ?? this.dialect,
+      optimize: !flags['no-optimize'],
+      request: { ...scan.request, eachLink: flags['each-link'] },
+    };
+    if (!flags.explain) {
+      return untilSignal(
+        async (signal) => (await find(operands, source, this.streams, { ...options, signal })).status,
+      );
+    }
+    const compiled = compileHere(source, options);
+    for (const warning of compiled.warnings) await say(this.streams, formatDiagnostic(warning));
+    this.out(explainText(compiled));
+    return EXIT.complete;
+  }
+}

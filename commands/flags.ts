@@ -1,0 +1,65 @@
+// The options that several commands share, and their meaning for the runtime.
+import type { Interfaces } from '@oclif/core';
+import * as Flags from '@oclif/core/flags';
+import { parseNow } from '../runtime/clock.js';
+import { parseRate, parseThreadCount } from '../runtime/quantities.js';
+import type { ScanOptions } from '../runtime/scan/run-plan.js';
+
+const valued = <Value>(
+  helpValue: string,
+  summary: string,
+  read: (text: string) => Value,
+): Interfaces.OptionFlag<Value | undefined> =>
+  Flags.custom<Value>({ parse: (text) => Promise.resolve(read(text)) })({ helpValue, summary });
+
+const now = valued('TIME', 'The clock for age tests: epoch seconds or ISO 8601.', parseNow);
+
+/** For commands that compile an expression. */
+export const expressionFlags = {
+  'no-optimize': Flags.boolean({ summary: 'Keep the expression as typed.' }),
+  now,
+  dialect: Flags.option({ options: ['inoq', 'lipe'] as const })({
+    helpValue: 'NAME',
+    summary: 'With lipe, behave as lipe_find3.',
+  }),
+};
+
+/** For commands that scan. */
+export const scanFlags = {
+  'thread-count': valued('N', 'The number of scanning threads.', parseThreadCount),
+  with: Flags.string({
+    multiple: true,
+    helpValue: 'DEVICE',
+    summary: 'Consult a sibling target without listing it.',
+  }),
+  'client-mount': Flags.string({ helpValue: 'DIR', summary: 'The mount to use; by default it is detected.' }),
+  'all-inodes': Flags.boolean({ summary: 'Also list internal inodes and ownerless objects.' }),
+  now,
+  'allow-unknown': Flags.boolean({ summary: 'Do not fail because of undecided files.' }),
+  'dry-run': Flags.boolean({ summary: 'Print what -delete and -exec would do.' }),
+  direct: Flags.boolean({ summary: 'Read with O_DIRECT.' }),
+  'rate-limit': valued('BYTES', 'Read at most this much a second, such as 200M.', parseRate),
+  stats: Flags.boolean({ summary: 'Print counts, bytes read and hits for each test.' }),
+  progress: Flags.boolean({ allowNo: true, summary: 'Show progress; the default on a terminal.' }),
+  debug: Flags.boolean({ summary: 'Describe the plan and the devices.' }),
+  'debug-scan': Flags.boolean({ summary: 'Describe the devices and the work done.' }),
+  'list-json-attrs': Flags.boolean({ summary: 'List the attributes of -print-json.' }),
+};
+
+export const scanOptions = (flags: Interfaces.InferredFlags<typeof scanFlags>): ScanOptions => ({
+  with: flags.with,
+  clientMount: flags['client-mount'],
+  allowUnknown: flags['allow-unknown'],
+  stats: flags.stats,
+  progress: flags.progress,
+  debug: flags.debug,
+  debugScan: flags['debug-scan'],
+  request: {
+    threads: flags['thread-count'],
+    now: flags.now,
+    allInodes: flags['all-inodes'],
+    dryRun: flags['dry-run'],
+    direct: flags.direct,
+    rateLimit: flags['rate-limit'],
+  },
+});

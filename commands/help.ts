@@ -1,0 +1,32 @@
+// Only help needs oclif's full configuration, which is slow to load.
+import type { Command } from '@oclif/core/command';
+import { Config } from '@oclif/core/config';
+import { Help } from '@oclif/core/help';
+import { packageRoot } from '../runtime/addon.js';
+
+class HelpText extends Help {
+  text = '';
+
+  protected override log(...lines: string[]): void {
+    this.text += `${lines.join(' ')}\n`;
+  }
+
+  /** Every flag's help is one line, so the long descriptions and the aliases add nothing. */
+  protected override formatCommand(command: Command.Loadable): string {
+    return super.formatCommand({ ...command, aliases: [] });
+  }
+}
+
+/** The help of one command, or without one the list of them. */
+export async function helpText(program: string, command: string | undefined): Promise<string> {
+  const config = await Config.load({
+    root: packageRoot(),
+    devPlugins: false,
+    userPlugins: false,
+    jitPlugins: false,
+  });
+  config.bin = program;
+  const help = new HelpText(config, { stripAnsi: true, flagSortOrder: 'none' });
+  await help.showHelp(command === undefined ? [] : [command]);
+  return help.text;
+}

@@ -1,0 +1,24 @@
+import * as Flags from '@oclif/core/flags';
+import { InoqError } from '../runtime/errors.js';
+import { say } from '../runtime/streams.js';
+import { InoqCommand } from './base.js';
+
+export class Info extends InoqCommand {
+  static override summary = 'Describe devices, or list the Lustre targets of this host.';
+  static override usage = 'info [--json] [DEVICE]...';
+  static override examples = ['inoq info', 'inoq info /dev/mdt0', 'inoq info --json LABEL=fs-OST0003'];
+  static override flags = { json: Flags.boolean({ summary: 'Print one JSON object for each device.' }) };
+
+  async run(): Promise<number> {
+    const { flags, operands, expression } = await this.parseLine(Info);
+    if (expression[0] !== undefined)
+      throw new InoqError('usage', `info takes no expression, but got "${expression[0]}"`);
+    const { describeDevices, describeHost } = await import('../runtime/info.js');
+    const { output, messages, status } = await (operands.length > 0
+      ? describeDevices(operands, flags.json)
+      : describeHost(flags.json));
+    this.out(output);
+    for (const message of messages) await say(this.streams, message);
+    return status;
+  }
+}

@@ -1,0 +1,36 @@
+import { join } from 'node:path';
+import findAndLoad from 'node-gyp-build';
+import type { Addon, NativeErrorCode } from './addon-types.js';
+import { codeOf, InoqError, messageOf } from './errors.js';
+
+/** This folder and dist/ both lie directly below it. */
+export const packageRoot = (): string => join(import.meta.dirname, '..');
+
+let loaded: Addon | undefined;
+
+export function loadAddon(): Addon {
+  try {
+    return (loaded ??= findAndLoad(packageRoot()) as Addon);
+  } catch (cause) {
+    const [reason] = messageOf(cause).split('\n');
+    throw new InoqError(
+      'addon',
+      `cannot load the native scanner: ${reason ?? ''}\n` +
+        `To build it for this machine, install g++, make and python3, then run: npm run build:native --prefix ${packageRoot()}`,
+      { cause },
+    );
+  }
+}
+
+const NATIVE_CODES: readonly NativeErrorCode[] = ['device', 'plan', 'mount', 'usage'];
+
+/** Calls the addon, and turns what it throws into an InoqError. */
+export function callAddon<Result>(call: (addon: Addon) => Result): Result {
+  const addon = loadAddon();
+  try {
+    return call(addon);
+  } catch (cause) {
+    const code = NATIVE_CODES.find((known) => known === codeOf(cause)) ?? 'internal';
+    throw new InoqError(code, messageOf(cause), { cause });
+  }
+}

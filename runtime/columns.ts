@@ -1,0 +1,16 @@
+/** Lines of cells, two spaces apart. The columns numbered in `alignRight` are padded on the left. */
+export function formatColumns(
+  rows: readonly (readonly string[])[],
+  alignRight: readonly number[] = [],
+): string {
+  const widths: number[] = [];
+  for (const row of rows) {
+    for (const [column, cell] of row.entries()) widths[column] = Math.max(widths[column] ?? 0, cell.length);
+  }
+  const pad = (cell: string, column: number, row: readonly string[]): string => {
+    const width = widths[column] ?? 0;
+    if (alignRight.includes(column)) return cell.padStart(width);
+    return column === row.length - 1 ? cell : cell.padEnd(width);
+  };
+  return rows.map((row) => `${row.map(pad).join('  ').trimEnd()}\n`).join('');
+}

@@ -1,0 +1,71 @@
+// The devices of one scan, checked against each other and against the plan.
+import { type Plan, toBytes } from '../../compiler/index.js';
+import type { NativeDevice } from '../addon-types.js';
+import { InoqError } from '../errors.js';
+import { fileSystemOf, findClientMount, missingMount } from './client-mount.js';
+import { type Device, resolveDevice } from './device.js';
+import { type MountTable, readMountTable } from './mount-table.js';
+import { isSameStorage } from './storage.js';
+
+export interface DeviceOptions {
+  /** Siblings that are consulted but not listed. */
+  readonly with?: readonly string[] | undefined;
+  readonly clientMount?: string | undefined;
+  /** By default, this process's. */
+  readonly mountTable?: MountTable | undefined;
+}
+
+export interface ScanDevice extends Device {
+  readonly native: NativeDevice;
+}
+
+function refuseRepeat(device: Device, earlier: readonly Device[]): void {
+  const { name } = device.info;
+  const twin = earlier.find(
+    (other) =>
+      isSameStorage(other.storage, device.storage) || (name !== undefined && other.info.name === name),
+  );
+  if (!twin) return;
+  const both = twin.path === device.path ? '' : `, as ${twin.path} and as ${device.path}`;
+  throw new InoqError('usage', `${both ? (name ?? 'one device') : device.path} is given twice${both}`);
+}
+
+function refuseStranger({ path, info }: Device, listed: readonly Device[]): void {
+  if (info.fsname === undefined) throw new InoqError('usage', `--with: ${path} is not a Lustre MDT or OST`);
+  if (listed.some((other) => other.info.fsname === info.fsname)) return;
+  throw new InoqError(
+    'usage',
+    `--with: ${path} belongs to the file system ${info.fsname}, and none of the devices to scan does; targets of different file systems are never joined`,
+  );
+}
+
+export async function prepareDevices(
+  names: readonly string[],
+  plan: Pick<Plan, 'needsMount' | 'requiredAttrs'>,
+  options: DeviceOptions,
+): Promise<ScanDevice[]> {
+  if (names.length === 0) throw new InoqError('usage', 'no device to scan');
+  const table = options.mountTable ?? readMountTable();
+  const devices: Device[] = [];
+  for (const name of [...names, ...(options.with ?? [])]) {
+    const device = await resolveDevice(name, table);
+    refuseRepeat(device, devices);
+    if (devices.length >= names.length) refuseStranger(device, devices.slice(0, names.length));
+    devices.push(device);
+  }
+
+  // Opening the mount of a sick file system can hang, so a plan that has no use for it does not get it.
+  const usesMount = plan.needsMount !== undefined || plan.requiredAttrs.includes('path');
+  return devices.map((device, index) => {
+    const system = fileSystemOf(device);
+    const { mountIds, ...view } = findClientMount(table, system, options.clientMount);
+    if (plan.needsMount !== undefined && !view.mount) throw missingMount(plan.needsMount, system);
+    const native = {
+      path: toBytes(device.path),
+      listed: index < names.length,
+      mountIds,
+      ...(usesMount && view),
+    };
+    return { ...device, native };
+  });
+}

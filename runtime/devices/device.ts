@@ -1,0 +1,66 @@
+// From a DEVICE argument to a file system that can be scanned.
+import { existsSync, realpathSync } from 'node:fs';
+import { fromBytes, toBytes } from '../../compiler/index.js';
+import type { DeviceInfo } from '../addon-types.js';
+import { callAddon } from '../addon.js';
+import { InoqError } from '../errors.js';
+import { isExtMount, isTargetMount, mountHolding, type MountTable } from './mount-table.js';
+import { statIfPresent, type Storage, storageOf } from './storage.js';
+
+export interface Device {
+  /** As given, or what LABEL= or UUID= led to. */
+  readonly path: string;
+  readonly info: DeviceInfo;
+  readonly storage: Storage;
+}
+
+export const canonicalPath = (path: string): string =>
+  fromBytes(realpathSync.native(toBytes(path), 'buffer'));
+
+export const describe = (path: string): DeviceInfo =>
+  JSON.parse(callAddon((addon) => addon.describe(toBytes(path)))) as DeviceInfo;
+
+export const ONLY_LDISKFS = 'only ldiskfs and ext2/3/4 can be scanned';
+
+function whatHolds(directory: string, table: MountTable): string {
+  const mount = mountHolding(table, canonicalPath(directory));
+  if (!mount) return 'give the block device or the image file that holds it';
+  if (mount.fsname !== undefined) {
+    return `it is on a client of the Lustre file system ${mount.fsname}: scan its targets on the servers, where "inoq info" lists them`;
+  }
+  if (isExtMount(mount) || isTargetMount(mount)) return `the device that holds it is ${mount.source}`;
+  return `it is on ${mount.source}, of type ${mount.type}, and ${ONLY_LDISKFS}`;
+}
+
+/** A dataset is no file, so it is known by its mount or its pool. */
+function isZfsDataset(name: string, table: MountTable): boolean {
+  const pool = /^([a-z][\w.:-]*)\/./i.exec(name)?.[1];
+  if (pool === undefined) return false;
+  return (
+    table.some(
+      (mount) => (mount.type === 'zfs' || isTargetMount(mount)) && mount.source.split('/')[0] === pool,
+    ) || existsSync(`/proc/spl/kstat/zfs/${pool}`)
+  );
+}
+
+function refuseDataset(name: string, table: MountTable): void {
+  if (isZfsDataset(name, table)) throw new InoqError('device', `${name} is a ZFS dataset; ${ONLY_LDISKFS}`);
+  const pool = /^([a-z][\w:-]*)\/[\w/:-]+$/i.exec(name)?.[1];
+  if (pool !== undefined && !existsSync(pool)) {
+    throw new InoqError(
+      'device',
+      `${name}: no such file or directory. If it is a ZFS dataset: ${ONLY_LDISKFS}`,
+    );
+  }
+}
+
+/** Throws a `device` error that names the cause if it cannot be scanned. */
+export async function resolveDevice(argument: string, table: MountTable): Promise<Device> {
+  const path = /^(LABEL|UUID)=/.test(argument)
+    ? await (await import('./tags.js')).findByTag(argument)
+    : argument;
+  const file = statIfPresent(path);
+  if (!file) refuseDataset(path, table);
+  if (file?.isDirectory()) throw new InoqError('device', `${path} is a directory; ${whatHolds(path, table)}`);
+  return { path, info: describe(path), storage: storageOf(file) };
+}

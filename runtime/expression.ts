@@ -1,0 +1,48 @@
+// Where an expression comes from: the command line, a file or standard input.
+import { closeSync, openSync, readSync } from 'node:fs';
+import {
+  MAX_EXPRESSION_BYTES,
+  type Source,
+  sourceFromFile,
+  sourceFromWords,
+  toBytes,
+} from '../compiler/index.js';
+import { InoqError, reasonOf } from './errors.js';
+import { whenReady } from './streams.js';
+
+const PIECE_BYTES = 64 * 1024;
+
+/** Reads a file, or standard input for `-`, but stops once it has more than `limit` bytes. */
+export function readInput(file: string, limit: number): Buffer {
+  const isStandardInput = file === '-' || file === '/dev/stdin';
+  let opened: number | undefined;
+  try {
+    const descriptor = isStandardInput ? 0 : (opened = openSync(toBytes(file), 'r'));
+    const pieces: Buffer[] = [];
+    const piece = Buffer.allocUnsafe(PIECE_BYTES);
+    for (let total = 0; total <= limit;) {
+      const length = whenReady(() => readSync(descriptor, piece));
+      if (length === 0) break;
+      pieces.push(Buffer.from(piece.subarray(0, length)));
+      total += length;
+    }
+    return Buffer.concat(pieces);
+  } catch (cause) {
+    const name = isStandardInput ? 'standard input' : file;
+    throw new InoqError('usage', `cannot read ${name}: ${reasonOf(cause)}`, { cause });
+  } finally {
+    if (opened !== undefined) closeSync(opened);
+  }
+}
+
+export const readSource = (file: string): Source =>
+  sourceFromFile(readInput(file, MAX_EXPRESSION_BYTES), file === '-' ? '<stdin>' : file);
+
+/** The expression of a command line: its words, or the file that --file names. */
+export function chooseSource(words: readonly string[], file: string | undefined): Source {
+  if (file === undefined) return sourceFromWords(words);
+  if (words.length > 0) {
+    throw new InoqError('usage', 'give the expression either with --file or on the command line, not both');
+  }
+  return readSource(file);
+}

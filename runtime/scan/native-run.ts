@@ -1,0 +1,94 @@
+// One native scan as an async stream of chunks.
+import type { NativeChunk, NativeRequest, NativeScan, NativeSummary } from '../addon-types.js';
+import { callAddon } from '../addon.js';
+import { InoqError } from '../errors.js';
+
+export type Progress = ReturnType<NativeScan['progress']>;
+
+export interface RunOptions {
+  /** Stops the scan. The stream then ends as usual, and the summary says `stopped`. */
+  readonly signal?: AbortSignal | undefined;
+  /** The `records` chunks for a `replay`. */
+  readonly feed?: AsyncIterable<Uint8Array> | undefined;
+}
+
+/**
+ * The scan starts when the iteration does. Its threads block while chunks are not taken, and leaving the loop
+ * stops them and waits for them. A scan that cannot start throws an InoqError from the loop.
+ */
+export class NativeRun implements AsyncIterable<NativeChunk> {
+  private scan: NativeScan | undefined;
+  private result: NativeSummary | undefined;
+  private sleepers: (() => void)[] = [];
+  private feedFailure: { readonly error: unknown } | undefined;
+
+  constructor(
+    private readonly request: NativeRequest,
+    private readonly options: RunOptions = {},
+  ) {}
+
+  /** Once the loop is over. */
+  get summary(): NativeSummary {
+    if (!this.result) throw new InoqError('internal', 'the scan has not ended');
+    return this.result;
+  }
+
+  progress(): Progress {
+    return this.scan?.progress() ?? { done: 0, total: 0, inodes: 0 };
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<NativeChunk, void> {
+    const { signal, feed } = this.options;
+    if (signal?.aborted) throw new InoqError('aborted', 'the scan was stopped', { cause: signal.reason });
+    const scan = (this.scan = callAddon((addon) => addon.start(this.request, this.wake)));
+    const stop = (): void => {
+      scan.stop();
+    };
+    signal?.addEventListener('abort', stop);
+    if (feed) void this.pump(scan, feed);
+    try {
+      for (let chunks; (chunks = await this.nextChunks(scan));) yield* chunks;
+    } finally {
+      signal?.removeEventListener('abort', stop);
+      if (!this.result) stop();
+      while (await this.nextChunks(scan));
+    }
+    if (this.feedFailure) throw this.feedFailure.error;
+    const { failure } = this.summary;
+    if (failure) throw new InoqError(failure.code, failure.message);
+  }
+
+  private readonly wake = (): void => {
+    for (const resume of this.sleepers.splice(0)) resume();
+  };
+
+  private sleep(): Promise<void> {
+    return new Promise((resume) => this.sleepers.push(resume));
+  }
+
+  private async nextChunks(scan: NativeScan): Promise<NativeChunk[] | undefined> {
+    while (!this.result) {
+      // In this order: once there is a summary, no chunk can follow those that are taken.
+      const summary = scan.summary();
+      const chunks = scan.take();
+      if (chunks.length > 0) return chunks;
+      if (summary === undefined) await this.sleep();
+      else this.result = JSON.parse(summary) as NativeSummary;
+    }
+    this.wake();
+    return undefined;
+  }
+
+  private async pump(scan: NativeScan, feed: AsyncIterable<Uint8Array>): Promise<void> {
+    try {
+      for await (const records of feed) {
+        while (!this.result && !scan.feed(records)) await this.sleep();
+        if (this.result) return;
+      }
+      scan.endFeed();
+    } catch (error) {
+      this.feedFailure = { error };
+      scan.stop();
+    }
+  }
+}

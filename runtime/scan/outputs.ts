@@ -1,0 +1,144 @@
+// The files that a plan writes to.
+import { type BigIntStats, closeSync, constants, fstatSync, ftruncateSync, openSync } from 'node:fs';
+import { type Output, toBytes } from '../../compiler/index.js';
+import type { Device } from '../devices/device.js';
+import { overlaps, statIfPresent, storageOf } from '../devices/storage.js';
+import { codeOf, InoqError, reasonOf } from '../errors.js';
+import { send, type Sink, type Streams } from '../streams.js';
+
+export const outputName = (file: string | undefined): string => file ?? 'standard output';
+
+function refuseDevice(name: string, file: BigIntStats | undefined, devices: readonly Device[]): void {
+  const storage = storageOf(file);
+  const device = devices.find((candidate) => overlaps(candidate.storage, storage));
+  if (device)
+    throw new InoqError(
+      'output',
+      `refusing to write to ${name}: that would change the device ${device.path}`,
+    );
+}
+
+const statOf = (descriptor: number): BigIntStats => fstatSync(descriptor, { bigint: true });
+
+/** Refuses standard streams that lead to a device. Call it before anything is written to them. */
+export function guardStreams({ stdout, stderr }: Streams, devices: readonly Device[]): void {
+  if (typeof stderr === 'number') {
+    try {
+      refuseDevice('standard error', statOf(stderr), devices);
+    } catch (refusal) {
+      // Even the refusal must not go there. The descriptor just closed is the lowest free one.
+      closeSync(stderr);
+      openSync('/dev/null', 'w');
+      throw refusal;
+    }
+  }
+  if (typeof stdout === 'number') refuseDevice(outputName(undefined), statOf(stdout), devices);
+}
+
+export class Outputs {
+  /** One for each output of the plan. The same file under two names has one sink. */
+  readonly sinks: Sink[] = [];
+  private readonly opened = new Map<number, string>();
+  private readonly byIdentity = new Map<string, number>();
+
+  private constructor(
+    private readonly outputs: readonly Output[],
+    private readonly streams: Streams,
+  ) {}
+
+  /** No file is truncated until all are open, and none is opened if any is a device. */
+  static open(outputs: readonly Output[], streams: Streams, devices: readonly Device[]): Outputs {
+    const result = new Outputs(outputs, streams);
+    for (const { file } of outputs) {
+      if (file !== undefined && result.standardSink(file) === undefined)
+        refuseDevice(file, statIfPresent(file), devices);
+    }
+    try {
+      for (const sink of [streams.stdout, streams.stderr])
+        if (typeof sink === 'number') result.remember(sink);
+      for (const { file } of outputs)
+        result.sinks.push(result.standardSink(file) ?? result.openFile(file ?? '', devices));
+      for (const [descriptor, file] of result.opened) {
+        if (statOf(descriptor).isFile())
+          attempt('truncate', file, () => {
+            ftruncateSync(descriptor);
+          });
+      }
+      return result;
+    } catch (error) {
+      result.close();
+      throw error;
+    }
+  }
+
+  /** Throws an `output` error. Returns false if the reader has left, which is no error. */
+  async write(index: number, data: string | Uint8Array): Promise<boolean> {
+    try {
+      await send(this.sinks[index] ?? this.streams.stdout, data);
+      return true;
+    } catch (cause) {
+      if (codeOf(cause) === 'EPIPE') return false;
+      throw failure('write to', outputName(this.outputs[index]?.file), cause);
+    }
+  }
+
+  /** Returns false if the reader has left. */
+  async writeHeaders(): Promise<boolean> {
+    for (const [index, { header }] of this.outputs.entries()) {
+      const first = this.outputs.findIndex(
+        (other, at) => other.header === header && this.sinks[at] === this.sinks[index],
+      );
+      if (header !== '' && first === index && !(await this.write(index, header))) return false;
+    }
+    return true;
+  }
+
+  /** Returns the failures: a network file system may report a full disk only now. */
+  close(): InoqError[] {
+    const failures: InoqError[] = [];
+    for (const [descriptor, file] of this.opened) {
+      try {
+        closeSync(descriptor);
+      } catch (cause) {
+        failures.push(failure('write to', file, cause));
+      }
+    }
+    this.opened.clear();
+    return failures;
+  }
+
+  private standardSink(file: string | undefined): Sink | undefined {
+    if (file === undefined || file === '/dev/stdout') return this.streams.stdout;
+    return file === '/dev/stderr' ? this.streams.stderr : undefined;
+  }
+
+  /** The first descriptor that leads to the same file. */
+  private remember(descriptor: number): number {
+    const { dev, ino } = statOf(descriptor);
+    const first = this.byIdentity.get(`${dev}/${ino}`) ?? descriptor;
+    this.byIdentity.set(`${dev}/${ino}`, first);
+    return first;
+  }
+
+  private openFile(file: string, devices: readonly Device[]): number {
+    const flags = constants.O_WRONLY | constants.O_CREAT | constants.O_NOCTTY;
+    const descriptor = attempt('open', file, () => openSync(toBytes(file), flags, 0o666));
+    const first = this.remember(descriptor);
+    if (first === descriptor) this.opened.set(descriptor, file);
+    else closeSync(descriptor);
+    // The name may have been pointed elsewhere since it was checked.
+    refuseDevice(file, statOf(first), devices);
+    return first;
+  }
+}
+
+const failure = (verb: string, name: string, cause: unknown): InoqError =>
+  new InoqError('output', `cannot ${verb} ${name}: ${reasonOf(cause)}`, { cause });
+
+function attempt<Result>(verb: string, name: string, action: () => Result): Result {
+  try {
+    return action();
+  } catch (cause) {
+    throw failure(verb, name, cause);
+  }
+}

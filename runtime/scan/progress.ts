@@ -1,0 +1,75 @@
+// The progress bar on standard error.
+import { counted, formatBytes } from '../quantities.js';
+import { send, type Sink } from '../streams.js';
+import type { Progress } from './native-run.js';
+
+const FIRST_DRAW_MILLISECONDS = 1000;
+const BAR_CELLS = 20;
+const ERASE_LINE = '\r\x1b[K';
+// A line that is too long is cut at the margin, so that it can still be erased.
+const NO_WRAP = '\x1b[?7l';
+const WRAP = '\x1b[?7h';
+
+function formatDuration(seconds: number): string {
+  const whole = Math.ceil(seconds);
+  const [minute, second] = [Math.floor(whole / 60) % 60, whole % 60].map((part) =>
+    String(part).padStart(2, '0'),
+  );
+  return `${whole >= 3600 ? `${Math.floor(whole / 3600)}:` : ''}${minute ?? ''}:${second ?? ''}`;
+}
+
+export function formatProgress({ done, total, inodes }: Progress, seconds: number): string {
+  const share = total > 0 ? Math.min(done / total, 1) : 0;
+  const bar = '#'.repeat(Math.floor(share * BAR_CELLS)).padEnd(BAR_CELLS, '-');
+  const rate = `${formatBytes(Math.round(done / seconds))}/s`;
+  const left = share > 0 && share < 1 ? `  ${formatDuration(seconds / share - seconds)} left` : '';
+  return `[${bar}] ${String(Math.floor(share * 100)).padStart(3)}%  ${counted(inodes, 'inode')}  ${rate}${left}`;
+}
+
+/** On a terminal it is one line that is redrawn; elsewhere, a new line every second. */
+export class ProgressBar {
+  private timer: NodeJS.Timeout | undefined;
+  private drawn = false;
+  private held = false;
+  private writing = Promise.resolve();
+
+  constructor(
+    private readonly sink: Sink,
+    private readonly onTerminal: boolean,
+  ) {}
+
+  start(progress: () => Progress): void {
+    const started = Date.now();
+    const draw = (): void => {
+      this.timer = setTimeout(draw, this.onTerminal ? 200 : 1000);
+      if (this.held) return;
+      const line = formatProgress(progress(), (Date.now() - started) / 1000);
+      this.write(this.onTerminal ? `${ERASE_LINE}${NO_WRAP}${line}${WRAP}` : `${line}\n`);
+      this.drawn = this.onTerminal;
+    };
+    this.timer = setTimeout(draw, FIRST_DRAW_MILLISECONDS);
+  }
+
+  /** Takes the bar off the screen for `print`, and keeps it off if the cursor is left inside a line. */
+  async around(print: () => Promise<void>, endsLine = true): Promise<void> {
+    await this.erase();
+    await print();
+    this.held = !endsLine;
+  }
+
+  async stop(): Promise<void> {
+    clearTimeout(this.timer);
+    await this.erase();
+  }
+
+  private erase(): Promise<void> {
+    this.held = true;
+    if (this.drawn) this.write(ERASE_LINE);
+    this.drawn = false;
+    return this.writing;
+  }
+
+  private write(text: string): void {
+    this.writing = this.writing.then(() => send(this.sink, text)).catch(() => undefined);
+  }
+}

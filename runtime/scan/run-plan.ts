@@ -1,0 +1,50 @@
+// Runs a plan on devices of this host, from the checks to the exit status.
+import { type Compiled, formatDiagnostic } from '../../compiler/index.js';
+import { type DeviceOptions, prepareDevices } from '../devices/device-set.js';
+import { say, type Streams } from '../streams.js';
+import { NativeRun } from './native-run.js';
+import { guardStreams } from './outputs.js';
+import { buildRequest, type RequestOptions } from './request.js';
+import { type ChunkHandler, type Outcome, Session, type SessionOptions } from './session.js';
+
+export interface ScanOptions extends DeviceOptions, SessionOptions {
+  readonly request?: RequestOptions | undefined;
+  /** Describe the plan, and the scan, on standard error. */
+  readonly debug?: boolean | undefined;
+  readonly debugScan?: boolean | undefined;
+  readonly signal?: AbortSignal | undefined;
+  readonly onChunk?: ChunkHandler | undefined;
+}
+
+/** Throws an InoqError if nothing could be scanned. Files are created only once the devices are accepted. */
+export async function runPlan(
+  { plan, warnings }: Pick<Compiled, 'plan' | 'warnings'>,
+  deviceNames: readonly string[],
+  streams: Streams,
+  options: ScanOptions,
+): Promise<Outcome> {
+  const devices = await prepareDevices(deviceNames, plan, options);
+  guardStreams(streams, devices);
+  for (const warning of warnings) await say(streams, formatDiagnostic(warning));
+
+  const session = await Session.open(plan, devices, streams, options);
+  try {
+    const request = buildRequest(
+      plan,
+      devices.map(({ native }) => native),
+      session.sinks,
+      { stats: options.stats === true, terminal: session.sharesTerminal, ...options.request },
+    );
+    if (options.debug || options.debugScan) {
+      const { planLines, scanLines } = await import('./debug.js');
+      const lines = [...(options.debug ? planLines(plan) : []), ...scanLines(devices, request)];
+      for (const line of lines) await session.say(`debug: ${line}`);
+    }
+    const run = new NativeRun(request, { signal: options.signal });
+    await session.consume(run, options.onChunk);
+    if (options.debugScan) await session.say(`debug: summary: ${JSON.stringify(run.summary)}`);
+    return await session.conclude(run.summary);
+  } finally {
+    await session.close();
+  }
+}

@@ -1,0 +1,137 @@
+// A scan as the user meets it: outputs, messages and the progress bar while it runs, the verdict at its end.
+import type { Plan } from '../../compiler/index.js';
+import type { NativeChunk, NativeSummary } from '../addon-types.js';
+import type { Device } from '../devices/device.js';
+import { InoqError } from '../errors.js';
+import { isTerminal, printable, say, sendError, type Sink, type Streams } from '../streams.js';
+import type { Progress } from './native-run.js';
+import { Outputs } from './outputs.js';
+import { ProgressBar } from './progress.js';
+import { EXIT, judge } from './verdict.js';
+
+export interface SessionOptions {
+  readonly allowUnknown?: boolean | undefined;
+  readonly stats?: boolean | undefined;
+  /** By default, shown on a terminal. */
+  readonly progress?: boolean | undefined;
+}
+
+export interface Outcome {
+  readonly status: number;
+  readonly summary: NativeSummary;
+}
+
+/** Gets the chunks that a session does not handle itself: all but `output`, `warning` and `error`. */
+export type ChunkHandler = (chunk: NativeChunk) => void | Promise<void>;
+
+const NEWLINE = 10;
+
+export class Session {
+  private readonly started = process.uptime();
+  /** Set when a write from this thread ends the scan, which the native side sees only as a stop. */
+  private ending: 'closed' | 'failed' | undefined;
+
+  private constructor(
+    private readonly plan: Plan,
+    private readonly streams: Streams,
+    private readonly options: SessionOptions,
+    readonly outputs: Outputs,
+    private readonly bar: ProgressBar | undefined,
+    /** Whether standard output shares the screen with the bar, and so must pass through this thread. */
+    readonly sharesTerminal: boolean,
+  ) {}
+
+  /** Creates the plan's files. Call `close` afterwards, whatever happens. */
+  static async open(
+    plan: Plan,
+    devices: readonly Device[],
+    streams: Streams,
+    options: SessionOptions,
+  ): Promise<Session> {
+    const onTerminal = options.progress !== false && (await isTerminal(streams.stderr));
+    // The commands of -exec write to the terminal themselves, where they would run into the bar.
+    const showsBar = options.progress ?? (onTerminal && plan.needsMount !== '-exec');
+    const shares =
+      showsBar && onTerminal && plan.needsMount !== '-exec' && (await isTerminal(streams.stdout));
+    const bar = showsBar ? new ProgressBar(streams.stderr, onTerminal) : undefined;
+    const session = new Session(
+      plan,
+      streams,
+      options,
+      Outputs.open(plan.outputs, streams, devices),
+      bar,
+      shares,
+    );
+    await session.guarded(() => session.outputs.writeHeaders());
+    return session;
+  }
+
+  /** For the native request. */
+  get sinks(): Sink[] {
+    const { stdout } = this.streams;
+    const viaChunks: Sink = () => undefined;
+    return this.outputs.sinks.map((sink) => (this.sharesTerminal && sink === stdout ? viaChunks : sink));
+  }
+
+  /** Delivers chunks until they end or an output fails. */
+  async consume(
+    chunks: AsyncIterable<NativeChunk> & { progress(): Progress },
+    other?: ChunkHandler,
+  ): Promise<void> {
+    this.bar?.start(() => chunks.progress());
+    try {
+      for await (const chunk of chunks) {
+        if (chunk.stream === 'output') await this.write(chunk.index, chunk.data);
+        else if (chunk.stream === 'error') await this.say(chunk.data.toString());
+        else if (chunk.stream === 'warning') await this.say(`warning: ${chunk.data.toString()}`);
+        else await other?.(chunk);
+        if (this.ending) break;
+      }
+    } finally {
+      await this.bar?.stop();
+    }
+  }
+
+  /** Writes to an output of the plan. A failure is reported, and counts in the verdict. */
+  async write(index: number, data: Buffer): Promise<void> {
+    const print = (): Promise<void> => this.guarded(() => this.outputs.write(index, data));
+    await (this.bar && this.sharesTerminal ? this.bar.around(print, data.at(-1) === NEWLINE) : print());
+  }
+
+  async say(message: string): Promise<void> {
+    const print = (): Promise<void> => say(this.streams, message);
+    await (this.bar ? this.bar.around(print) : print());
+  }
+
+  async close(): Promise<void> {
+    for (const failure of this.outputs.close()) await this.fail(failure);
+  }
+
+  /** Closes the outputs, and prints the closing messages and --stats. */
+  async conclude(native: NativeSummary): Promise<Outcome> {
+    await this.close();
+    const summary = { ...native, ending: this.ending ?? native.ending };
+    const { messages, status } = judge(summary, this.options.allowUnknown);
+    for (const message of messages) await this.say(message);
+    if (this.options.stats) {
+      const { formatStats } = await import('./stats.js');
+      const text = formatStats(summary, this.plan.labels, process.uptime() - this.started);
+      await sendError(this.streams, printable(text));
+    }
+    return { status: native.ending === 'failed' ? EXIT.incomplete : status, summary };
+  }
+
+  private async guarded(write: () => Promise<boolean>): Promise<void> {
+    try {
+      if (!this.ending && !(await write())) this.ending = 'closed';
+    } catch (error) {
+      if (!(error instanceof InoqError)) throw error;
+      await this.fail(error);
+    }
+  }
+
+  private async fail(error: InoqError): Promise<void> {
+    this.ending = 'failed';
+    await this.say(error.message);
+  }
+}
