@@ -29,4 +29,4 @@ function launch(program) {
     .then((status) => process.exit(status));
 }
 
-module.exports = { cacheFile, launch, load };
+module.exports = { bundleFile, cacheFile, launch, load };

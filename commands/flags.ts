@@ -5,14 +5,17 @@ import { parseNow } from '../runtime/clock.js';
 import { parseRate, parseThreadCount } from '../runtime/quantities.js';
 import type { ScanOptions } from '../runtime/scan/run-plan.js';
 
-const valued = <Value>(
+const now = Flags.custom<bigint>({ parse: (text) => Promise.resolve(parseNow(text)) })({
+  helpValue: 'TIME',
+  summary: 'The clock for age tests: epoch seconds or ISO 8601.',
+});
+
+const quantity = (
   helpValue: string,
   summary: string,
-  read: (text: string) => Value,
-): Interfaces.OptionFlag<Value | undefined> =>
-  Flags.custom<Value>({ parse: (text) => Promise.resolve(read(text)) })({ helpValue, summary });
-
-const now = valued('TIME', 'The clock for age tests: epoch seconds or ISO 8601.', parseNow);
+  read: (text: string) => number,
+): Interfaces.OptionFlag<number | undefined> =>
+  Flags.custom<number>({ parse: (text) => Promise.resolve(read(text)) })({ helpValue, summary });
 
 /** For commands that compile an expression. */
 export const expressionFlags = {
@@ -26,7 +29,7 @@ export const expressionFlags = {
 
 /** For commands that scan. */
 export const scanFlags = {
-  'thread-count': valued('N', 'The number of scanning threads.', parseThreadCount),
+  'thread-count': quantity('N', 'The number of scanning threads.', parseThreadCount),
   with: Flags.string({
     multiple: true,
     helpValue: 'DEVICE',
@@ -38,7 +41,7 @@ export const scanFlags = {
   'allow-unknown': Flags.boolean({ summary: 'Do not fail because of undecided files.' }),
   'dry-run': Flags.boolean({ summary: 'Print what -delete and -exec would do.' }),
   direct: Flags.boolean({ summary: 'Read with O_DIRECT.' }),
-  'rate-limit': valued('BYTES', 'Read at most this much a second, such as 200M.', parseRate),
+  'rate-limit': quantity('BYTES', 'Read at most this much a second, such as 200M.', parseRate),
   stats: Flags.boolean({ summary: 'Print counts, bytes read and hits for each test.' }),
   progress: Flags.boolean({ allowNo: true, summary: 'Show progress; the default on a terminal.' }),
   debug: Flags.boolean({ summary: 'Describe the plan and the devices.' }),

@@ -32,5 +32,9 @@ function writeCodeCache() {
   if (status !== 0) console.warn(`could not write ${cacheFile}; inoq works without it, but starts slower`);
 }
 
-if (process.argv[2] === undefined) writeCodeCache();
-else rehearse(process.argv[2]);
+if (require.main === module) {
+  if (process.argv[2] === undefined) writeCodeCache();
+  else rehearse(process.argv[2]);
+}
+
+module.exports = { writeCodeCache };

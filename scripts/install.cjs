@@ -1,0 +1,15 @@
+// npm's install step: builds the addon unless one loads, then makes the code cache for this Node.
+const { spawnSync } = require('node:child_process');
+const { existsSync } = require('node:fs');
+const { join } = require('node:path');
+const { bundleFile, cacheFile } = require('../bin/launch.cjs');
+const { build } = require('./build-native.cjs');
+const { writeCodeCache } = require('./code-cache.cjs');
+
+// In a process of its own, since a binary for another system may do worse than fail.
+const addonLoads = () =>
+  spawnSync(process.execPath, ['-e', 'require("node-gyp-build")(".")'], { cwd: join(__dirname, '..') })
+    .status === 0;
+
+if (!addonLoads()) build();
+if (existsSync(bundleFile) && !existsSync(cacheFile)) writeCodeCache();
