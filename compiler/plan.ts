@@ -1,23 +1,8 @@
 // What the compiler hands to the runtime.
+import type { Output, Report } from '../grammar/destinations.js';
 import type { Attr } from '../grammar/vocabulary.js';
 
-export interface Output {
-  /** The file as the user named it; undefined is standard output, which is always output 0. */
-  readonly file: string | undefined;
-  /** Written once before the scan: the header row of a CSV list. */
-  readonly header: string;
-}
-
-/** A report's position in `Plan.reports` is the number that its instruction carries. */
-export type Report = { readonly output: number } & (
-  | { readonly kind: 'count' }
-  | {
-      readonly kind: 'summarize';
-      /** As typed: `uid`, `dir:2`, `size-range`. */ readonly keys: readonly string[];
-    }
-  | { readonly kind: 'top'; readonly count: number; readonly by: 'size' | 'blocks' | 'newest' | 'oldest' }
-  | { readonly kind: 'ncdu' }
-);
+export type { Output, Report };
 
 /** Plain data, so that it can be saved and sent. */
 export interface Plan {

@@ -21,3 +21,8 @@ export interface Host {
   /** Nanoseconds since the epoch, for dates such as "yesterday". Ages do not use it. */
   now(): bigint;
 }
+
+/** What the primaries ask. Dates are among the questions because they depend on the clock and the time zone. */
+export interface Lookups extends Omit<Host, 'now'> {
+  date(text: string): bigint | undefined;
+}

@@ -1,0 +1,44 @@
+// The host's answers, kept so that each question is asked once, and so that a saved plan needs no host.
+import type { Host, Lookups, ReferenceFile } from '../grammar/host.js';
+import { parseDate } from '../grammar/operands/dates.js';
+
+export interface Answers {
+  readonly users: Map<string, number | undefined>;
+  readonly groups: Map<string, number | undefined>;
+  readonly files: Map<string, ReferenceFile | string>;
+  readonly dates: Map<string, bigint | undefined>;
+}
+
+export const noAnswers = (): Answers => ({
+  users: new Map(),
+  groups: new Map(),
+  files: new Map(),
+  dates: new Map(),
+});
+
+const remembered =
+  <Answer>(known: Map<string, Answer>, ask: (question: string) => Answer) =>
+  (question: string): Answer => {
+    if (!known.has(question)) known.set(question, ask(question));
+    return known.get(question) as Answer;
+  };
+
+export function recording(host: Host, answers: Answers): Lookups {
+  let now: bigint | undefined;
+  return {
+    userId: remembered(answers.users, (name) => host.userId(name)),
+    groupId: remembered(answers.groups, (name) => host.groupId(name)),
+    stat: remembered(answers.files, (path) => host.stat(path)),
+    date: remembered(answers.dates, (text) => parseDate(text, (now ??= host.now()))),
+    regexProblem: (pattern, syntax) => host.regexProblem(pattern, syntax),
+  };
+}
+
+export const replaying = (answers: Answers): Lookups => ({
+  userId: (name) => answers.users.get(name),
+  groupId: (name) => answers.groups.get(name),
+  stat: (path) => answers.files.get(path) ?? 'the plan does not record it',
+  date: (text) => answers.dates.get(text),
+  // The executor compiles each regular expression, and refuses a bad one.
+  regexProblem: () => undefined,
+});

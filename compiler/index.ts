@@ -1,0 +1,19 @@
+// All that the layers above use of the compiler and the grammar.
+export { fromBytes, toBytes } from '../grammar/bytes.js';
+export { ExpressionError, formatDiagnostic, type Diagnostic, type Source } from '../grammar/diagnostics.js';
+export type { Host, ReferenceFile } from '../grammar/host.js';
+export { OPERATORS } from '../grammar/lexer.js';
+export { MAX_EXPRESSION_BYTES } from '../grammar/limits.js';
+export { JSON_ATTRIBUTES } from '../grammar/operands/attributes.js';
+export { parseDate } from '../grammar/operands/dates.js';
+export { DIRECTIVES, REFUSED_DIRECTIVES } from '../grammar/operands/directives.js';
+export { REPORT_KEYS } from '../grammar/operands/report-keys.js';
+export { PRIMARIES, PRIMARY_GROUPS } from '../grammar/primaries/index.js';
+export { REFUSALS } from '../grammar/primaries/refused.js';
+export { sourceFromFile, sourceFromText, sourceFromWords } from '../grammar/source.js';
+export { quoteWord } from '../grammar/words.js';
+export { compile, type Compiled } from './compile.js';
+export { explainJson, explainText, type Explanation } from './explain.js';
+export type { CompileOptions } from './options.js';
+export type { Output, Plan, Report } from './plan.js';
+export { loadPlan, PlanError, savePlan } from './saved-plan.js';

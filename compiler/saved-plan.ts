@@ -1,0 +1,69 @@
+// A plan as a file. It carries its source, so that a release with other opcodes can compile it again.
+//
+//   "INOQPLAN", u32 version, u32 FNV-1a of all that follows, u32 length of the program, the program, JSON
+import { ExpressionError } from '../grammar/diagnostics.js';
+import { sourceFromWords } from '../grammar/source.js';
+import { wordsOf } from '../grammar/words.js';
+import { replaying } from './answers.js';
+import { build, type Compiled } from './compile.js';
+import { fnv1a, isCurrentProgram } from './encode.js';
+import type { Plan } from './plan.js';
+import { readManifest, writeManifest, type Manifest } from './saved-manifest.js';
+
+const MAGIC = 'INOQPLAN';
+const VERSION = 1;
+const VERSION_AT = 8;
+const CHECKSUM_AT = 12;
+const LENGTH_AT = 16;
+const PROGRAM_AT = 20;
+
+export class PlanError extends Error {
+  override readonly name = 'PlanError';
+}
+
+export function savePlan({ plan: { program, ...metadata }, source, recipe, answers }: Compiled): Uint8Array {
+  const words = Array.from(wordsOf(source), ({ text }) => text);
+  const manifest = Buffer.from(writeManifest({ metadata, words, recipe, answers }));
+  const file = Buffer.concat([Buffer.from(MAGIC), Buffer.alloc(PROGRAM_AT - VERSION_AT), program, manifest]);
+  file.writeUInt32LE(VERSION, VERSION_AT);
+  file.writeUInt32LE(program.length, LENGTH_AT);
+  file.writeUInt32LE(fnv1a(file.subarray(LENGTH_AT)), CHECKSUM_AT);
+  return file;
+}
+
+function recompile({ words, recipe, answers }: Manifest): Plan {
+  try {
+    return build(sourceFromWords(words), recipe, replaying(answers)).plan;
+  } catch (error) {
+    if (!(error instanceof ExpressionError)) throw error;
+    throw new PlanError(
+      `the plan comes from another release of inoq, and this one cannot compile it:\n${error.message}`,
+    );
+  }
+}
+
+/** Throws a PlanError. */
+export function loadPlan(bytes: Uint8Array): Plan {
+  const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const damaged = (how: string): PlanError =>
+    new PlanError(`the plan is damaged (${how}); save it again with inoq explain --output`);
+  if (file.toString('latin1', 0, MAGIC.length) !== MAGIC) {
+    throw new PlanError('this is not a saved plan; inoq explain --output=FILE writes one');
+  }
+  if (file.length < PROGRAM_AT) throw damaged('it is cut short');
+  const version = file.readUInt32LE(VERSION_AT);
+  if (version > VERSION) {
+    throw new PlanError(
+      `the plan has format ${String(version)}, from a newer release of inoq; this one reads format ${String(VERSION)}`,
+    );
+  }
+  if (version === 0) throw damaged('it has no format version');
+  const programEnd = PROGRAM_AT + file.readUInt32LE(LENGTH_AT);
+  if (programEnd > file.length) throw damaged('it is cut short');
+  if (file.readUInt32LE(CHECKSUM_AT) !== fnv1a(file.subarray(LENGTH_AT)))
+    throw damaged('its checksum is wrong');
+  const manifest = readManifest(file.toString('utf8', programEnd));
+  if (!manifest) throw damaged('its description cannot be read');
+  const program = new Uint8Array(file.subarray(PROGRAM_AT, programEnd));
+  return isCurrentProgram(program) ? { program, ...manifest.metadata } : recompile(manifest);
+}

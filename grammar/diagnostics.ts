@@ -1,0 +1,140 @@
+// Errors and warnings, each able to underline the user's own words.
+
+/** Offsets into a source's text; `end` is exclusive. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** An expression as shell-like text. Command-line words are quoted into this form, so there is one reader. */
+export interface Source {
+  /** The file that it came from. */
+  readonly name: string | undefined;
+  readonly text: string;
+}
+
+export interface Diagnostic {
+  readonly severity: 'error' | 'warning';
+  readonly message: string;
+  readonly file?: string | undefined;
+  /** From 1. Columns count characters. */
+  readonly line?: number;
+  readonly column?: number;
+  /** The line at fault, or a window on it, fit for a terminal; and the marks that go beneath it. */
+  readonly excerpt?: string;
+  readonly underline?: string;
+}
+
+const CONTEXT_BEFORE = 48;
+const MOST_UNDERLINED = 72;
+const CONTEXT_AFTER = 32;
+const LONGEST_MESSAGE = 600;
+const MOST_SHOWN = 20;
+
+const UNPRINTABLE = /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu;
+const WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}\uff01-\uff60]/gu;
+
+const printable = (text: string): string => text.replaceAll('\t', ' ').replace(UNPRINTABLE, '\ufffd');
+const columnsOf = (text: string): number =>
+  text.replace(/\p{M}/gu, '').replace(WIDE, '..').replace(/./gsu, '.').length;
+
+/** The user's text for a message: quoted, and cut if it is long. */
+export const cite = (text: string): string => `"${text.length > 60 ? `${text.slice(0, 57)}...` : text}"`;
+
+/** "a, b or c" */
+export const alternatives = (items: readonly string[]): string =>
+  items.length > 1 ? `${items.slice(0, -1).join(', ')} or ${items.at(-1) ?? ''}` : items.join('');
+
+function locate(text: string, span: Span): Pick<Diagnostic, 'line' | 'column' | 'excerpt' | 'underline'> {
+  let line = 1;
+  let lineStart = 0;
+  for (let at = text.indexOf('\n'); at >= 0 && at < span.start; at = text.indexOf('\n', at + 1)) {
+    line++;
+    lineStart = at + 1;
+  }
+  const newline = text.indexOf('\n', span.start);
+  const lineEnd = newline < 0 ? text.length : newline;
+  const from = Math.max(lineStart, span.start - CONTEXT_BEFORE);
+  const markEnd = Math.min(span.end, lineEnd, span.start + MOST_UNDERLINED);
+  const to = Math.min(lineEnd, markEnd + CONTEXT_AFTER);
+  const before = (from > lineStart ? '...' : '') + printable(text.slice(from, span.start));
+  const marked = printable(text.slice(span.start, markEnd));
+  return {
+    line,
+    column: text.slice(lineStart, span.start).replace(/[\u{10000}-\u{10ffff}]/gu, '.').length + 1,
+    excerpt: before + marked + printable(text.slice(markEnd, to)) + (to < lineEnd ? '...' : ''),
+    underline: ' '.repeat(columnsOf(before)) + '~'.repeat(Math.max(1, columnsOf(marked))),
+  };
+}
+
+function diagnose(
+  severity: Diagnostic['severity'],
+  source: Source,
+  message: string,
+  span?: Span,
+): Diagnostic {
+  return {
+    severity,
+    message: printable(message.slice(0, LONGEST_MESSAGE)),
+    file: source.name,
+    ...(span && locate(source.text, span)),
+  };
+}
+
+/** Several lines, with no newline at the end. */
+export function formatDiagnostic(diagnostic: Diagnostic): string {
+  const { severity, message, file, line, column, excerpt, underline = '' } = diagnostic;
+  const place = file === undefined ? '' : `${[file, line, column].filter(Boolean).join(':')}: `;
+  const heading = `${place}${severity}: ${message}`;
+  return excerpt === undefined ? heading : `${heading}\n  ${excerpt}\n  ${underline}`;
+}
+
+export class ExpressionError extends Error {
+  override readonly name = 'ExpressionError';
+
+  constructor(readonly diagnostics: readonly Diagnostic[]) {
+    super(diagnostics.map(formatDiagnostic).join('\n'));
+  }
+}
+
+export const expressionError = (source: Source, message: string, span?: Span): ExpressionError =>
+  new ExpressionError([diagnose('error', source, message, span)]);
+
+/** Gathers the problems of one source, and stays cheap when a generated expression repeats one. */
+export class Problems {
+  private readonly errors: Diagnostic[] = [];
+  private readonly shownWarnings: Diagnostic[] = [];
+  private hiddenWarnings = 0;
+
+  constructor(private readonly source: Source) {}
+
+  warn(message: string, span?: Span): void {
+    if (this.shownWarnings.length === MOST_SHOWN) this.hiddenWarnings++;
+    else this.shownWarnings.push(diagnose('warning', this.source, message, span));
+  }
+
+  /** Reading goes on, so that one run reports several. */
+  error(message: string, span?: Span): void {
+    if (this.errors.length === MOST_SHOWN - 1) this.fail(message, span);
+    this.errors.push(diagnose('error', this.source, message, span));
+  }
+
+  fail(message: string, span?: Span): never {
+    throw new ExpressionError(
+      inReadingOrder([...this.errors, diagnose('error', this.source, message, span)]),
+    );
+  }
+
+  throwIfFailed(): void {
+    if (this.errors.length > 0) throw new ExpressionError(this.errors);
+  }
+
+  get warnings(): Diagnostic[] {
+    const shown = inReadingOrder(this.shownWarnings);
+    if (this.hiddenWarnings === 0) return shown;
+    return [...shown, diagnose('warning', this.source, `${String(this.hiddenWarnings)} more like these`)];
+  }
+}
+
+const inReadingOrder = (diagnostics: readonly Diagnostic[]): Diagnostic[] =>
+  diagnostics.toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0) || (a.column ?? 0) - (b.column ?? 0));

@@ -1,0 +1,10 @@
+/** Thrown while a primary is lowered; the parser adds the place. */
+export class OperandError extends Error {
+  /** `operand` is the position of the one at fault; by default the last. */
+  constructor(
+    message: string,
+    readonly operand = -1,
+  ) {
+    super(message);
+  }
+}

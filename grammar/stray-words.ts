@@ -1,0 +1,48 @@
+// What to say about a word that is neither an operator nor a primary.
+import { cite } from './diagnostics.js';
+import { OPERATORS } from './lexer.js';
+import { PRIMARIES } from './primaries/index.js';
+import { REFUSALS } from './primaries/refused.js';
+import { nearest } from './spelling.js';
+import { findLookalike } from './typography.js';
+
+const FOREIGN_OPERATORS = new Map([
+  ['&&', '-a'],
+  ['||', '-o'],
+  ['and', '-a'],
+  ['or', '-o'],
+  ['not', '!'],
+]);
+
+function explainDashed(word: string): string {
+  const [name = ''] = word.split('=', 1);
+  const bare = name.replace(/^--/, '-');
+  const refusal = REFUSALS.find(({ names }) => names.includes(bare));
+  if (refusal) return `${bare} is not supported: ${refusal.reason}`;
+  if (PRIMARIES.has(bare)) {
+    const usage = [bare, ...(PRIMARIES.get(bare)?.operands ?? [])].join(' ');
+    return `${cite(word)} is not a test or action; write it as ${usage}`;
+  }
+  if (word.startsWith('--') || /^-(?:[hv]|help|version)$/.test(word)) {
+    return `${cite(word)} looks like an option, and options go before the expression`;
+  }
+  const guess = nearest(name, [...PRIMARIES.keys(), ...OPERATORS.keys()]);
+  return `${cite(word)} is not a test or action${guess === undefined ? '' : `; did you mean ${guess}?`}`;
+}
+
+/** `previous` is the operator or primary before it. */
+export function explainStray(word: string, previous: string | undefined): string {
+  const lookalike = findLookalike(word);
+  if (lookalike) return lookalike.message;
+  if (word.startsWith('-')) return explainDashed(word);
+  const expected = `expected a test, an action or an operator, found ${cite(word)}`;
+  const meant =
+    FOREIGN_OPERATORS.get(word.toLowerCase()) ?? (PRIMARIES.has(`-${word}`) ? `-${word}` : undefined);
+  if (meant !== undefined) return `${expected}; did you mean ${meant}?`;
+  if (/^[(!]./.test(word)) return `${expected}; put a space after ${word.charAt(0)}`;
+  if (previous === undefined) return `${expected}; give only the expression here, with no command or device`;
+  if (PRIMARIES.get(previous)?.operands.includes('PATTERN')) {
+    return `${expected}; quote the pattern of ${previous}, so that the shell neither expands nor splits it`;
+  }
+  return word.startsWith('/') ? `${expected}; devices go before the expression` : expected;
+}
