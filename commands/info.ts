@@ -1,5 +1,6 @@
 import * as Flags from '@oclif/core/flags';
 import { InoqError } from '../runtime/errors.js';
+import { guardStreams } from '../runtime/scan/outputs.js';
 import { say } from '../runtime/streams.js';
 import { InoqCommand } from './base.js';
 
@@ -14,9 +15,10 @@ export class Info extends InoqCommand {
     if (expression[0] !== undefined)
       throw new InoqError('usage', `info takes no expression, but got "${expression[0]}"`);
     const { describeDevices, describeHost } = await import('../runtime/info.js');
-    const { output, messages, status } = await (operands.length > 0
+    const { devices, output, messages, status } = await (operands.length > 0
       ? describeDevices(operands, flags.json)
       : describeHost(flags.json));
+    guardStreams(this.streams, devices);
     this.out(output);
     for (const message of messages) await say(this.streams, message);
     return status;

@@ -17,6 +17,7 @@ interface Description extends Device {
 }
 
 export interface InfoResult {
+  readonly devices: readonly Device[];
   readonly output: string;
   readonly messages: readonly string[];
   readonly status: number;
@@ -131,6 +132,7 @@ export async function describeDevices(
     }
   }
   return {
+    devices: found,
     output: json ? found.map(jsonLine).join('') : printable(found.map(details).join('\n')),
     messages: [...warningsOf(found), ...problems],
     status: statusOf(found.length, problems.length),
@@ -157,6 +159,7 @@ export async function describeHost(
     else problems.push(`target ${name}: ${inspected.problem}`);
   }
   return {
+    devices: found,
     output: json || found.length === 0 ? found.map(jsonLine).join('') : printable(overview(found)),
     messages: [...warningsOf(found), ...notes, ...problems],
     status: statusOf(found.length, problems.length),

@@ -1,0 +1,58 @@
+import { cpSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { makeExt, records, scratch, tool } from '../support/index.js';
+import { cli, ROOT } from '../support/run.js';
+import { expectRefusal } from './refusal.js';
+
+const image = makeExt({ file: {} }).path;
+
+test("a scan loads none of Node's slow modules", async () => {
+  const dir = scratch();
+  const [probe, list] = [join(dir, 'probe.cjs'), join(dir, 'loaded')];
+  writeFileSync(
+    probe,
+    `const before = process.moduleLoadList.length;
+     process.on('exit', () => require('fs').writeFileSync('${list}', process.moduleLoadList.slice(before).join('\\n')));`,
+  );
+  const result = await cli(['find', image, '-type', 'f', '-user', 'root'], {
+    env: { NODE_OPTIONS: `-r ${probe}` },
+  });
+  expect(records(result)).toEqual(['file']);
+  const slow =
+    /^NativeModule (stream|net|tty|child_process|readline|crypto|fs\/promises|internal\/modules\/esm\/loader)$/gm;
+  expect(readFileSync(list, 'utf8').match(slow)).toBeNull();
+});
+
+test('V8 accepts the code cache', () => {
+  const script = `const { cacheFile, load } = require('./bin/launch.cjs');
+    load(fs.readFileSync(cacheFile)).script.cachedDataRejected`;
+  expect(tool(process.execPath, ['-p', script], { cwd: ROOT }).stdout.toString()).toBe('false\n');
+});
+
+describe('a copy of the package', () => {
+  function copy() {
+    const dir = scratch();
+    for (const part of ['bin', 'dist', 'package.json'])
+      cpSync(join(ROOT, part), join(dir, part), { recursive: true });
+    const run = (...args: string[]) =>
+      tool(process.execPath, [join(dir, 'bin/inoq.cjs'), ...args], { tolerate: 2 });
+    const caches = readdirSync(join(dir, 'dist')).filter((name) => name.endsWith('.cache'));
+    return { dir, run, cache: join(dir, 'dist', caches[0]) };
+  }
+
+  test('works with a foreign code cache, and with none', () => {
+    const { dir, run, cache } = copy();
+    symlinkSync(join(ROOT, 'build'), join(dir, 'build'));
+    writeFileSync(cache, readFileSync(cache).fill(0, 4, 8));
+    expect(records(run('find', image, '-type', 'f'))).toEqual(['file']);
+    rmSync(cache);
+    expect(records(run('find', image, '-type', 'f'))).toEqual(['file']);
+  });
+
+  test('without its addon gives the remedy, and still explains', () => {
+    const { dir, run } = copy();
+    expectRefusal(run('find', image), `npm run build:native --prefix ${dir}`);
+    expect(run('find', '--explain', '-uid', '5').status).toBe(0);
+  });
+});
