@@ -98,7 +98,7 @@ function programLines(program: Explanation['program']): string[] {
   );
   const number = (index: number): string => String(index).padStart(digits);
   const lines = program.map(({ text, yes, no }, index) => {
-    const jumps = yes === no ? `then ${String(yes)}` : `yes ${String(yes)}  no ${String(no)}`;
+    const jumps = yes === no ? `then ${yes}` : `yes ${yes}  no ${no}`;
     return `${number(index)}  ${text.padEnd(width)}  ${jumps}`;
   });
   return [...lines, `${number(program.length)}  done`];
@@ -122,7 +122,7 @@ export function explainText(compiled: Compiled): string {
     ['Required attrs', [`${attrs.join(' ') || 'none'} (mask 0x${attrMask(attrs).toString(16)})`]],
     ['Reads', io],
     ['Client mount', mountUser === null ? [] : [`needed by ${mountUser}`]],
-    ['Outputs', outputs.length > 1 ? outputs.map((file, index) => `${String(index)}  ${file}`) : []],
+    ['Outputs', outputs.length > 1 ? outputs.map((file, index) => `${index}  ${file}`) : []],
     ['Program', programLines(program)],
   ];
   return sections

@@ -8,7 +8,7 @@ export { JSON_ATTRIBUTES } from '../grammar/operands/attributes.js';
 export { parseDate } from '../grammar/operands/dates.js';
 export { DIRECTIVES, REFUSED_DIRECTIVES } from '../grammar/operands/directives.js';
 export { REPORT_KEYS } from '../grammar/operands/report-keys.js';
-export { PRIMARIES, PRIMARY_GROUPS } from '../grammar/primaries/index.js';
+export { isPrimary, PRIMARIES, PRIMARY_GROUPS } from '../grammar/primaries/index.js';
 export { REFUSALS } from '../grammar/primaries/refused.js';
 export { sourceFromFile, sourceFromText, sourceFromWords } from '../grammar/source.js';
 export { quoteWord } from '../grammar/words.js';

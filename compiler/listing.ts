@@ -9,15 +9,14 @@ const MOST_LISTED = 8;
 
 function list<Item>(items: readonly Item[], show: (item: Item) => string): string {
   const shown = items.slice(0, MOST_LISTED).map(show).join(', ');
-  return items.length > MOST_LISTED ? `${shown} and ${String(items.length - MOST_LISTED)} more` : shown;
+  return items.length > MOST_LISTED ? `${shown} and ${items.length - MOST_LISTED} more` : shown;
 }
 
 function duration(nanoseconds: bigint): string {
   for (const suffix of ['d', 'h', 'm', 's'] as const) {
-    if (nanoseconds % TIME_UNITS[suffix] === 0n)
-      return `${String(nanoseconds / TIME_UNITS[suffix])}${suffix}`;
+    if (nanoseconds % TIME_UNITS[suffix] === 0n) return `${nanoseconds / TIME_UNITS[suffix]}${suffix}`;
   }
-  return `${String(nanoseconds)}ns`;
+  return `${nanoseconds}ns`;
 }
 
 function showNumber({ op, field }: Operation, value: bigint): string {
@@ -25,7 +24,7 @@ function showNumber({ op, field }: Operation, value: bigint): string {
   if (FIELDS[field].kind === 'time') {
     const magnitude = value < 0n ? -value : value;
     const fraction = String(magnitude % SECOND).padStart(9, '0');
-    return `@${value < 0n ? '-' : ''}${String(magnitude / SECOND)}${`.${fraction}`.replace(/\.?0*$/, '')}`;
+    return `@${value < 0n ? '-' : ''}${magnitude / SECOND}${`.${fraction}`.replace(/\.?0*$/, '')}`;
   }
   const letter = field === 'type' && Object.keys(FILE_TYPES).find((key) => FILE_TYPES[key] === Number(value));
   return letter || String(value);
@@ -66,11 +65,7 @@ function operandsOf(operation: Operation): string {
     case 'regex':
       return `${pattern} (${REGEX_SYNTAXES[Number(first)] ?? ''})`;
     case 'show':
-      return [
-        strings[0] && pattern,
-        first >= 0n && `width ${String(first)}`,
-        second >= 0n && `precision ${String(second)}`,
-      ]
+      return [strings[0] && pattern, first >= 0n && `width ${first}`, second >= 0n && `precision ${second}`]
         .filter(Boolean)
         .join(' ');
     case 'attribute':
@@ -78,14 +73,14 @@ function operandsOf(operation: Operation): string {
     case 'print':
     case 'json':
     case 'csv':
-      return `to output ${String(first)}: ${list(parts, listOperation)}`;
+      return `to output ${first}: ${list(parts, listOperation)}`;
     case 'count':
     case 'ncdu':
-      return `in report ${String(first)}`;
+      return `in report ${first}`;
     case 'top':
-      return `${String(second)} in report ${String(first)}`;
+      return `${second} in report ${first}`;
     case 'summarize':
-      return `in report ${String(first)}: ${list(parts, listOperation)}`;
+      return `in report ${first}: ${list(parts, listOperation)}`;
     default:
       return [numbers.join(' '), list(strings, quoteWord), list(parts, listOperation)]
         .filter(Boolean)

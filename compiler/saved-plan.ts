@@ -54,7 +54,7 @@ export function loadPlan(bytes: Uint8Array): Plan {
   const version = file.readUInt32LE(VERSION_AT);
   if (version > VERSION) {
     throw new PlanError(
-      `the plan has format ${String(version)}, from a newer release of inoq; this one reads format ${String(VERSION)}`,
+      `the plan has format ${version}, from a newer release of inoq; this one reads format ${VERSION}`,
     );
   }
   if (version === 0) throw damaged('it has no format version');

@@ -132,7 +132,7 @@ export class Problems {
   get warnings(): Diagnostic[] {
     const shown = inReadingOrder(this.shownWarnings);
     if (this.hiddenWarnings === 0) return shown;
-    return [...shown, diagnose('warning', this.source, `${String(this.hiddenWarnings)} more like these`)];
+    return [...shown, diagnose('warning', this.source, `${this.hiddenWarnings} more like these`)];
   }
 }
 

@@ -18,13 +18,10 @@ function checkLimits(source: Source, problems: Problems): void {
     else if (lexeme.operator === 'open') depth++;
     else if (lexeme.operator === 'close' && --depth < 0) return;
     if (primaries > MAX_PRIMARIES) {
-      problems.fail(
-        `the expression has more than the limit of ${String(MAX_PRIMARIES)} primaries`,
-        lexeme.word,
-      );
+      problems.fail(`the expression has more than the limit of ${MAX_PRIMARIES} primaries`, lexeme.word);
     }
     if (depth > MAX_NESTING) {
-      problems.fail(`parentheses nest deeper than the limit of ${String(MAX_NESTING)}`, lexeme.word);
+      problems.fail(`parentheses nest deeper than the limit of ${MAX_NESTING}`, lexeme.word);
     }
   }
 }
@@ -60,6 +57,9 @@ class Parser {
   parse(): Expr | undefined {
     for (const lexeme of lexemesOf(this.source)) this.read(lexeme);
     if (this.level.opening) this.problems.fail('this parenthesis is never closed', this.level.opening);
+    if (this.level.isEmpty && this.source.name !== undefined) {
+      this.problems.warn('the file holds no expression, so every file matches');
+    }
     const expression = this.level.isEmpty ? undefined : this.level.parse(this.problems);
     this.problems.throwIfFailed();
     return expression;

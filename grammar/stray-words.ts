@@ -1,7 +1,7 @@
 // What to say about a word that is neither an operator nor a primary.
 import { cite } from './diagnostics.js';
 import { OPERATORS } from './lexer.js';
-import { PRIMARIES } from './primaries/index.js';
+import { isPrimary, PRIMARIES } from './primaries/index.js';
 import { REFUSALS } from './primaries/refused.js';
 import { nearest } from './spelling.js';
 import { findLookalike } from './typography.js';
@@ -19,7 +19,7 @@ function explainDashed(word: string): string {
   const bare = name.replace(/^--/, '-');
   const refusal = REFUSALS.find(({ names }) => names.includes(bare));
   if (refusal) return `${bare} is not supported: ${refusal.reason}`;
-  if (PRIMARIES.has(bare)) {
+  if (isPrimary(bare)) {
     const usage = [bare, ...(PRIMARIES.get(bare)?.operands ?? [])].join(' ');
     return `${cite(word)} is not a test or action; write it as ${usage}`;
   }
@@ -36,8 +36,7 @@ export function explainStray(word: string, previous: string | undefined): string
   if (lookalike) return lookalike.message;
   if (word.startsWith('-')) return explainDashed(word);
   const expected = `expected a test, an action or an operator, found ${cite(word)}`;
-  const meant =
-    FOREIGN_OPERATORS.get(word.toLowerCase()) ?? (PRIMARIES.has(`-${word}`) ? `-${word}` : undefined);
+  const meant = FOREIGN_OPERATORS.get(word.toLowerCase()) ?? (isPrimary(`-${word}`) ? `-${word}` : undefined);
   if (meant !== undefined) return `${expected}; did you mean ${meant}?`;
   if (/^[(!]./.test(word)) return `${expected}; put a space after ${word.charAt(0)}`;
   if (previous === undefined) return `${expected}; give only the expression here, with no command or device`;

@@ -42,7 +42,7 @@ class Folder {
     const lost = node.operands.slice(reached.length).find((operand) => operand.acts);
     if (lost?.span && node.operands[stop]?.kind !== 'constant') {
       this.context.problems.warn(
-        `this is never reached: what comes before it is always ${String(decisive)}`,
+        `this is never reached: what comes before it is always ${decisive}`,
         lost.span,
       );
     }

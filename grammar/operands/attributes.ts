@@ -54,6 +54,18 @@ function attributesNamed(name: string): readonly JsonAttribute[] {
   throw unknownChoice(name, 'an attribute', [...JSON_ATTRIBUTES.map((attribute) => attribute.name), 'all']);
 }
 
+// Shared, because a long expression can name millions of attributes.
+const knownParts = new Map<string, Operation>();
+
+function partFor({ name, field }: JsonAttribute, required: boolean): Operation {
+  const key = required ? name : `[${name}]`;
+  const part =
+    knownParts.get(key) ??
+    operation('attribute', field, { strings: [name], flags: required ? [] : ['optional'] });
+  knownParts.set(key, part);
+  return part;
+}
+
 /** `uid,[som]`, `[som,hsm]` or `[all]`. An attribute appears once, and is required if any mention requires it. */
 export function attributeParts(list: string): Operation[] {
   const required = new Map<JsonAttribute, boolean>();
@@ -71,7 +83,5 @@ export function attributeParts(list: string): Operation[] {
     bracketed = (opens || bracketed) && !closes;
   }
   if (bracketed) throw unbalanced();
-  return Array.from(required, ([{ name, field }, isRequired]) =>
-    operation('attribute', field, { strings: [name], flags: isRequired ? [] : ['optional'] }),
-  );
+  return Array.from(required, ([attribute, isRequired]) => partFor(attribute, isRequired));
 }

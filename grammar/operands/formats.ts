@@ -85,6 +85,7 @@ function directivePart(piece: RegExpExecArray, context: FormatContext): Operatio
 
 export function formatParts(format: string, context: FormatContext): Operation[] {
   const parts: Operation[] = [];
+  const directives = new Map<string, Operation | string>();
   let text = '';
   const endText = (): void => {
     if (text) parts.push(textPart(text));
@@ -95,7 +96,8 @@ export function formatParts(format: string, context: FormatContext): Operation[]
     if (whole === '\\c') break;
     let part: Operation | string = whole;
     if (whole.startsWith('\\')) part = unescape(whole, context);
-    else if (whole.startsWith('%')) part = directivePart(piece, context);
+    else if (whole.startsWith('%'))
+      directives.set(whole, (part = directives.get(whole) ?? directivePart(piece, context)));
     if (typeof part === 'string') {
       text += part;
     } else {

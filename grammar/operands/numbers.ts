@@ -26,7 +26,7 @@ export function integer(text: string, most = MAX_U64): bigint {
   if (!isInteger(text)) throw new OperandError(`expected a whole number, found ${cite(text)}`);
   // BigInt takes more than linear time over a very long string.
   const value = text.length > 64 ? UNBOUNDED : BigInt(text);
-  if (value > most) throw new OperandError(`${cite(text)} is too large; the most is ${String(most)}`);
+  if (value > most) throw new OperandError(`${cite(text)} is too large; the most is ${most}`);
   return value;
 }
 

@@ -27,3 +27,5 @@ export const PRIMARY_GROUPS: readonly PrimaryGroup[] = [
 export const PRIMARIES: ReadonlyMap<string, Primary> = new Map(
   PRIMARY_GROUPS.flatMap(({ primaries }) => primaries).flatMap((row) => row.names.map((name) => [name, row])),
 );
+
+export const isPrimary = (word: string): boolean => PRIMARIES.has(word);

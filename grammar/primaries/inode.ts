@@ -79,8 +79,8 @@ function byteRange(text: string, context: Context): Interval {
   const [low, high] = roundedUp(parsed);
   const { sign, bytes, unit, suffixed } = parsed;
   if (sign === '-' && suffixed && unit > BLOCK && (bytes === unit || bytes % unit !== 0n) && high >= 0n) {
-    const matches = high === 0n ? 'only a size of 0' : `only up to ${String(high)} bytes`;
-    context.warn(`sizes are rounded up to the unit, so this matches ${matches}; -${String(bytes)}c is exact`);
+    const matches = high === 0n ? 'only a size of 0' : `only up to ${high} bytes`;
+    context.warn(`sizes are rounded up to the unit, so this matches ${matches}; -${bytes}c is exact`);
   }
   return [low, high];
 }

@@ -14,7 +14,7 @@ const RANKINGS: Choices<Ranking> = { size: 'size', blocks: 'blocks', newest: 'ne
 
 const summarize: Writer = ([file, list], { destinations }) => {
   const keys = listItems(list);
-  if (keys.length > MAX_KEYS) throw new OperandError(`a summary can have up to ${String(MAX_KEYS)} keys`);
+  if (keys.length > MAX_KEYS) throw new OperandError(`a summary can have up to ${MAX_KEYS} keys`);
   const parts = keys.map(keyPart);
   const report = destinations.report({ kind: 'summarize', keys, output: destinations.output(file) });
   return operation('summarize', 'none', { numbers: [report], parts });

@@ -1,0 +1,102 @@
+import * as Flags from '@oclif/core/flags';
+import { explainJson, explainText, formatDiagnostic, savePlan, sourceFromWords } from '../compiler/index.js';
+import { InoqError } from '../runtime/errors.js';
+import { chooseSource, readSource } from '../runtime/expression.js';
+import { compileHere } from '../runtime/find.js';
+import { EXIT } from '../runtime/scan/verdict.js';
+import { say } from '../runtime/streams.js';
+import { type CommandLine, InoqCommand } from './base.js';
+import { expressionFlags } from './flags.js';
+
+type Line = CommandLine<typeof Explain.flags>;
+
+function refuseFlags(
+  flags: Line['flags'],
+  names: readonly (keyof typeof Explain.flags)[],
+  why: string,
+): void {
+  const given = names.find((name) => flags[name] !== undefined && flags[name] !== false);
+  if (given !== undefined) throw new InoqError('usage', `--${given} ${why}`);
+}
+
+export class Explain extends InoqCommand {
+  static override summary = 'Compile an expression: show its plan, save it, or check it.';
+  static override description = `It reads no device. With --check, every file is reported, and users, groups and reference files that this host lacks are only warnings.`;
+  static override usage = ['explain [OPTION]... [EXPRESSION]', 'explain --check [OPTION]... [FILE]...'];
+  static override examples = [
+    `inoq explain -name '*.h5' -size +1G -uid 500`,
+    `inoq explain --output=purge.plan --file=purge.find`,
+    `inoq explain --check --strict policies/*.find`,
+  ];
+
+  static override flags = {
+    file: Flags.string({
+      multiple: true,
+      helpValue: 'FILE',
+      summary: 'Read the expression from FILE; - is stdin.',
+    }),
+    json: Flags.boolean({ summary: 'Print the plan as JSON.' }),
+    output: Flags.string({ helpValue: 'FILE', summary: 'Save the plan for inoq scan --plan; - is stdout.' }),
+    check: Flags.boolean({ summary: 'Only validate; takes many files.' }),
+    format: Flags.option({ options: ['text', 'json', 'github'] as const })({
+      helpValue: 'FORMAT',
+      summary: 'How --check reports: text, json or github.',
+    }),
+    strict: Flags.boolean({ summary: 'Make --check fail on warnings.' }),
+    ...expressionFlags,
+  };
+
+  async run(): Promise<number> {
+    const line = await this.parseLine(Explain);
+    return line.flags.check ? this.check(line) : this.explain(line);
+  }
+
+  private async explain({ flags, operands, expression }: Line): Promise<number> {
+    refuseFlags(flags, ['format', 'strict'], 'goes with --check');
+    if (operands[0] !== undefined) {
+      throw new InoqError(
+        'usage',
+        `explain takes no device, but found "${operands[0]}"; an expression file goes in --file`,
+      );
+    }
+    const [file, another] = flags.file ?? [];
+    if (another !== undefined) throw new InoqError('usage', 'only --check takes more than one --file');
+    if (flags.output === '-')
+      refuseFlags(flags, ['json'], 'and --output=- would both write to standard output');
+    const compiled = compileHere(chooseSource(expression, file), {
+      dialect: flags.dialect,
+      optimize: !flags['no-optimize'],
+      request: { now: flags.now },
+    });
+    for (const warning of compiled.warnings) await say(this.streams, formatDiagnostic(warning));
+    if (flags.output === '-') this.out(savePlan(compiled));
+    else if (flags.output !== undefined) {
+      const { writePlanFile } = await import('../runtime/plan-file.js');
+      writePlanFile(flags.output, savePlan(compiled), file);
+    }
+    if (flags.json) this.out(`${JSON.stringify(explainJson(compiled), null, 2)}\n`);
+    else if (flags.output === undefined) this.out(explainText(compiled));
+    return EXIT.complete;
+  }
+
+  private async check({ flags, operands, expression }: Line): Promise<number> {
+    refuseFlags(flags, ['output'], 'cannot go with --check, which makes no plan');
+    const files = [...new Set([...(flags.file ?? []), ...operands])];
+    if (files.length > 0 === expression.length > 0) {
+      throw new InoqError('usage', '--check takes either files or an expression on the command line');
+    }
+    const candidates =
+      files.length > 0
+        ? files.map((file) => ({ file, read: () => readSource(file) }))
+        : [{ file: undefined, read: () => sourceFromWords(expression) }];
+    const { checkExpressions } = await import('../runtime/check-expressions.js');
+    const { report, status } = checkExpressions(candidates, {
+      dialect: flags.dialect,
+      now: flags.now,
+      format: flags.format ?? (flags.json ? 'json' : 'text'),
+      strict: flags.strict,
+    });
+    this.out(report);
+    return status;
+  }
+}
