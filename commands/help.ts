@@ -1,5 +1,4 @@
 // Only help needs oclif's full configuration, which is slow to load.
-import type { Command } from '@oclif/core/command';
 import { Config } from '@oclif/core/config';
 import { Help } from '@oclif/core/help';
 import { packageRoot } from '../runtime/addon.js';
@@ -9,11 +8,6 @@ class HelpText extends Help {
 
   protected override log(...lines: string[]): void {
     this.text += `${lines.join(' ')}\n`;
-  }
-
-  /** Every flag's help is one line, so the long descriptions and the aliases add nothing. */
-  protected override formatCommand(command: Command.Loadable): string {
-    return super.formatCommand({ ...command, aliases: [] });
   }
 }
 
@@ -28,5 +22,6 @@ export async function helpText(program: string, command: string | undefined): Pr
   config.bin = program;
   const help = new HelpText(config, { stripAnsi: true, flagSortOrder: 'none' });
   await help.showHelp(command === undefined ? [] : [command]);
-  return help.text;
+  // The original programs are their own only command.
+  return help.text.replace(`$ ${program} ${program}`, `$ ${program}`);
 }

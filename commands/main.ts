@@ -53,6 +53,7 @@ async function dispatch(program: string, argv: readonly string[]): Promise<numbe
   if (!Chosen) throw await unknownCommand(name);
   try {
     // A command reads only the program's name from its configuration, so none is loaded.
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment
     return await new Chosen(rest, { bin: program } as Config).run();
   } catch (error) {
     if (error instanceof Answered) return answer(error.request, program, name);

@@ -56,9 +56,7 @@ function refuseDataset(name: string, table: MountTable): void {
 
 /** Throws a `device` error that names the cause if it cannot be scanned. */
 export async function resolveDevice(argument: string, table: MountTable): Promise<Device> {
-  const path = /^(LABEL|UUID)=/.test(argument)
-    ? await (await import('./tags.js')).findByTag(argument)
-    : argument;
+  const path = /^(LABEL|UUID)=/.test(argument) ? (await import('./tags.js')).findByTag(argument) : argument;
   const file = statIfPresent(path);
   if (!file) refuseDataset(path, table);
   if (file?.isDirectory()) throw new InoqError('device', `${path} is a directory; ${whatHolds(path, table)}`);

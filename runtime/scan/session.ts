@@ -50,9 +50,9 @@ export class Session {
   ): Promise<Session> {
     const onTerminal = options.progress !== false && (await isTerminal(streams.stderr));
     // The commands of -exec write to the terminal themselves, where they would run into the bar.
-    const showsBar = options.progress ?? (onTerminal && plan.needsMount !== '-exec');
-    const shares =
-      showsBar && onTerminal && plan.needsMount !== '-exec' && (await isTerminal(streams.stdout));
+    const runsCommands = plan.labels.some((label) => label.startsWith('-exec '));
+    const showsBar = options.progress ?? (onTerminal && !runsCommands);
+    const shares = showsBar && onTerminal && !runsCommands && (await isTerminal(streams.stdout));
     const bar = showsBar ? new ProgressBar(streams.stderr, onTerminal) : undefined;
     const session = new Session(
       plan,
