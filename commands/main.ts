@@ -7,6 +7,7 @@ import { InoqError, messageOf } from '../runtime/errors.js';
 import { EXIT } from '../runtime/scan/verdict.js';
 import { say, standardStreams } from '../runtime/streams.js';
 import { Answered, type InoqCommand, print } from './base.js';
+import { Explain } from './explain.js';
 import { Find } from './find.js';
 import { Info } from './info.js';
 import { LipeFind3 } from './lipe-find3.js';
@@ -16,6 +17,7 @@ type CommandClass = (new (argv: string[], config: Config) => InoqCommand) & { re
 /** oclif's explicit discovery reads this too. The original programs are commands under their own names. */
 export const COMMANDS: Readonly<Record<string, CommandClass>> = {
   find: Find,
+  explain: Explain,
   info: Info,
   lipe_find3: LipeFind3,
 };

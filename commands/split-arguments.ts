@@ -1,6 +1,6 @@
 // Tells options and operands from the expression, which oclif must never see.
 import type { Interfaces } from '@oclif/core';
-import { PRIMARIES } from '../compiler/index.js';
+import { isPrimary } from '../compiler/index.js';
 import { InoqError } from '../runtime/errors.js';
 
 export interface SplitArguments {
@@ -25,7 +25,7 @@ function spellings(flags: Interfaces.FlagInput): Map<string, Interfaces.FlagInpu
 }
 
 async function unknownOption(name: string, known: readonly string[]): Promise<InoqError> {
-  if (PRIMARIES.has(name.slice(1)))
+  if (isPrimary(name.slice(1)))
     return new InoqError('usage', `unknown option ${name}; write ${name.slice(1)}, with one dash`);
   const { suggestion } = await import('./suggestion.js');
   return new InoqError(
