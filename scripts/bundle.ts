@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, type BuildOptions } from 'esbuild';
-import { lazyOclif } from './lazy-oclif.js';
+import { lazyOclif, REST_OF_OCLIF } from './lazy-oclif.js';
 import { notices } from './notices.js';
 
 const root = join(import.meta.dirname, '..');
@@ -20,19 +20,29 @@ const common = {
   logLevel: 'warning',
 } satisfies BuildOptions;
 
-// A module behind `await import` stays in the one file, and is run only when it is asked for.
-const commands = await build({
+const program = {
   ...common,
-  entryPoints: ['commands/main.ts'],
-  outfile: 'dist/cli.cjs',
   format: 'cjs',
-  minifyWhitespace: true,
-  minifySyntax: true,
+  minify: true,
   // Keeps Node's ES module loader out of the start.
   supported: { 'dynamic-import': false },
+} satisfies BuildOptions;
+
+// A module behind `await import` stays in the one file, and is run only when it is asked for.
+const { plugin, restEntry } = lazyOclif();
+const commands = await build({
+  ...program,
+  entryPoints: ['commands/main.ts'],
+  outfile: 'dist/cli.cjs',
+  plugins: [plugin],
+});
+
+const oclif = await build({
+  ...program,
+  stdin: { contents: restEntry(), resolveDir: root },
+  outfile: REST_OF_OCLIF,
   // oclif wants these only to load plugins that are written in TypeScript.
   external: ['typescript', 'ts-node', 'tsx'],
-  plugins: [lazyOclif],
 });
 
 const library = await build({
@@ -47,7 +57,10 @@ const __dirname = require('node:url').fileURLToPath(new URL('.', import.meta.url
   },
 });
 
-writeFileSync(join(dist, 'THIRD-PARTY-NOTICES.txt'), notices(root, [commands.metafile, library.metafile]));
+writeFileSync(
+  join(dist, 'THIRD-PARTY-NOTICES.txt'),
+  notices(root, [commands.metafile, oclif.metafile, library.metafile]),
+);
 
 // V8 matches a cache to its source by length alone, so none may outlive its bundle.
 for (const file of readdirSync(dist)) if (file.endsWith('.cache')) rmSync(join(dist, file));
