@@ -1,13 +1,18 @@
-// Writes dist/: the commands as one CommonJS file with its code cache, and the library as an ES module.
+// Writes dist/: the commands as CommonJS bundles with their code caches, and the library as an ES module.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, type BuildOptions } from 'esbuild';
-import { lazyOclif, REST_OF_OCLIF } from './lazy-oclif.js';
+import { lazyChevrotain } from './lazy-chevrotain.js';
+import { lazyOclif } from './lazy-oclif.js';
 import { notices } from './notices.js';
 
 const root = join(import.meta.dirname, '..');
 const dist = join(root, 'dist');
+
+// V8 matches a cache to its source by length alone, so none may outlive its bundle.
+mkdirSync(dist, { recursive: true });
+for (const file of readdirSync(dist)) if (file.endsWith('.cache')) rmSync(join(dist, file));
 
 const common = {
   absWorkingDir: root,
@@ -28,22 +33,26 @@ const program = {
   supported: { 'dynamic-import': false },
 } satisfies BuildOptions;
 
-// A module behind `await import` stays in the one file, and is run only when it is asked for.
-const { plugin, restEntry } = lazyOclif();
+// A module of ours behind `await import` stays in the main bundle, and is run only when it is asked for.
+const chunks = [lazyOclif(), lazyChevrotain()];
 const commands = await build({
   ...program,
   entryPoints: ['commands/main.ts'],
   outfile: 'dist/cli.cjs',
-  plugins: [plugin],
+  plugins: chunks.map(({ plugin }) => plugin),
 });
 
-const oclif = await build({
-  ...program,
-  stdin: { contents: restEntry(), resolveDir: root },
-  outfile: REST_OF_OCLIF,
-  // oclif wants these only to load plugins that are written in TypeScript.
-  external: ['typescript', 'ts-node', 'tsx'],
-});
+const dependencies = await Promise.all(
+  chunks.map(({ file, entry }) =>
+    build({
+      ...program,
+      stdin: { contents: entry(), resolveDir: root },
+      outfile: `dist/${file}`,
+      // oclif wants these only to load plugins that are written in TypeScript.
+      external: ['typescript', 'ts-node', 'tsx'],
+    }),
+  ),
+);
 
 const library = await build({
   ...common,
@@ -59,9 +68,10 @@ const __dirname = require('node:url').fileURLToPath(new URL('.', import.meta.url
 
 writeFileSync(
   join(dist, 'THIRD-PARTY-NOTICES.txt'),
-  notices(root, [commands.metafile, oclif.metafile, library.metafile]),
+  notices(
+    root,
+    [commands, ...dependencies, library].map(({ metafile }) => metafile),
+  ),
 );
 
-// V8 matches a cache to its source by length alone, so none may outlive its bundle.
-for (const file of readdirSync(dist)) if (file.endsWith('.cache')) rmSync(join(dist, file));
 execFileSync(process.execPath, [join(root, 'scripts/code-cache.cjs')], { stdio: 'inherit' });

@@ -4,7 +4,7 @@ const { spawnSync } = require('node:child_process');
 const { mkdtempSync, renameSync, rmSync, writeFileSync } = require('node:fs');
 const { tmpdir } = require('node:os');
 const { join } = require('node:path');
-const { cacheFile, load } = require('../bin/launch.cjs');
+const { cacheOf, dist, loaded, run } = require('../bin/launch.cjs');
 
 const EXPRESSIONS = [
   '-type f -uid 0 -name *.core',
@@ -14,12 +14,13 @@ const EXPRESSIONS = [
 ];
 
 async function rehearse(image) {
-  const { script, main } = load();
   for (const expression of EXPRESSIONS) {
-    await main('inoq', ['find', '--thread-count=1', image, ...expression.split(' ')]);
+    await run('inoq', ['find', '--thread-count=1', image, ...expression.split(' ')]);
   }
-  writeFileSync(`${cacheFile}.new`, script.createCachedData());
-  renameSync(`${cacheFile}.new`, cacheFile);
+  for (const [name, { script }] of loaded) {
+    writeFileSync(`${cacheOf(name)}.new`, script.createCachedData());
+    renameSync(`${cacheOf(name)}.new`, cacheOf(name));
+  }
 }
 
 function writeCodeCache() {
@@ -29,7 +30,8 @@ function writeCodeCache() {
   spawnSync('mke2fs', ['-q', image, '1M'], { env: { PATH: `${process.env.PATH}:/usr/sbin:/sbin` } });
   const { status } = spawnSync(process.execPath, [__filename, image], { stdio: 'ignore' });
   rmSync(folder, { recursive: true });
-  if (status !== 0) console.warn(`could not write ${cacheFile}; inoq works without it, but starts slower`);
+  if (status !== 0)
+    console.warn(`could not write a code cache in ${dist}; inoq works without it, but starts slower`);
 }
 
 if (require.main === module) {

@@ -2,7 +2,7 @@
 const { spawnSync } = require('node:child_process');
 const { existsSync } = require('node:fs');
 const { join } = require('node:path');
-const { bundleFile, cacheFile } = require('../bin/launch.cjs');
+const { cacheOf, dist, MAIN_BUNDLE } = require('../bin/launch.cjs');
 const { build } = require('./build-native.cjs');
 const { writeCodeCache } = require('./code-cache.cjs');
 
@@ -12,4 +12,4 @@ const addonLoads = () =>
     .status === 0;
 
 if (!addonLoads()) build();
-if (existsSync(bundleFile) && !existsSync(cacheFile)) writeCodeCache();
+if (existsSync(join(dist, MAIN_BUNDLE)) && !existsSync(cacheOf(MAIN_BUNDLE))) writeCodeCache();

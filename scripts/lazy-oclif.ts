@@ -4,9 +4,9 @@
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import type { Plugin } from 'esbuild';
+import type { LazyChunk } from './lazy-chunk.js';
 
-export const REST_OF_OCLIF = 'dist/oclif.cjs';
-
+const CHUNK = 'oclif.cjs';
 const LIB = 'node_modules/@oclif/core/lib/';
 const START_UP_FILES =
   /@oclif\/core\/lib\/(cache|command|flags|logger|parser\/(index|parse|validate)|util\/util)\.js$/;
@@ -17,14 +17,11 @@ const STDOUT_HANDLER = /^process\.stdout\.on\('error'.*?^\}\);$/ms;
 const DEFER =
   'function __defer(load) { let m; return new Proxy({}, { get: (_, key) => (m ??= load())[key] }); }';
 
-/** Build with `plugin` first; `restEntry` then gives the source of the second file. */
-export function lazyOclif(): { plugin: Plugin; restEntry: () => string } {
+export function lazyOclif(): LazyChunk {
   const rest = new Map<string, string>();
   const plugin: Plugin = {
     name: 'lazy-oclif',
     setup(build) {
-      // The path works from bin/, whose `require` the bundle runs with, and from dist/.
-      const restFile = `../${REST_OF_OCLIF}`;
       build.onResolve({ filter: /./ }, ({ path, importer, namespace }) => {
         if (namespace === 'rest') return { path, external: true };
         if (path.startsWith('node:') || !(importer.includes(LIB) || path.startsWith('@oclif/core')))
@@ -36,7 +33,7 @@ export function lazyOclif(): { plugin: Plugin; restEntry: () => string } {
         return { path: name, namespace: 'rest' };
       });
       build.onLoad({ filter: /./, namespace: 'rest' }, ({ path }) => ({
-        contents: `module.exports = require('${restFile}')['${path}']();`,
+        contents: `module.exports = require('./${CHUNK}')['${path}']();`,
       }));
       build.onLoad({ filter: START_UP_FILES }, async ({ path }) => {
         const source = await readFile(path, 'utf8');
@@ -47,10 +44,10 @@ export function lazyOclif(): { plugin: Plugin; restEntry: () => string } {
       });
     },
   };
-  const restEntry = (): string =>
+  const entry = (): string =>
     [...rest]
       .sort()
       .map(([name, file]) => `exports['${name}'] = () => require(${JSON.stringify(file)});`)
       .join('\n');
-  return { plugin, restEntry };
+  return { file: CHUNK, plugin, entry };
 }

@@ -24,10 +24,15 @@ test("a scan loads none of Node's slow modules", async () => {
   expect(readFileSync(list, 'utf8').match(slow)).toBeNull();
 });
 
-test('V8 accepts the code cache', () => {
-  const script = `const { cacheFile, load } = require('./bin/launch.cjs');
-    load(fs.readFileSync(cacheFile)).script.cachedDataRejected`;
-  expect(tool(process.execPath, ['-p', script], { cwd: ROOT }).stdout.toString()).toBe('false\n');
+test.each([
+  [['-name', 'none', '-uid', '0'], { 'cli.cjs': true }],
+  [['-name', 'none', '-o', '-false'], { 'cli.cjs': true, 'chevrotain.cjs': true }],
+])('%j loads only the bundles that it needs, each from its code cache', (words, cached) => {
+  const script = `const { loaded, run } = require('./bin/launch.cjs');
+    run('inoq', process.argv.slice(1)).then(() => console.log(JSON.stringify(
+      [...loaded].map(([name, { script }]) => [name, script.cachedDataRejected === false]))));`;
+  const { stdout } = tool(process.execPath, ['-e', script, '--', 'find', image, ...words], { cwd: ROOT });
+  expect(Object.fromEntries(JSON.parse(stdout.toString()))).toEqual(cached);
 });
 
 describe('a copy of the package', () => {
@@ -37,7 +42,7 @@ describe('a copy of the package', () => {
       cpSync(join(ROOT, part), join(dir, part), { recursive: true });
     const run = (...args: string[]) =>
       tool(process.execPath, [join(dir, 'bin/inoq.cjs'), ...args], { tolerate: 2 });
-    const caches = readdirSync(join(dir, 'dist')).filter((name) => name.endsWith('.cache'));
+    const caches = readdirSync(join(dir, 'dist')).filter((name) => /^cli.*cache$/.test(name));
     return { dir, run, cache: join(dir, 'dist', caches[0]) };
   }
 
