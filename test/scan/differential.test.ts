@@ -1,0 +1,115 @@
+// `inoq find --each-link` against GNU find, on seeded trees and expressions. INOQ_SEED picks other ones.
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import {
+  format,
+  hasFeature,
+  KiB,
+  lackOf,
+  makeExt,
+  many,
+  mount,
+  requires,
+  scratch,
+} from '../support/index.js';
+import { type Image, type Shape, SHAPES, type Tree, withMount } from '../support/index.js';
+import { gnuFind } from './gnu-find.js';
+import { scan } from './harness.js';
+import { findExpression } from './random-expressions.js';
+import { randomTree } from './random-tree.js';
+import { writeTree } from './write-tree.js';
+
+const SEED = Number(process.env.INOQ_SEED ?? 1) * 1000;
+const EXPRESSIONS_PER_LOCALE = 40;
+const KERNEL_SHAPES = ['ext4', 'ext3', 'ext2', 'inline_data', 'bigalloc', 'meta_bg'] as const;
+
+const clock = (): number => Math.floor(Date.now() / 1000);
+const hasWideTimes = (shape: Shape): boolean => shape.inodeSize !== 128;
+
+/** Not every kernel has quotas and Unicode tables, and a block must fit a page. */
+const isMountable = (shape: Shape): boolean =>
+  (shape.blockSize ?? 0) <= 4 * KiB &&
+  !['quota', 'casefold', 'verity'].some((name) => hasFeature(shape, name));
+
+/** GNU find widens the columns of -ls as it goes, so they depend on the order of files. */
+function comparable(output: Buffer, words: readonly string[]): string[] {
+  const text = output.toString('latin1');
+  return (words.includes('-ls') ? text.replace(/ +/g, ' ') : text).split(/(?<=[\n\0])/).sort();
+}
+
+async function compare(
+  seed: number,
+  image: Image,
+  tree: Tree,
+  dir: string,
+  sameInodes: boolean,
+  now: number,
+) {
+  const paths = Object.keys(tree);
+  const references = paths.filter((path) => !tree[path].type).map((path) => join(dir, path));
+  const arbitrary = findExpression({ sameInodes, now, paths, references });
+  const runs = ['C', 'C.UTF-8'].map((locale, n) => {
+    const expressions = fc.sample(arbitrary, {
+      seed: 2 * seed + n,
+      numRuns: EXPRESSIONS_PER_LOCALE,
+      unbiased: true,
+    });
+    return { locale, expressions, outputs: gnuFind(dir, expressions, locale) };
+  });
+  // Later than every change time that the kernel set.
+  const later = clock() + 1;
+  for (const { locale, expressions, outputs } of runs) {
+    expect(new Set(outputs.map(String)).size).toBeGreaterThan(EXPRESSIONS_PER_LOCALE / 2);
+    for (const [n, words] of expressions.entries()) {
+      const result = await scan(image, words, { eachLink: true, locale, now: later, threads: 1 + (n % 3) });
+      const context = `${locale} ${JSON.stringify(words)} ${result.stderr}`;
+      expect.soft(result.status, context).toBe(0);
+      expect.soft(comparable(result.stdout, words), context).toEqual(comparable(outputs[n], words));
+    }
+  }
+}
+
+describe('on images that debugfs wrote', () => {
+  Object.entries(SHAPES).forEach(([name, shape], n) => {
+    test(name, async () => {
+      const now = clock();
+      const sameInodes = isMountable(shape) && !lackOf('mount');
+      const traits = {
+        now,
+        wideTimes: hasWideTimes(shape),
+        specials: sameInodes,
+        privileged: !lackOf('root'),
+      };
+      const tree = randomTree(SEED + n, traits);
+      const image = makeExt(tree, shape).check();
+      const dir = sameInodes ? mount(image).dir : scratch();
+      if (!sameInodes) writeTree(dir, tree);
+      await compare(SEED + n, image, tree, dir, sameInodes, now);
+    });
+  });
+});
+
+requires('mount').describe('on images that the kernel wrote', () => {
+  KERNEL_SHAPES.forEach((name, n) => {
+    test(name, async () => {
+      const now = clock();
+      const seed = SEED + 100 + n;
+      const tree = randomTree(seed, {
+        now,
+        wideTimes: hasWideTimes(SHAPES[name]),
+        specials: false,
+        privileged: true,
+      });
+      const image = format(SHAPES[name], 500);
+      withMount(image, 'rw', (dir) => {
+        // Removed files leave their traces in directory blocks and inode tables.
+        const doomed = many(150, (serial) => [`wide/${'gone'.repeat(20)}${serial}`, { content: 'x' }]);
+        writeTree(dir, { ...doomed, ...tree });
+        for (const path of Object.keys(doomed)) rmSync(join(dir, path));
+      });
+      await compare(seed, image, tree, mount(image).dir, true, now);
+    });
+  });
+});
