@@ -39,6 +39,12 @@ function comparable(output: Buffer, words: readonly string[]): string[] {
   return (words.includes('-ls') ? text.replace(/ +/g, ' ') : text).split(/(?<=[\n\0])/).sort();
 }
 
+const fewBeyond = (lines: string[], others: string[]): string[] =>
+  lines
+    .filter((line) => !others.includes(line))
+    .sort((a, b) => a.length - b.length)
+    .slice(0, 3);
+
 async function compare(
   seed: number,
   image: Image,
@@ -58,17 +64,20 @@ async function compare(
     });
     return { locale, expressions, outputs: gnuFind(dir, expressions, locale) };
   });
+  const disagreements: string[] = [];
   // Later than every change time that the kernel set.
   const later = clock() + 1;
   for (const { locale, expressions, outputs } of runs) {
     expect(new Set(outputs.map(String)).size).toBeGreaterThan(EXPRESSIONS_PER_LOCALE / 2);
     for (const [n, words] of expressions.entries()) {
       const result = await scan(image, words, { eachLink: true, locale, now: later, threads: 1 + (n % 3) });
-      const context = `${locale} ${JSON.stringify(words)} ${result.stderr}`;
-      expect.soft(result.status, context).toBe(0);
-      expect.soft(comparable(result.stdout, words), context).toEqual(comparable(outputs[n], words));
+      const [ours, theirs] = [result.stdout, outputs[n]].map((output) => comparable(output, words));
+      if (result.status === 0 && ours.join('') === theirs.join('')) continue;
+      const [extra, missing] = [fewBeyond(ours, theirs), fewBeyond(theirs, ours)];
+      disagreements.push(JSON.stringify({ locale, words, extra, missing, stderr: result.stderr }));
     }
   }
+  expect(disagreements).toEqual([]);
 }
 
 describe('on images that debugfs wrote', () => {
