@@ -137,7 +137,7 @@ function relink(image: Image, entries: readonly Entry[]): void {
 export function makeExt(
   tree: Tree,
   shape: Shape = {},
-  xattrsOf = (entry: Entry, _image: Image): Xattrs | undefined => entry.spec.xattrs,
+  xattrsOf: (entry: Entry, image: Image) => Xattrs | undefined = ({ spec }) => spec.xattrs,
 ): Image {
   const entries = [...entriesOf<FileSpec>({ 'lost+found/': { mode: 0o700 }, ...tree }).values()];
   const dataBytes = entries.reduce((sum, { spec }) => sum + sizeOf({ content: spec.content }), 0);

@@ -20,7 +20,10 @@ function tryMount(): boolean {
 /** Why a need is not met here, if it is not. */
 export function lackOf(need: Need): string | undefined {
   if (need === 'root') return process.getuid?.() === 0 ? undefined : 'not running as root';
-  if (need === 'mount') return (mountWorks ??= tryMount()) ? undefined : 'loop mounts are not possible';
+  if (need === 'mount') {
+    mountWorks ??= tryMount();
+    return mountWorks ? undefined : 'loop mounts are not possible';
+  }
   if (need === 'real-images')
     return hasRealImages() ? undefined : `no real Lustre images in ${REAL_IMAGES_DIR}`;
   return hasTool(need) ? undefined : `${need} is not installed`;
