@@ -26,7 +26,8 @@ const FLAG_NAMES = Object.keys(FLAGS);
 /** 32-bit FNV-1a. */
 export function fnv1a(bytes: Uint8Array): number {
   let hash = 0x811c9dc5;
-  for (const byte of bytes) hash = Math.imul(hash ^ byte, 0x01000193);
+  // An iterator is several times slower here, and this runs at every start.
+  for (let at = 0; at < bytes.length; at++) hash = Math.imul(hash ^ (bytes[at] ?? 0), 0x01000193);
   return hash >>> 0;
 }
 

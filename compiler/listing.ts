@@ -35,7 +35,7 @@ function showInterval(operation: Operation, [low, high]: Interval): string {
   const show = (value: bigint): string => showNumber(operation, value);
   if (low === high) return `= ${show(low)}`;
   const grain = FIELDS[operation.field].kind === 'time' ? 1000n : 512n;
-  const above = low > 1n && (low - 1n) % grain === 0n ? `> ${show(low - 1n)}` : `>= ${show(low)}`;
+  const above = low !== 1n && (low - 1n) % grain === 0n ? `> ${show(low - 1n)}` : `>= ${show(low)}`;
   const below = (high + 1n) % grain === 0n ? `< ${show(high + 1n)}` : `<= ${show(high)}`;
   const bounds = [...(low === -UNBOUNDED ? [] : [above]), ...(high === UNBOUNDED ? [] : [below])];
   return bounds.join(' and ') || 'any value';

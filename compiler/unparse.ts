@@ -21,7 +21,7 @@ class Writer {
     for (let step = this.steps.pop(); step !== undefined; step = this.steps.pop()) {
       if (typeof step === 'string') text += text ? ` ${step}` : step;
       else this.expand(step.node, step.binding, step.from);
-      if (text.length > limit) return `${text.slice(0, limit).replace(/\p{Cs}$/u, '')}...`;
+      if (text.length > limit) return `${text.slice(0, limit).replace(/[\ud800-\udbff]$/, '')}...`;
     }
     return text;
   }

@@ -1,4 +1,5 @@
 // Errors and warnings, each able to underline the user's own words.
+import { columnsOf, replaceUnprintable } from './characters.js';
 
 /** Offsets into a source's text; `end` is exclusive. */
 export interface Span {
@@ -31,12 +32,8 @@ const CONTEXT_AFTER = 32;
 const LONGEST_MESSAGE = 600;
 const MOST_SHOWN = 20;
 
-const UNPRINTABLE = /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu;
-const WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}\uff01-\uff60]/gu;
-
-const printable = (text: string): string => text.replaceAll('\t', ' ').replace(UNPRINTABLE, '\ufffd');
-const columnsOf = (text: string): number =>
-  text.replace(/\p{M}/gu, '').replace(WIDE, '..').replace(/./gsu, '.').length;
+const printable = (text: string): string =>
+  replaceUnprintable(text, (character) => (character === '\t' ? ' ' : '\ufffd'));
 
 /** The user's text for a message: quoted, and cut if it is long. */
 export const cite = (text: string): string => `"${text.length > 60 ? `${text.slice(0, 57)}...` : text}"`;

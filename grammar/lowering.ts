@@ -1,9 +1,9 @@
 // Runs the rows of the table: a primary and its operands become a node.
-import { constant, type Expr } from './ast.js';
+import { constant, operation, type Expr } from './ast.js';
 import { Destinations } from './destinations.js';
 import type { Problems, Span } from './diagnostics.js';
 import type { Lookups } from './host.js';
-import { OperandError } from './operands/operand-error.js';
+import { NotOnThisHost, OperandError } from './operands/operand-error.js';
 import { PRIMARIES } from './primaries/index.js';
 import type { Context, Operands, Settings } from './primaries/primary.js';
 import { findLookalike } from './typography.js';
@@ -27,14 +27,17 @@ export class Lowering {
 
   /** A bad operand is reported, and a stand-in returned so that parsing can go on. */
   typed(name: Word, operands: readonly Word[], span: Span): Expr {
+    const texts = operands.map(({ text }) => text);
     try {
-      return this.lower(
-        name.text,
-        operands.map(({ text }) => text),
-        span,
-      );
+      return this.lower(name.text, texts, span);
     } catch (error) {
       if (!(error instanceof OperandError)) throw error;
+      if (error instanceof NotOnThisHost && this.options.checkOnly) {
+        this.problems.warn(error.message, span);
+        // A test that the optimizer can conclude nothing from.
+        const opaque = operation('unknown');
+        return { kind: 'leaf', operation: opaque, origin: [name.text, ...texts], span, acts: false };
+      }
       const word = operands.at(error.operand) ?? name;
       const advice = findLookalike(word.text)?.message ?? (/.\)$/.test(word.text) && 'put a space before )');
       this.problems.error(advice ? `${error.message} (${advice})` : error.message, word);
@@ -43,7 +46,7 @@ export class Lowering {
   }
 
   lower(name: string, operands: readonly string[], span?: Span): Expr {
-    const { dialect, lookups, checkOnly } = this.options;
+    const { dialect, lookups } = this.options;
     const context: Context = {
       name,
       dialect,
@@ -51,10 +54,6 @@ export class Lowering {
       settings: this.settings,
       destinations: this.destinations,
       warn: (message) => {
-        this.problems.warn(message, span);
-      },
-      missing: (message) => {
-        if (!checkOnly) throw new OperandError(message);
         this.problems.warn(message, span);
       },
       expand: (other, ...its) => this.lower(other, its, span),

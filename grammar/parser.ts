@@ -1,5 +1,6 @@
 // From a source to the tree of what was typed.
 import { constant, type Expr } from './ast.js';
+import { hasRawBytes } from './characters.js';
 import type { Problems, Source } from './diagnostics.js';
 import { lexemesOf, type Lexeme } from './lexer.js';
 import { MAX_NESTING, MAX_PRIMARIES } from './limits.js';
@@ -35,7 +36,7 @@ function warnOfPastedText(operand: Word, source: Source, problems: Problems): vo
         operand,
       );
     }
-  } else if (/\p{Cs}/u.test(source.text.slice(operand.start, operand.end))) {
+  } else if (hasRawBytes(source.text.slice(operand.start, operand.end))) {
     problems.warn(
       "these bytes are not UTF-8, and are matched as they are; save the file as UTF-8, or write $'\\xNN' to mean them",
       operand,

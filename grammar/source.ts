@@ -1,5 +1,6 @@
 // The three ways in which an expression arrives.
 import { fromBytes } from './bytes.js';
+import { hasRawBytes } from './characters.js';
 import { expressionError, type Source } from './diagnostics.js';
 import { MAX_EXPRESSION_BYTES } from './limits.js';
 import { quoteWord } from './words.js';
@@ -49,7 +50,6 @@ export function sourceFromFile(contents: Uint8Array, name: string): Source {
     throw refuse('the file looks like UTF-16, but ends in half a character');
   const text = order ? (order === 'big' ? bytes.swap16() : bytes).toString('utf16le') : fromBytes(bytes);
   if (text.includes('\0')) throw refuse('the file holds NUL bytes, so it is binary or UTF-32');
-  if (order && /\p{Cs}/u.test(text))
-    throw refuse('the file looks like UTF-16, but has a broken surrogate pair');
+  if (order && hasRawBytes(text)) throw refuse('the file looks like UTF-16, but has a broken surrogate pair');
   return sourceFromText(text, name);
 }

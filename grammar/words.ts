@@ -1,5 +1,6 @@
 // Shell-like quoting, in both directions. Nothing is ever expanded.
 import { fromBytes, toBytes } from './bytes.js';
+import { replaceUnprintable } from './characters.js';
 import { expressionError, type Source, type Span } from './diagnostics.js';
 import { findLookalike } from './typography.js';
 
@@ -20,12 +21,9 @@ export const LETTER_ESCAPES: Readonly<Record<string, string>> = {
 
 export const byteCharacter = (byte: number): string => fromBytes(Uint8Array.of(byte));
 
-const UNPRINTABLE = /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/u;
-
 function escapeCharacter(character: string): string {
   if (character === '\n') return '\\n';
   if (character === '\t') return '\\t';
-  if (character === "'" || character === '\\') return `\\${character}`;
   return toBytes(character).toString('hex').replace(/../g, '\\x$&');
 }
 
@@ -33,8 +31,8 @@ function escapeCharacter(character: string): string {
 export function quoteWord(word: string): string {
   if (/^(?:[\w%+,./:=@^-]+|!|\{\})$/.test(word)) return word;
   if (/^[();]$/.test(word)) return `\\${word}`;
-  if (!UNPRINTABLE.test(word) && !word.includes("'")) return `'${word}'`;
-  return `$'${word.replace(new RegExp(`['\\\\]|${UNPRINTABLE.source}`, 'gu'), escapeCharacter)}'`;
+  const escaped = replaceUnprintable(word.replace(/['\\]/g, '\\$&'), escapeCharacter);
+  return word.includes("'") || replaceUnprintable(word, () => '') !== word ? `$'${escaped}'` : `'${word}'`;
 }
 
 function unescapeDollarQuoted(body: string): string {

@@ -8,3 +8,6 @@ export class OperandError extends Error {
     super(message);
   }
 }
+
+/** A user, group or file that this host lacks, and that a server may have. */
+export class NotOnThisHost extends OperandError {}

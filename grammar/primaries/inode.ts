@@ -5,7 +5,7 @@ import type { ReferenceFile } from '../host.js';
 import { choose, chooseEach, flagBits, listItems, type Choices } from '../operands/choices.js';
 import { ALL_PERMISSIONS, parseMode } from '../operands/modes.js';
 import { count, integer, isInteger, roundedUp, size, splitSign } from '../operands/numbers.js';
-import { OperandError } from '../operands/operand-error.js';
+import { NotOnThisHost, OperandError } from '../operands/operand-error.js';
 import { UNBOUNDED, type Interval } from '../ranges.js';
 import type { Field, Operation } from '../vocabulary.js';
 import { bits, counted, oneOf, primary, range, type Context, type Primary } from './primary.js';
@@ -44,8 +44,7 @@ const UNKNOWABLE: Choices<Field> = {
 export function referenceFile(path: string, context: Context): ReferenceFile {
   const file = context.lookups.stat(path);
   if (typeof file !== 'string') return file;
-  context.missing(`cannot examine the reference file ${cite(path)}: ${file}`);
-  return { atime: 0n, mtime: 0n, ctime: 0n, crtime: 0n, dev: 0n, ino: 0n };
+  throw new NotOnThisHost(`cannot examine the reference file ${cite(path)}: ${file}`);
 }
 
 /** A name wins over a number, as in find. */
@@ -54,8 +53,7 @@ function ownerId(kind: 'user' | 'group', name: string, context: Context): bigint
   const id = kind === 'user' ? context.lookups.userId(name) : context.lookups.groupId(name);
   if (id !== undefined) return BigInt(id);
   if (isInteger(name)) return integer(name, MAX_ID);
-  context.missing(`there is no ${kind} named ${cite(name)} on this host`);
-  return MAX_ID;
+  throw new NotOnThisHost(`there is no ${kind} named ${cite(name)} on this host`);
 }
 
 const owner =

@@ -23,8 +23,6 @@ export interface Context {
   readonly settings: Settings;
   readonly destinations: Destinations;
   warn(message: string): void;
-  /** Something that this host lacks: an error, unless the expression is only being checked. */
-  missing(message: string): void;
   /** Lowers another primary, for one that is short for several. */
   expand(name: string, ...operands: string[]): Expr;
 }
