@@ -10,6 +10,7 @@ import {
   type Interval,
 } from '../../grammar/ranges.js';
 import { FIELDS, type Operation } from '../../grammar/vocabulary.js';
+import { unparse } from '../unparse.js';
 import type { Pass, PassContext } from './pass.js';
 import { rewriteRuns } from './runs.js';
 
@@ -143,7 +144,7 @@ export const merge: Pass = (root, context) =>
     const { kind } = node;
     if (kind === 'and' || kind === 'or') return rewriteRuns(node, (run) => mergeRun(kind, run, context));
     if (node.kind !== 'leaf') return node;
-    if (neverPasses(node.operation)) context.problems.warn('this test can never match', node.span);
+    if (neverPasses(node.operation)) context.problems.warn(`${unparse(node, 60)} can never match`, node.span);
     const settled = settle(node);
     if (settled !== node) context.rewrote(node, settled);
     return settled;
