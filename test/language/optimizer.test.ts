@@ -17,6 +17,9 @@ test.each([
   ['-path p -name n -pool x -uid 1', '-uid 1 -pool x -name n -path p -print'],
   ['-path p -o ( -name n -uid 1 ) -o -gid 2', '\\( -gid 2 -o -uid 1 -name n -o -path p \\) -print'],
   ['-name n -print -uid 1 -ls', '-name n -print -uid 1 -ls'],
+  ['( -name n -o -atime 1 ) -daystart -mtime 1', '\\( -atime 1 -o -name n \\) -daystart -mtime 1 -print'],
+  ['( -comp-start 0 -o -false ) -comp-end 1M', '-comp-start 0 \\( -comp-end 1M \\) -print'],
+  ['-regextype sed ! -regex r', '! \\( -regextype sed -regex r \\) -print'],
   ['-regex r -path p', '-path p -regex r -print'],
 ])('%s becomes %s', (text, optimized) => {
   expect(explainJson(compileText(text)).optimized).toBe(optimized);
