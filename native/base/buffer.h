@@ -1,0 +1,54 @@
+// A growing run of output bytes. Unlike std::string, its appends are inlined and write no terminator.
+#pragma once
+
+#include <algorithm>
+#include <charconv>
+#include <concepts>
+#include <cstring>
+#include <string_view>
+#include <vector>
+
+namespace inoq {
+
+class Buffer {
+ public:
+  size_t size() const { return size_; }
+  bool empty() const { return size_ == 0; }
+  char back() const { return storage_[size_ - 1]; }
+  std::string_view view() const { return {storage_.data(), size_}; }
+  void truncate(size_t size) { size_ = size; }
+  void clear() { size_ = 0; }
+
+  void append(char byte) {
+    *room(1) = byte;
+    ++size_;
+  }
+  void append(std::string_view text) {
+    if (text.empty()) return;
+    std::memcpy(room(text.size()), text.data(), text.size());
+    size_ += text.size();
+  }
+  void appendRepeated(char byte, size_t count) {
+    std::fill_n(room(count), count, byte);
+    size_ += count;
+  }
+  template <int Base = 10>
+  void appendNumber(std::integral auto number) {
+    constexpr size_t kLongest = 24;
+    char* const start = room(kLongest);
+    size_ += static_cast<size_t>(std::to_chars(start, start + kLongest, number, Base).ptr - start);
+  }
+
+ private:
+  char* room(size_t length) {
+    if (storage_.size() - size_ < length) [[unlikely]] {
+      storage_.resize(std::max({size_ + length, storage_.size() * 2, size_t{256}}));
+    }
+    return storage_.data() + size_;
+  }
+
+  std::vector<char> storage_;
+  size_t size_ = 0;
+};
+
+}  // namespace inoq

@@ -1,0 +1,93 @@
+#include "base/json.h"
+
+#include <array>
+#include <cstdint>
+
+#include "base/utf8.h"
+
+namespace inoq {
+namespace {
+
+constexpr auto kNeedsCare = [] {
+  std::array<bool, 256> table{};
+  for (size_t byte = 0; byte < table.size(); ++byte) {
+    table[byte] = byte < 0x20 || byte >= 0x7f || byte == '"' || byte == '\\';
+  }
+  return table;
+}();
+
+bool isPlain(std::string_view text) {
+  bool needsCare = false;
+  for (const char byte : text) needsCare |= kNeedsCare[static_cast<uint8_t>(byte)];
+  return !needsCare;
+}
+
+void appendControl(Buffer& out, uint8_t code) {
+  if (code == '\n' || code == '\t') {
+    out.append(code == '\n' ? "\\n" : "\\t");
+  } else {
+    out.append(code < 0x10 ? "\\u000" : "\\u00");
+    out.appendNumber<16>(unsigned{code});
+  }
+}
+
+}  // namespace
+
+bool JsonWriter::escape(std::string_view text) {
+  if (isPlain(text)) {
+    out_.append(text);
+    return true;
+  }
+  bool exact = true;
+  while (!text.empty()) {
+    const auto lead = static_cast<uint8_t>(text[0]);
+    const size_t length = utf8Length(text);
+    if (length == 0) {
+      out_.append("\xef\xbf\xbd");
+      exact = false;
+    } else if (lead < 0x20 || lead == 0x7f) {
+      appendControl(out_, lead);
+    } else if (lead == 0xc2 && static_cast<uint8_t>(text[1]) < 0xa0) {
+      appendControl(out_, static_cast<uint8_t>(text[1]));  // A terminal obeys these too.
+    } else {
+      if (lead == '"' || lead == '\\') out_.append('\\');
+      out_.append(text.substr(0, length));
+    }
+    text.remove_prefix(std::max(length, size_t{1}));
+  }
+  return exact;
+}
+
+JsonWriter& JsonWriter::key(std::string_view name, std::string_view suffix) {
+  raw("\"");
+  escape(name);
+  out_.append(suffix);
+  out_.append("\":");
+  needsComma_ = false;
+  return *this;
+}
+
+bool JsonWriter::string(std::string_view text) {
+  raw("\"");
+  const bool exact = escape(text);
+  out_.append('"');
+  return exact;
+}
+
+void JsonWriter::base64(std::string_view bytes) {
+  constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  raw("\"");
+  for (size_t at = 0; at < bytes.size(); at += 3) {
+    const std::string_view group = bytes.substr(at, 3);
+    uint32_t bits = 0;
+    for (size_t i = 0; i < group.size(); ++i) bits |= uint32_t{static_cast<uint8_t>(group[i])} << (16 - 8 * i);
+    for (size_t i = 0; i < 4; ++i) out_.append(i <= group.size() ? kDigits[(bits >> (18 - 6 * i)) & 63] : '=');
+  }
+  out_.append('"');
+}
+
+void JsonWriter::textMember(std::string_view name, std::string_view text) {
+  if (!key(name).string(text)) key(name, "_base64").base64(text);
+}
+
+}  // namespace inoq

@@ -1,0 +1,111 @@
+#include "ext4/directory.h"
+
+#include <array>
+
+#include "ext4/crc.h"
+
+namespace inoq::ext4 {
+namespace {
+
+constexpr size_t kTailSize = 12;
+
+bool hasChecksumTail(Bytes block) {
+  constexpr uint64_t kTailHeader = 0xde00000c00000000;  // inode 0, length 12, no name, type 0xde
+  return block.u64(block.size() - kTailSize) == kTailHeader;
+}
+
+// The blocks of the hash index have no tail, and no entry but "." and "..".
+bool isIndexBlock(Bytes block) {
+  try {
+    return forEachEntry(block, [](const DirectoryEntry&) { return false; });
+  } catch (const Damage&) {
+    return false;
+  }
+}
+
+}  // namespace
+
+uint64_t findBadDirectoryBlocks(std::span<const Bytes> blocks, std::span<const uint32_t> seeds) {
+  if (blocks.empty()) return 0;
+  std::array<uint32_t, kChecksumBatch> crcs;
+  std::array<const uint8_t*, kChecksumBatch> data;
+  for (size_t i = 0; i < blocks.size(); ++i) {
+    crcs[i] = seeds[i];
+    data[i] = blocks[i].data();
+  }
+  const size_t size = blocks[0].size();
+  crc32cEach({crcs.data(), blocks.size()}, data.data(), size - kTailSize);
+  uint64_t bad = 0;
+  for (size_t i = 0; i < blocks.size(); ++i) {
+    const bool good = hasChecksumTail(blocks[i]) ? blocks[i].u32(size - 4) == crcs[i] : isIndexBlock(blocks[i]);
+    if (!good) bad |= uint64_t{1} << i;
+  }
+  return bad;
+}
+
+Bytes readDirectoryBlock(const Volume& volume, uint64_t number, uint32_t seed, ReadBuffer& buffer) {
+  return volume.retrying([&] {
+    const Bytes block = volume.readBlocks(number, 1, buffer);
+    try {
+      if (volume.super().hasChecksums() && findBadDirectoryBlocks({&block, 1}, {&seed, 1}) != 0) {
+        throw Damage("checksum mismatch");
+      }
+      forEachEntry(block, [](const DirectoryEntry&) { return true; });
+    } catch (const Damage& damage) {
+      throw Damage(cat("directory block ", number, ": ", damage.what()));
+    }
+    return block;
+  });
+}
+
+void forEachDirectoryExtent(const Volume& volume, const Inode& directory, FunctionRef<bool(const Extent&)> visit) {
+  const uint64_t end = divideRoundingUp(directory.size(volume.super()), volume.super().blockSize);
+  uint64_t total = 0;
+  forEachExtent(volume, directory, [&](Extent extent) {
+    if (extent.logical >= end) return false;
+    if (extent.kind != Extent::Kind::kData) return true;
+    extent.length = static_cast<uint32_t>(std::min<uint64_t>(extent.length, end - extent.logical));
+    total += extent.length;
+    if (total > volume.blocksOnDevice()) throw Damage("the directory is larger than the device");
+    return visit(extent);
+  });
+}
+
+void forEachInlineRegion(const Inode& directory, XattrSet& xattrs, FunctionRef<void(Bytes)> visit) {
+  if (!directory.hasFlag(inode_flag::kInlineData)) return;
+  visit(directory.blockArea().from(4));  // after the parent's inode number
+  if (const auto rest = xattrs.find(xattr_index::kSystem, "data")) visit(*rest);
+}
+
+uint64_t readDirectory(const Volume& volume, const Inode& directory, FunctionRef<bool(const DirectoryEntry&)> visit) {
+  bool goOn = true;
+  XattrSet xattrs;
+  xattrs.reset(volume, directory);
+  forEachInlineRegion(directory, xattrs, [&](Bytes region) { goOn = goOn && forEachEntry(region, visit); });
+
+  const uint32_t seed = checksumSeed(volume.super(), directory);
+  uint64_t blocks = 0;
+  ReadBuffer buffer;
+  forEachDirectoryExtent(volume, directory, [&](const Extent& extent) {
+    for (uint32_t i = 0; goOn && i < extent.length; ++i, ++blocks) {
+      goOn = forEachEntry(readDirectoryBlock(volume, extent.physical + i, seed, buffer), visit);
+    }
+    return goOn;
+  });
+  return blocks;
+}
+
+uint32_t lookUp(const Volume& volume, uint32_t directory, std::string_view name) {
+  ReadBuffer buffer;
+  const Inode inode = volume.readInode(directory, buffer);
+  uint32_t found = 0;
+  if (inode.linkCount() != 0 && inode.isDirectory()) {
+    readDirectory(volume, inode, [&](const DirectoryEntry& entry) {
+      if (entry.name == name) found = entry.inode;
+      return found == 0;
+    });
+  }
+  return found;
+}
+
+}  // namespace inoq::ext4

@@ -1,0 +1,88 @@
+#include "ext4/volume.h"
+
+#include <algorithm>
+
+#include "ext4/crc.h"
+
+namespace inoq::ext4 {
+
+Volume::Volume(std::string path, IoGate& gate) : device_(std::move(path), gate), super_(readSuperblock(device_)) {
+  if (super_.backupBlock != 0) {
+    control().warn(cat(device_.path(), ": the primary superblock is damaged; using the backup at block ",
+                       super_.backupBlock));
+  }
+  const bool truncated = blocksOnDevice() < super_.blockCount;
+  const std::string truncation = cat("truncated: it holds ", blocksOnDevice(), " of the file system's ",
+                                     super_.blockCount, " blocks");
+  // Held back, so that an unusable device gets one message.
+  std::vector<std::string> problems;
+  groups_ = readGroups(device_, super_, [&](const std::string& problem) { problems.push_back(problem); });
+  if (std::none_of(groups_.begin(), groups_.end(), [this](const Group& group) {
+        return group.inodeTable != 0 && group.inodeTable < blocksOnDevice();
+      })) {
+    throw Failure("device", cat(device_.path(), ": ", truncated ? truncation : "its group descriptors are damaged",
+                                ", and no inode table can be read"));
+  }
+  if (truncated) reportDamage(truncation);
+  for (const std::string& problem : problems) reportDamage(problem);
+}
+
+bool Volume::pauseBeforeRetry(int attempt) const {
+  constexpr int kLiveAttempts = 6;
+  if (attempt == 1) return true;
+  if (attempt >= kLiveAttempts || !mayBeLive() || pausesLeft_.load() <= 0) return false;
+  --pausesLeft_;
+  control().sleepUntil(std::chrono::steady_clock::now() + std::chrono::milliseconds(1));
+  return true;
+}
+
+Bytes Volume::readBlocks(uint64_t first, size_t count, ReadBuffer& buffer) const {
+  if (first == 0 || first >= super_.blockCount || count > super_.blockCount - first) {
+    throw Damage(cat("block ", first, " lies outside the file system"));
+  }
+  try {
+    // Clamped, so that the offset cannot wrap around.
+    return device_.read(std::min(first, blocksOnDevice()) * super_.blockSize, count * super_.blockSize, buffer);
+  } catch (const Damage& damage) {
+    throw Damage(cat("block ", first, ": ", damage.what()));
+  }
+}
+
+uint64_t Volume::inodeOffset(uint32_t number) const {
+  const uint32_t group = (number - 1) / super_.inodesPerGroup;
+  if (number == 0 || group >= groups_.size() || groups_[group].inodeTable == 0) {
+    throw Damage(cat("there is no inode ", number));
+  }
+  return groups_[group].inodeTable * super_.blockSize +
+         uint64_t{(number - 1) % super_.inodesPerGroup} * super_.inodeSize;
+}
+
+Inode Volume::readInode(uint32_t number, ReadBuffer& buffer) const {
+  const uint64_t offset = inodeOffset(number);
+  return retrying([&] {
+    const Inode inode(number, device_.read(offset, super_.inodeSize, buffer));
+    const std::string_view raw = inode.raw().text();
+    if (raw.find_first_not_of('\0') == std::string_view::npos) return inode;
+    if (super_.hasChecksums() && findBadChecksums(super_, {&inode, 1}) != 0) throw Damage("checksum mismatch");
+    if (inode.linkCount() != 0 && !inode.isWellFormed()) throw Damage("impossible file type or extra size");
+    return inode;
+  });
+}
+
+Bytes Volume::readInodeBitmap(uint32_t group, ReadBuffer& buffer) const {
+  bool first = true;
+  return retrying([&] {
+    // A mounted file system changes the bitmap and its checksum after the descriptors were read.
+    const Group current = std::exchange(first, false) ? groups_[group] : rereadGroup(device_, super_, group);
+    const Bytes bitmap = readBlocks(current.inodeBitmap, 1, buffer);
+    if (super_.hasChecksums() && !current.stale) {
+      const uint32_t crc = crc32c(super_.checksumSeed, bitmap.slice(0, super_.inodesPerGroup / 8));
+      if (current.bitmapChecksum != (super_.descriptorSize >= 64 ? crc : crc & 0xffff)) {
+        throw Damage("checksum mismatch");
+      }
+    }
+    return bitmap;
+  });
+}
+
+}  // namespace inoq::ext4

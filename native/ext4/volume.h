@@ -1,0 +1,64 @@
+// An ext2/3/4 file system on a device. Safe to share between threads.
+#pragma once
+
+#include <atomic>
+#include <string>
+#include <vector>
+
+#include "ext4/groups.h"
+#include "ext4/inode.h"
+#include "io/device.h"
+
+namespace inoq::ext4 {
+
+class Volume {
+ public:
+  // Throws Failure if nothing can be scanned.
+  Volume(std::string path, IoGate& gate);
+
+  const Device& device() const { return device_; }
+  const Superblock& super() const { return super_; }
+  const std::vector<Group>& groups() const { return groups_; }
+  Control& control() const { return device_.gate().control(); }
+
+  // Mounted, or not cleanly unmounted: its structures need not agree with each other.
+  bool mayBeLive() const { return super_.hasIncompat(incompat::kNeedsRecovery) || (super_.state & 1) == 0; }
+  uint64_t blocksOnDevice() const { return std::min(super_.blockCount, device_.size() / super_.blockSize); }
+
+  // These throw Damage. Their results live in `buffer`.
+  Bytes readBlocks(uint64_t first, size_t count, ReadBuffer& buffer) const;
+  uint64_t inodeOffset(uint32_t number) const;
+  // Verified, unless it has no links.
+  Inode readInode(uint32_t number, ReadBuffer& buffer) const;
+
+  // The inode bitmap of a group, verified. Throws Damage.
+  Bytes readInodeBitmap(uint32_t group, ReadBuffer& buffer) const;
+
+  // Runs `read` again if it throws Damage, since a mounted file system can be caught in the middle of an update.
+  template <class Read>
+  auto retrying(const Read& read) const {
+    for (int attempt = 1;; ++attempt) {
+      try {
+        return read();
+      } catch (const Damage&) {
+        if (!pauseBeforeRetry(attempt)) throw;
+      }
+    }
+  }
+
+  void reportDamage(const std::string& message) const { control().reportDamage(cat(device_.path(), ": ", message)); }
+  void reportDamage(uint32_t inode, const Damage& damage) const {
+    reportDamage(cat("inode ", inode, ": ", damage.what()));
+  }
+
+ private:
+  bool pauseBeforeRetry(int attempt) const;
+
+  Device device_;
+  Superblock super_;
+  std::vector<Group> groups_;
+  // Bounds the time that a badly damaged device can make us wait.
+  mutable std::atomic<int> pausesLeft_{1000};
+};
+
+}  // namespace inoq::ext4

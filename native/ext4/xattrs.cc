@@ -1,0 +1,134 @@
+#include "ext4/xattrs.h"
+
+#include "ext4/crc.h"
+#include "ext4/extents.h"
+
+namespace inoq::ext4 {
+namespace {
+
+constexpr uint32_t kMagic = 0xea020000;
+constexpr size_t kEntrySize = 16;
+constexpr size_t kBlockHeaderSize = 32;
+// Linux allows 64 KiB a value; Lustre's own limit was 1 MiB for a time.
+constexpr size_t kLargestValue = size_t{1} << 20;
+constexpr size_t kLargestTotal = size_t{64} << 20;
+
+bool hasValidChecksum(const Superblock& super, uint64_t number, Bytes block) {
+  constexpr size_t kOffset = 16;
+  const uint32_t head = crc32c(crc32c(super.checksumSeed, Bytes(&number, sizeof number)), block.slice(0, kOffset));
+  return crc32c(crc32c(head, 0U), block.from(kOffset + 4)) == block.u32(kOffset);
+}
+
+}  // namespace
+
+std::optional<std::string_view> Xattr::prefix() const {
+  switch (index) {
+    case 0: return "";
+    case 1: return "user.";
+    case 2: return "system.posix_acl_access";
+    case 3: return "system.posix_acl_default";
+    case xattr_index::kTrusted: return "trusted.";
+    case 5: return "lustre.";
+    case xattr_index::kSecurity: return "security.";
+    case xattr_index::kSystem: return suffix == "data" ? std::nullopt : std::optional<std::string_view>("system.");
+    case 8: return "system.richacl";
+    case 10: return "gnu.";
+    default: return std::nullopt;
+  }
+}
+
+void XattrSet::assign(std::span<const Xattr> xattrs, bool complete) {
+  volume_ = nullptr;
+  entries_.assign(xattrs.begin(), xattrs.end());
+  count_ = xattrs.size();
+  loaded_ = complete ? Loaded::kAll : Loaded::kBody;
+}
+
+void XattrSet::parse(Bytes region, size_t firstEntry) {
+  size_t count = count_;
+  for (size_t at = firstEntry; region.holds(at, 4) && region.u32(at) != 0; ++count) {
+    if (count == entries_.size()) entries_.resize(count + 16);
+    Xattr& xattr = entries_[count];
+    const Bytes header = region.slice(at, kEntrySize);
+    xattr.suffix = region.slice(at + kEntrySize, header.u8(0)).text();
+    xattr.index = header.u8(1);
+    xattr.valueInode = header.u32(4);
+    xattr.valueSize = header.u32(8);
+    const bool isHere = xattr.valueInode == 0 && xattr.valueSize != 0;
+    xattr.stored = isHere ? region.slice(header.u16(2), xattr.valueSize) : Bytes();
+    at += (kEntrySize + xattr.suffix.size() + 3) & ~size_t{3};
+  }
+  count_ = count;
+}
+
+void XattrSet::loadBody() {
+  ++walks_;
+  count_ = 0;
+  if (largeBytes_ != 0) {
+    largeValues_.clear();
+    largeBytes_ = 0;
+  }
+  const Bytes raw = inode_.raw();
+  const size_t start = Inode::kBaseSize + inode_.extraSize();
+  if (inode_.extraSize() != 0 && raw.holds(start, 4) && raw.u32(start) == kMagic) parse(raw.from(start + 4), 0);
+  loaded_ = inode_.xattrBlock(volume_->super()) == 0 ? Loaded::kAll : Loaded::kBody;
+}
+
+void XattrSet::loadBlock() {
+  if (volume_ == nullptr) throw Damage("some of its xattrs could not be read");
+  const Superblock& super = volume_->super();
+  const uint64_t number = inode_.xattrBlock(super);
+  volume_->retrying([&] {
+    const Bytes block = volume_->readBlocks(number, 1, block_);
+    if (block.u32(0) != kMagic) throw Damage(cat("xattr block ", number, ": no magic number"));
+    if (super.hasChecksums() && !hasValidChecksum(super, number, block)) {
+      throw Damage(cat("xattr block ", number, ": checksum mismatch"));
+    }
+    parse(block, kBlockHeaderSize);
+  });
+  loaded_ = Loaded::kAll;
+}
+
+bool XattrSet::loadMore() {
+  if (loaded_ == Loaded::kNothing) {
+    loadBody();
+    return count_ > 0;
+  }
+  const size_t before = count_;
+  loadBlock();
+  return count_ > before;
+}
+
+void XattrSet::loadValue(Xattr& xattr) {
+  if (volume_ == nullptr) throw Damage("an xattr's value could not be read");
+  if (xattr.valueSize > kLargestValue || largeBytes_ > kLargestTotal) throw Damage("impossible size of an xattr");
+  ReadBuffer buffer;
+  const Inode holder = volume_->readInode(xattr.valueInode, buffer);
+  if (holder.linkCount() == 0 || !holder.hasFlag(inode_flag::kXattrValue) ||
+      holder.size(volume_->super()) < xattr.valueSize) {
+    throw Damage(cat("inode ", xattr.valueInode, " does not hold the value of its xattr"));
+  }
+  xattr.stored = Bytes(largeValues_.emplace_front(readContents(*volume_, holder, xattr.valueSize)));
+  xattr.valueInode = 0;
+  largeBytes_ += xattr.valueSize + 1;
+}
+
+bool encryptsNames(const Inode& directory, XattrSet& xattrs) {
+  auto context = xattrs.find(xattr_index::kEncryption, "c");
+  if (!context) context = xattrs.find(xattr_index::kSecurity, "c");
+  // Lustre can leave names clear; the context's third byte is the cipher for names.
+  return !directory.isDirectory() || !context || context->size() < 3 || context->u8(2) != 0;
+}
+
+std::string readSymlink(const Volume& volume, const Inode& inode, XattrSet& xattrs) {
+  const uint64_t size = inode.size(volume.super());
+  if (size > volume.super().blockSize) throw Damage("impossible length of a symlink");
+  if (inode.hasFlag(inode_flag::kInlineData)) {
+    const Bytes rest = xattrs.find(xattr_index::kSystem, "data").value_or(Bytes());
+    return std::string(Bytes(cat(inode.blockArea().text(), rest.text())).slice(0, size).text());
+  }
+  if (isFastSymlink(volume, inode)) return std::string(inode.blockArea().slice(0, size).text());
+  return readContents(volume, inode, size);
+}
+
+}  // namespace inoq::ext4

@@ -1,0 +1,95 @@
+// The extended attributes of one inode: in its body, in its xattr block, or in EA inodes.
+#pragma once
+
+#include <forward_list>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "ext4/volume.h"
+
+namespace inoq::ext4 {
+
+namespace xattr_index {
+inline constexpr uint8_t kTrusted = 4, kSecurity = 6, kSystem = 7, kEncryption = 9;
+}
+
+struct Xattr {
+  std::string_view suffix;  // the name, less the prefix that `index` stands for
+  Bytes stored;
+  uint32_t valueInode = 0;
+  uint32_t valueSize = 0;
+  uint8_t index = 0;
+
+  // Empty for the attributes that the kernel keeps to itself.
+  std::optional<std::string_view> prefix() const;
+};
+
+// Reused from inode to inode. It walks each place at most once, and only when it must. Readers throw Damage.
+class XattrSet {
+ public:
+  void reset(const Volume& volume, const Inode& inode) {
+    volume_ = &volume;
+    inode_ = inode;
+    loaded_ = Loaded::kNothing;
+  }
+  // Takes attributes that were read elsewhere. If `complete` is false, looking for any other is Damage.
+  void assign(std::span<const Xattr> xattrs, bool complete);
+
+  // Inlined, so that comparing with a constant name is a single instruction.
+  [[gnu::always_inline]] std::optional<Bytes> find(uint8_t index, std::string_view suffix) {
+    if (loaded_ == Loaded::kNothing) loadMore();
+    size_t at = 0;
+    do {
+      for (; at < count_; ++at) {
+        Xattr& xattr = entries_[at];
+        if (xattr.suffix == suffix && xattr.index == index) return value(xattr);
+      }
+    } while (loaded_ != Loaded::kAll && loadMore());
+    return std::nullopt;
+  }
+
+  std::span<Xattr> all() {
+    while (loaded_ != Loaded::kAll) loadMore();
+    return loadedSoFar();
+  }
+  std::span<Xattr> loadedSoFar() { return {entries_.data(), loaded_ == Loaded::kNothing ? 0 : count_}; }
+
+  Bytes value(Xattr& xattr) {
+    if (xattr.valueInode != 0) [[unlikely]] {
+      loadValue(xattr);
+    }
+    return xattr.stored;
+  }
+
+  uint64_t walks() const { return walks_; }
+
+ private:
+  enum class Loaded : uint8_t { kNothing, kBody, kAll };
+
+  // Returns whether there are new entries.
+  bool loadMore();
+  void loadBody();
+  void loadBlock();
+  void parse(Bytes region, size_t firstEntry);
+  void loadValue(Xattr& xattr);
+
+  const Volume* volume_ = nullptr;
+  Inode inode_;
+  Loaded loaded_ = Loaded::kNothing;
+  std::vector<Xattr> entries_;
+  size_t count_ = 0;
+  ReadBuffer block_;
+  std::forward_list<std::string> largeValues_;
+  size_t largeBytes_ = 0;
+  uint64_t walks_ = 0;
+};
+
+// Whether the names in this directory are ciphertext. Throws Damage.
+bool encryptsNames(const Inode& directory, XattrSet& xattrs);
+
+// Throws Damage.
+std::string readSymlink(const Volume& volume, const Inode& inode, XattrSet& xattrs);
+
+}  // namespace inoq::ext4

@@ -1,0 +1,106 @@
+// Decoders for Lustre's small xattrs. Each throws Damage, naming its xattr.
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "lustre/fid.h"
+
+namespace inoq::lustre {
+
+// trusted.lma: who the object is.
+struct Lma {
+  static constexpr uint32_t kNotInIndex = 0x4, kOnOst = 0x8, kHasOwner = 0x10;                // compat
+  static constexpr uint32_t kAgent = 0x2, kRemoteParent = 0x4, kOrphan = 0x10, kEncrypted = 0x20;  // incompat
+
+  uint32_t compat = 0;
+  uint32_t incompat = 0;
+  Fid fid;
+  Fid owner;  // of an OST object, where there was no room for trusted.fid
+
+  static Lma decode(Bytes value) {
+    constexpr size_t kSize = 24;
+    if (value.size() < kSize) throw Damage("trusted.lma is too short");
+    Lma lma{value.u32(0), value.u32(4), Fid::littleEndian(value, 8), {}};
+    if ((lma.compat & kHasOwner) != 0 && value.holds(kSize, 16)) lma.owner = Fid::littleEndian(value, kSize);
+    return lma;
+  }
+};
+
+// trusted.fid: the file that owns an OST object. Every release starts it the same way.
+Fid decodeOwner(Bytes value);
+
+// trusted.som: size on MDT.
+struct Som {
+  static constexpr uint16_t kStrict = 0x1, kStale = 0x2, kLazy = 0x4;
+
+  uint16_t flags = 0;
+  uint64_t size = 0;
+  uint64_t blocks = 0;
+
+  // One of the three flags, or 0.
+  uint16_t state() const {
+    return (flags & kStale) != 0 ? kStale : (flags & kStrict) != 0 ? kStrict : flags & kLazy;
+  }
+
+  // Empty for the unrelated format that had this name before Lustre 2.8.
+  static std::optional<Som> decode(Bytes value) {
+    if (value.size() == 40) return std::nullopt;
+    if (value.size() < 24) throw Damage("trusted.som is too short");
+    return Som{value.u16(0), value.u64(8), value.u64(16)};
+  }
+};
+
+// trusted.hsm: archive state.
+struct Hsm {
+  uint32_t compat = 0;
+  uint32_t flags = 0;
+  uint64_t archiveId = 0;
+  uint64_t archivedVersion = 0;
+
+  static Hsm decode(Bytes value);
+};
+
+// trusted.lmv: how a directory is striped.
+struct Lmv {
+  enum class Kind : uint8_t { kMaster, kShard, kForeign };
+
+  Kind kind = Kind::kMaster;
+  uint32_t stripeCount = 0;
+  uint32_t index = 0;  // a master's MDT, or a shard's position
+  uint32_t hash = 0;
+  uint32_t layoutVersion = 0;
+  uint32_t foreignType = 0;
+  std::string_view pool;
+
+  static Lmv decode(Bytes value);
+};
+
+// trusted.link: the names of a file. The constructor checks every entry.
+class LinkList {
+ public:
+  explicit LinkList(Bytes value);
+
+  uint32_t count() const { return count_; }
+  // Names were left out for lack of room.
+  bool overflowed() const { return overflowed_; }
+
+  // Calls `visit(parent, name)`.
+  template <class Visit>
+  void forEach(const Visit& visit) const {
+    for (size_t i = 0, at = 0; i < count_; ++i) {
+      const size_t length = entries_.be16(at);
+      visit(Fid::bigEndian(entries_, at + 2), entries_.slice(at + kEntryHeader, length - kEntryHeader).text());
+      at += length;
+    }
+  }
+
+ private:
+  static constexpr size_t kEntryHeader = 18;
+
+  Bytes entries_;
+  uint32_t count_ = 0;
+  bool overflowed_ = false;
+};
+
+}  // namespace inoq::lustre
