@@ -2,13 +2,14 @@
   "targets": [
     {
       "target_name": "inoq",
-      "sources": ["<!@(find native -name '*.cc' | sort)"],
-      "include_dirs": ["native", "<!(node -p \"require('node-addon-api').include_dir\")"],
+      "sources": ["<!@(find native -name '*.cc')"],
+      "include_dirs": ["native"],
       "defines": ["NAPI_VERSION=8", "NAPI_CPP_EXCEPTIONS", "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS"],
       "cflags!": ["-fno-exceptions", "-O3"],
       "cflags_cc!": ["-fno-exceptions", "-fno-rtti", "-std=gnu++17"],
       "cflags_cc": [
         "-std=gnu++20",
+        "-isystem '<!(node -p \"path.dirname(require.resolve('node-addon-api'))\")'",
         "-O2",
         "-Wall",
         "-Wextra",

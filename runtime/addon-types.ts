@@ -115,6 +115,8 @@ export interface NativeScan {
   endFeed(): void;
   /** Ends the scan promptly, with its child processes. */
   stop(): void;
+  /** Whether the running scan keeps the event loop alive, as it does at first. */
+  keepAlive(keep: boolean): void;
 }
 
 export interface DeviceInfo {

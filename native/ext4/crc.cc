@@ -1,5 +1,6 @@
 #include "ext4/crc.h"
 
+#include <algorithm>
 #include <array>
 #include <cstdlib>
 

@@ -24,7 +24,7 @@ uint64_t findBadChecksums(const Superblock& super, std::span<const Inode> inodes
   const size_t patchSize = super.inodeSize > Inode::kBaseSize ? 16 : 8;
   std::array<uint32_t, kChecksumBatch> crcs;
   std::array<std::array<uint64_t, 2>, kChecksumBatch> copies;
-  std::array<const uint8_t*, kChecksumBatch> data;
+  std::array<const uint8_t*, kChecksumBatch> data{};
   const auto feed = [&](size_t length, auto source) {
     for (size_t i = 0; i < inodes.size(); ++i) data[i] = source(inodes[i], copies[i]);
     crc32cEach({crcs.data(), inodes.size()}, data.data(), length);

@@ -113,11 +113,11 @@ void XattrSet::loadValue(Xattr& xattr) {
   largeBytes_ += xattr.valueSize + 1;
 }
 
-bool encryptsNames(const Inode& directory, XattrSet& xattrs) {
+bool encryptsNames(XattrSet& xattrs) {
   auto context = xattrs.find(xattr_index::kEncryption, "c");
   if (!context) context = xattrs.find(xattr_index::kSecurity, "c");
   // Lustre can leave names clear; the context's third byte is the cipher for names.
-  return !directory.isDirectory() || !context || context->size() < 3 || context->u8(2) != 0;
+  return !context || context->size() < 3 || context->u8(2) != 0;
 }
 
 std::string readSymlink(const Volume& volume, const Inode& inode, XattrSet& xattrs) {

@@ -63,6 +63,7 @@ class XattrSet {
     return xattr.stored;
   }
 
+  bool isComplete() const { return loaded_ == Loaded::kAll; }
   uint64_t walks() const { return walks_; }
 
  private:
@@ -86,8 +87,8 @@ class XattrSet {
   uint64_t walks_ = 0;
 };
 
-// Whether the names in this directory are ciphertext. Throws Damage.
-bool encryptsNames(const Inode& directory, XattrSet& xattrs);
+// For an encrypted inode: whether its policy encrypts names too. Throws Damage.
+bool encryptsNames(XattrSet& xattrs);
 
 // Throws Damage.
 std::string readSymlink(const Volume& volume, const Inode& inode, XattrSet& xattrs);

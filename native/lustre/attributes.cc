@@ -35,7 +35,7 @@ Lmv Lmv::decode(Bytes value) {
   return lmv;
 }
 
-LinkList::LinkList(Bytes value) {
+LinkList::LinkList(Bytes value) : stored_(value) {
   constexpr uint32_t kMagic = 0x11eaf1df;
   constexpr size_t kHeaderSize = 24;
   if (value.size() < kHeaderSize) throw Damage("trusted.link is too short");

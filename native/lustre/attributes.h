@@ -79,8 +79,11 @@ struct Lmv {
 // trusted.link: the names of a file. The constructor checks every entry.
 class LinkList {
  public:
+  LinkList() = default;
   explicit LinkList(Bytes value);
+  static LinkList decode(Bytes value) { return LinkList(value); }
 
+  Bytes stored() const { return stored_; }
   uint32_t count() const { return count_; }
   // Names were left out for lack of room.
   bool overflowed() const { return overflowed_; }
@@ -98,6 +101,7 @@ class LinkList {
  private:
   static constexpr size_t kEntryHeader = 18;
 
+  Bytes stored_;
   Bytes entries_;
   uint32_t count_ = 0;
   bool overflowed_ = false;

@@ -1,0 +1,9 @@
+#include "act/changes.h"
+
+namespace inoq {
+
+std::unique_ptr<SharedAction> makeChange(Session& /*session*/, uint32_t /*index*/) {
+  throw Failure("usage", "this action is not available yet");
+}
+
+}  // namespace inoq

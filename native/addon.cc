@@ -1,0 +1,213 @@
+// The bridge to Node, and the only file that knows of it. runtime/addon-types.ts describes what it exports.
+#include <napi.h>
+
+#include <thread>
+
+#include "base/accounts.h"
+#include "base/locale.h"
+#include "io/page_cache.h"
+#include "plan/regex.h"
+#include "scan/scan.h"
+
+namespace inoq {
+namespace {
+
+using Info = Napi::CallbackInfo;
+
+std::string_view bytesOf(const Napi::Value& value) {
+  if (value.IsUndefined()) return {};
+  const auto array = value.As<Napi::Uint8Array>();
+  return {reinterpret_cast<const char*>(array.Data()), array.ByteLength()};
+}
+
+Napi::Value bufferOf(Napi::Env env, std::string_view bytes) {
+  return Napi::Buffer<char>::Copy(env, bytes.data(), bytes.size());
+}
+
+uint64_t countOf(const Napi::Value& value) {
+  return value.IsUndefined() ? 0 : static_cast<uint64_t>(std::max<int64_t>(value.As<Napi::Number>().Int64Value(), 0));
+}
+
+Int128 bigIntOf(const Napi::Value& value) {
+  int negative = 0;
+  std::array<uint64_t, 2> words{};
+  size_t count = words.size();
+  value.As<Napi::BigInt>().ToWords(&negative, &count, words.data());
+  const Int128 size = Int128{words[1] & 0xffffffff} << 64 | words[0];
+  return negative != 0 ? -size : size;
+}
+
+template <class Convert>
+auto listOf(const Napi::Value& value, const Convert& convert) {
+  std::vector<decltype(convert(value))> items;
+  const uint32_t length = value.IsUndefined() ? 0 : value.As<Napi::Array>().Length();
+  for (uint32_t i = 0; i < length; ++i) items.push_back(convert(value.As<Napi::Array>().Get(i)));
+  return items;
+}
+
+DeviceRequest deviceOf(const Napi::Value& value) {
+  const auto from = value.As<Napi::Object>();
+  const auto id = [](const Napi::Value& number) { return static_cast<uint64_t>(bigIntOf(number)); };
+  return {std::string(bytesOf(from["path"])), from.Get("listed").ToBoolean(),
+          {std::string(bytesOf(from["mount"])), std::string(bytesOf(from["mountRoot"])), listOf(from["mountIds"], id)}};
+}
+
+Request requestOf(const Napi::Object& from) {
+  const auto isSet = [&](const char* key) { return from.Get(key).ToBoolean().Value(); };
+  const auto text = [&](const char* key) { return isSet(key) ? from.Get(key).As<Napi::String>().Utf8Value() : ""; };
+  constexpr std::array<std::string_view, 5> kModes{"scan", "relay", "replay", "wanted", "export"};
+  const auto* const mode = std::ranges::find(kModes, text("mode"));
+  if (mode == kModes.end()) throw Failure("internal", "unknown scan mode");
+
+  Request request;
+  request.mode = static_cast<Mode>(mode - kModes.begin());
+  request.program = bytesOf(from["program"]);
+  request.devices = listOf(from["devices"], deviceOf);
+  request.outputs = listOf(from["outputs"], [](const Napi::Value& fd) { return fd.As<Napi::Number>().Int32Value(); });
+  request.threads = static_cast<uint32_t>(std::clamp<uint64_t>(countOf(from["threads"]), 1, 4096));
+  request.settings = {bigIntOf(from["now"]), bigIntOf(from["endOfDay"]), isSet("eachLink"), isSet("allInodes"),
+                      isSet("dryRun"), isSet("stats")};
+  request.io.direct = isSet("direct");
+  request.io.bytesPerSecond = countOf(from["rateLimit"]);
+  request.io.cacheBudget = from.Get("cacheBudget").IsUndefined() ? defaultCacheBudget() : countOf(from["cacheBudget"]);
+  if (isSet("failReads")) {
+    const auto failing = from.Get("failReads").As<Napi::Object>();
+    request.io.firstFailingRead = countOf(failing["first"]);
+    request.io.failingReads = countOf(failing["count"]);
+  }
+  request.locale = text("locale");
+  request.terminal = isSet("terminal");
+  request.exchange = listOf(from["exchange"], [](const Napi::Value& chunk) { return std::string(bytesOf(chunk)); });
+  return request;
+}
+
+// One scan and the thread that leads it.
+struct Job {
+  Napi::ThreadSafeFunction wake;
+  Control control{[this] { wake.NonBlockingCall(); }};
+  std::thread thread;
+  std::string summary;
+  std::atomic<bool> ended{false};
+
+  static void stopAndWait(void* data) {
+    Job& job = *static_cast<Job*>(data);
+    job.control.end(Ending::kStopped);
+    if (job.thread.joinable()) job.thread.join();
+  }
+};
+
+Napi::Value takeChunks(Napi::Env env, Job& job) {
+  constexpr std::array kStreams{"output", "warning", "error", "report", "batch", "records", "directories"};
+  auto list = Napi::Array::New(env);
+  for (const Chunk& chunk : job.control.channel().take()) {
+    auto item = Napi::Object::New(env);
+    item["stream"] = kStreams[static_cast<size_t>(chunk.stream)];
+    item["index"] = chunk.index;
+    item["data"] = bufferOf(env, chunk.data);
+    list[list.Length()] = item;
+  }
+  return list;
+}
+
+Napi::Object handleFor(Napi::Env env, const std::shared_ptr<Job>& job) {
+  auto handle = Napi::Object::New(env);
+  const auto method = [&](const char* name, auto body) { handle[name] = Napi::Function::New(env, body); };
+  method("take", [job](const Info& info) { return takeChunks(info.Env(), *job); });
+  method("summary", [job](const Info& info) -> Napi::Value {
+    return job->ended ? Napi::String::New(info.Env(), job->summary) : info.Env().Undefined();
+  });
+  method("progress", [job](const Info& info) {
+    auto progress = Napi::Object::New(info.Env());
+    progress["done"] = static_cast<double>(job->control.progressDone);
+    progress["total"] = static_cast<double>(job->control.progressTotal);
+    progress["inodes"] = static_cast<double>(job->control.inodes);
+    return progress;
+  });
+  method("feed", [job](const Info& info) {
+    return Napi::Boolean::New(info.Env(), job->control.channel().feed(bytesOf(info[0])));
+  });
+  method("endFeed", [job](const Info&) { job->control.channel().endFeed(); });
+  method("stop", [job](const Info&) { job->control.end(Ending::kStopped); });
+  method("keepAlive", [job](const Info& info) {
+    if (!job->ended) info[0].ToBoolean() ? job->wake.Ref(info.Env()) : job->wake.Unref(info.Env());
+  });
+  return handle;
+}
+
+Napi::Value start(const Info& info) {
+  Request request = requestOf(info[0].As<Napi::Object>());
+  const auto job = std::make_shared<Job>();
+  job->wake = Napi::ThreadSafeFunction::New(info.Env(), info[1].As<Napi::Function>(), "inoq", 0, 1, [job](Napi::Env env) {
+    Job::stopAndWait(job.get());
+    napi_remove_env_cleanup_hook(env, Job::stopAndWait, job.get());
+  });
+  // Added last, so that a worker thread that exits stops the scan before `wake` goes away.
+  napi_add_env_cleanup_hook(info.Env(), Job::stopAndWait, job.get());
+  try {
+    job->thread = std::thread([&running = *job, request = std::move(request)] {
+      running.summary = runScan(request, running.control);
+      running.ended = true;
+      running.wake.NonBlockingCall();
+      running.wake.Release();
+    });
+  } catch (const std::system_error& error) {
+    job->wake.Release();
+    throw Failure("internal", cat("cannot start a thread: ", error.what()));
+  }
+  return handleFor(info.Env(), job);
+}
+
+Napi::Value describe(const Info& info) {
+  return Napi::String::New(info.Env(), describeDevice(std::string(bytesOf(info[0]))));
+}
+
+template <auto Find>
+Napi::Value accountId(const Info& info) {
+  const auto id = Find(std::string(bytesOf(info[0])));
+  return id ? Napi::Number::New(info.Env(), *id) : info.Env().Undefined();
+}
+
+template <auto Find>
+Napi::Value accountName(const Info& info) {
+  const auto name = Find(info[0].As<Napi::Number>().Uint32Value());
+  return name ? bufferOf(info.Env(), *name) : info.Env().Undefined();
+}
+
+Napi::Value regexProblem(const Info& info) {
+  const Locale locale("");
+  const Locale::Scope scope(locale);
+  const Regex regex(bytesOf(info[0]), static_cast<RegexSyntax>(countOf(info[1])), false);
+  return regex.problem() != nullptr ? Napi::String::New(info.Env(), regex.problem()) : info.Env().Undefined();
+}
+
+// No C++ exception may cross into Node.
+template <auto Body>
+Napi::Value exported(const Info& info) {
+  try {
+    return Body(info);
+  } catch (const Napi::Error&) {
+    throw;
+  } catch (const std::exception& exception) {
+    const auto* const failure = dynamic_cast<const Failure*>(&exception);
+    const Napi::Error error = Napi::Error::New(info.Env(), exception.what());
+    error.Set("code", failure != nullptr ? failure->code() : "internal");
+    throw Napi::Error(error);
+  }
+}
+
+Napi::Object initialize(Napi::Env env, Napi::Object exports) {
+  exports["start"] = Napi::Function::New<exported<start>>(env);
+  exports["describe"] = Napi::Function::New<exported<describe>>(env);
+  exports["userId"] = Napi::Function::New<exported<accountId<findUserId>>>(env);
+  exports["groupId"] = Napi::Function::New<exported<accountId<findGroupId>>>(env);
+  exports["userName"] = Napi::Function::New<exported<accountName<findUserName>>>(env);
+  exports["groupName"] = Napi::Function::New<exported<accountName<findGroupName>>>(env);
+  exports["regexProblem"] = Napi::Function::New<exported<regexProblem>>(env);
+  return exports;
+}
+
+}  // namespace
+}  // namespace inoq
+
+using inoq::initialize;
+NODE_API_MODULE(inoq, initialize)

@@ -1,0 +1,29 @@
+// Asks a Lustre client for the paths of a FID.
+#pragma once
+
+#include <atomic>
+#include <string>
+#include <vector>
+
+#include "base/control.h"
+#include "base/descriptor.h"
+#include "lustre/fid.h"
+#include "record/origin.h"
+
+namespace inoq {
+
+class FidPaths {
+ public:
+  FidPaths(const Mount& mount, Control& control);
+
+  // From the file system's root, which is "."; none if there is no mount, or it cannot tell.
+  std::vector<std::string> of(lustre::Fid fid) const;
+
+ private:
+  const Mount& mount_;
+  Control& control_;
+  Descriptor root_;
+  mutable std::atomic<bool> refused_{false};
+};
+
+}  // namespace inoq

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "output/show.h"
+#include "plan/interpreter.h"
+
+namespace inoq {
+
+// What the printing actions share: a record is written whole or not at all.
+class Printer : public Action {
+ public:
+  Printer(const Operation& operation, Interpreter& interpreter)
+      : parts_(operation.parts),
+        context_{interpreter.accounts(), interpreter.session().settings},
+        out_(interpreter.outputs().buffer(operation.count(0))),
+        isTerminal_(interpreter.outputs().isTerminal(operation.count(0))) {}
+
+  Verdict run(Record& record) final {
+    const size_t start = out_.size();
+    Presence presence = Presence::kAbsent;
+    try {
+      presence = write(record);
+    } catch (...) {
+      out_.truncate(start);
+      throw;
+    }
+    if (presence != Presence::kKnown) out_.truncate(start);
+    return presence == Presence::kUnknown ? Verdict::kWithheld : Verdict::kTrue;
+  }
+
+ protected:
+  // Gives up at the first required value that is not known, and says why.
+  virtual Presence write(Record& record) = 0;
+
+  const std::vector<Operation>& parts_;
+  ShowContext context_;
+  Buffer& out_;
+  const bool isTerminal_;
+};
+
+}  // namespace inoq

@@ -1,0 +1,56 @@
+// What an action implements.
+#pragma once
+
+#include <memory>
+
+#include "record/record.h"
+
+namespace inoq {
+
+class Interpreter;
+
+enum class Verdict : uint8_t {
+  kTrue,
+  kFalse,
+  // It could not be carried out for want of a value: the file is undecided.
+  kWithheld,
+  // Nothing more runs for this file now. The action may call Interpreter::resume for it later.
+  kSuspended,
+};
+
+// One thread's part of an action.
+class Action {
+ public:
+  virtual ~Action() = default;
+
+  virtual Verdict run(Record& record) = 0;
+  // The thread is between two pieces of work: a good time to pass on what has gathered.
+  virtual void pause() {}
+  // The scan has ended, in whatever way: see Control::aborted. Called on one thread, in program order.
+  virtual void finish() {}
+};
+
+// What the threads of one action share.
+class SharedAction {
+ public:
+  virtual ~SharedAction() = default;
+
+  virtual std::unique_ptr<Action> forThread(Interpreter& interpreter) = 0;
+  // Follows the `finish` of every thread's part.
+  virtual void finish(Interpreter& /*interpreter*/) {}
+};
+
+// For an action whose threads share nothing: each gets a `Part(operation, interpreter)`.
+template <class Part, class Operand>
+class PerThread final : public SharedAction {
+ public:
+  explicit PerThread(const Operand& operand) : operand_(operand) {}
+  std::unique_ptr<Action> forThread(Interpreter& interpreter) override {
+    return std::make_unique<Part>(operand_, interpreter);
+  }
+
+ private:
+  const Operand& operand_;
+};
+
+}  // namespace inoq

@@ -1,0 +1,32 @@
+// The values of the numeric and text fields of grammar/vocabulary.ts. A new field gets its evaluator here.
+#pragma once
+
+#include "base/function_ref.h"
+#include "plan/program.h"
+#include "record/record.h"
+
+namespace inoq {
+
+// For the fields that the inode holds by itself, whatever the target.
+inline std::optional<uint32_t> ownNumber(Field field, const ext4::Inode& inode) {
+  switch (field) {
+    case Field::kIno: return inode.number();
+    case Field::kType: return inode.mode() >> 12;
+    case Field::kMode: return inode.mode();
+    case Field::kUid: return inode.uid();
+    case Field::kGid: return inode.gid();
+    case Field::kProjid: return inode.project();
+    case Field::kFlags: return inode.flags();
+    default: return std::nullopt;
+  }
+}
+
+Fact<Time> timeOf(Field field, Record& record);
+// For a field with many values, the first.
+Fact<uint64_t> numberOf(Field field, Record& record);
+
+// These visit each known value until `visit` returns false, and return why others are unknown.
+Cause forEachNumber(Field field, Record& record, FunctionRef<bool(uint64_t)> visit);
+Cause forEachText(Field field, Record& record, FunctionRef<bool(std::string_view)> visit);
+
+}  // namespace inoq

@@ -1,0 +1,162 @@
+#include "plan/interpreter.h"
+
+#include "plan/cursor.h"
+
+namespace inoq {
+
+// One file's way through the program. It lives on the stack, since an action can resume other files.
+struct Interpreter::Visit {
+  Visit(Record& file, uint32_t start) : record(file), cursor(start) {}
+
+  Record& record;
+  Cursor cursor;
+  uint32_t settledAt = 0;
+  bool admitted = false;
+  bool refused = false;
+  bool acted = false;
+  bool undecided = false;
+  bool endsScan = false;
+  std::unique_lock<std::recursive_mutex> turn;
+};
+
+Interpreter::Interpreter(Session& session)
+    : session_(session), program_(session.program), outputs_(session.sinks), actions_(program_.size()) {
+  if (session.settings.stats) tally_.outcomes.resize(program_.size());
+  for (size_t index = 0; index < session.actions.size(); ++index) {
+    if (!session.actions[index]) continue;
+    actions_[index] = session.actions[index]->forThread(*this);
+    ownActions_.push_back(actions_[index].get());
+  }
+}
+
+// Returns whether actions may run for this file.
+bool Interpreter::begin(Visit& visit) {
+  Record& record = visit.record;
+  visit.refused = !record.source().admit(record);
+  if (visit.refused) return false;
+  visit.admitted = true;
+  if (!program_.canEndScan()) return true;
+  visit.turn = std::unique_lock(session_.turn);
+  return !session_.control.ended();
+}
+
+Verdict Interpreter::reachLimit(Visit& visit) {
+  const uint64_t limit = program_[visit.cursor.at()].operation.count(0);
+  const uint64_t position = ++session_.reachedLimit[visit.cursor.at()];
+  visit.endsScan |= position >= limit;
+  return position <= limit ? Verdict::kTrue : Verdict::kFalse;
+}
+
+// Returns whether the file goes on.
+bool Interpreter::act(Visit& visit) {
+  const uint32_t index = visit.cursor.at();
+  const Instruction& instruction = program_[index];
+  const Op op = instruction.operation.op;
+  Verdict verdict = Verdict::kWithheld;
+  if (visit.cursor.isCertain()) {
+    visit.endsScan |= op == Op::kQuit;
+    settledAt_ = visit.settledAt;
+    verdict = op == Op::kQuit    ? Verdict::kSuspended
+              : op == Op::kLimit ? reachLimit(visit)
+                                 : actions_[index]->run(visit.record);
+  }
+  const bool withheld = verdict == Verdict::kWithheld;
+  (withheld ? visit.undecided : visit.acted) = true;
+  const Truth truth = withheld ? Truth::kUnknown : verdict == Verdict::kFalse ? Truth::kFalse : Truth::kTrue;
+  if (session_.settings.stats) trace_.emplace_back(index, truth);
+  if (verdict == Verdict::kSuspended) return false;
+  visit.cursor.follow(instruction, withheld && op == Op::kLimit ? Truth::kTrue : truth);
+  if (!withheld && (op == Op::kExec || op == Op::kDelete)) visit.settledAt = visit.cursor.at();
+  return true;
+}
+
+inline void Interpreter::proceed(Visit& visit) {
+  const bool stats = session_.settings.stats;
+  for (Cursor& cursor = visit.cursor; cursor.at() < program_.size();) {
+    const Instruction& instruction = program_[cursor.at()];
+    if (instruction.isAction) {
+      if (!(visit.admitted || begin(visit)) || !act(visit)) return;
+    } else {
+      const Truth truth = session_.tests.evaluate(cursor.at(), visit.record, scratch_);
+      if (stats) trace_.emplace_back(cursor.at(), truth);
+      cursor.follow(instruction, truth);
+    }
+  }
+}
+
+void Interpreter::countUndecided(const Record& record) {
+  ++tally_.undecided;
+  for (size_t bit = 0; bit < tally_.causes.size(); ++bit) tally_.causes[bit] += record.causes >> bit & 1;
+}
+
+void Interpreter::conclude(const Visit& visit) {
+  for (const auto& [index, truth] : trace_) ++tally_.outcomes[index][static_cast<size_t>(truth)];
+  trace_.clear();
+  if (visit.undecided) countUndecided(visit.record);
+  if (visit.record.showedFidPath) ++tally_.fidPaths;
+  if (visit.endsScan) session_.control.end(Ending::kQuit);
+}
+
+Interpreter::Outcome Interpreter::run(Record& record, uint32_t start) {
+  Visit visit(record, start);
+  proceed(visit);
+  if (!visit.admitted) {
+    const bool suspect = (record.causes & cause::kSuspect) != 0;
+    if (suspect || (visit.refused && (record.causes & cause::kPending) != 0)) {
+      trace_.clear();
+      return suspect ? Outcome::kSuspect : Outcome::kPending;
+    }
+    if (trace_.empty()) return Outcome::kDone;
+  }
+  if (visit.acted) ++tally_.matched;
+  conclude(visit);
+  outputs_.flushIfFull();
+  return Outcome::kDone;
+}
+
+void Interpreter::resume(Record& record, uint32_t index, bool result) {
+  Visit visit(record, result ? program_[index].yes : program_[index].no);
+  visit.settledAt = visit.cursor.at();
+  visit.admitted = true;
+  if (program_.canEndScan()) visit.turn = std::unique_lock(session_.turn);
+  const uint32_t interrupted = settledAt_;
+  proceed(visit);
+  conclude(visit);
+  settledAt_ = interrupted;
+}
+
+bool Interpreter::leadsTo(Record& record, uint32_t start, uint32_t goal) {
+  Cursor cursor(start);
+  while (cursor.at() < goal) {
+    const Instruction& instruction = program_[cursor.at()];
+    // An -exec ; or -delete on the way did not run for the file, or `start` would be past it.
+    const bool hasResult = instruction.operation.op == Op::kExec || instruction.operation.op == Op::kDelete;
+    cursor.follow(instruction, !instruction.isAction ? session_.tests.evaluate(cursor.at(), record, scratch_)
+                               : hasResult           ? Truth::kUnknown
+                                                     : Truth::kTrue);
+  }
+  return cursor.at() == goal && cursor.isCertain();
+}
+
+bool Interpreter::nameMayMatter(std::string_view name) {
+  for (Cursor cursor(0); cursor.at() < program_.size();) {
+    const Instruction& instruction = program_[cursor.at()];
+    if (instruction.isAction) return true;
+    const PatternSet* const patterns = session_.tests.patterns(cursor.at());
+    cursor.follow(instruction, patterns == nullptr || instruction.operation.field != Field::kName ? Truth::kUnknown
+                               : patterns->matches(name, scratch_.matching)                       ? Truth::kTrue
+                                                                                                  : Truth::kFalse);
+  }
+  return false;
+}
+
+void Interpreter::pause() {
+  for (Action* const action : ownActions_) action->pause();
+  outputs_.flush();
+}
+
+void Interpreter::finishAction(uint32_t index) {
+  if (actions_[index]) actions_[index]->finish();
+}
+
+}  // namespace inoq

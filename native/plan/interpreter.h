@@ -1,0 +1,97 @@
+// Runs a program on one file after another. Each thread has its own interpreter.
+#pragma once
+
+#include <array>
+#include <mutex>
+#include <vector>
+
+#include "base/control.h"
+#include "io/sink.h"
+#include "plan/action.h"
+#include "plan/tests.h"
+
+namespace inoq {
+
+// A program ready to run, shared by the interpreters.
+struct Session {
+  Session(const Program& running, const Settings& chosen, Control& steering, const Sinks& writing)
+      : program(running), settings(chosen), control(steering), sinks(writing), tests(running, chosen) {}
+
+  const Program& program;
+  const Settings& settings;
+  Control& control;
+  const Sinks& sinks;
+  const Tests tests;
+  // By instruction; null for tests, and for -quit and -limit, which the interpreter carries out itself.
+  std::vector<std::unique_ptr<SharedAction>> actions;
+
+  // With -quit or -limit, files take turns from their first action on, so that the count is exact.
+  std::recursive_mutex turn;
+  std::unordered_map<uint32_t, uint64_t> reachedLimit;
+};
+
+struct Tally {
+  uint64_t matched = 0;
+  uint64_t undecided = 0;
+  uint64_t fidPaths = 0;
+  std::array<uint64_t, cause::kCounted> causes{};
+  // With --stats, for each instruction: how often it came out false, true and unknown.
+  std::vector<std::array<uint64_t, 3>> outcomes;
+};
+
+class Interpreter {
+ public:
+  explicit Interpreter(Session& session);
+
+  enum class Outcome : uint8_t {
+    kDone,
+    // Nothing has been done for the file, and it is to come again: later, or at once, from a fresh read.
+    kPending,
+    kSuspect,
+  };
+  // `start` skips tests whose result is already known.
+  Outcome run(Record& record, uint32_t start = 0);
+
+  // For the action that is running: the position after the file's last -exec ; or -delete, or else 0. What was
+  // tested before it may have been changed by that action, and is settled.
+  uint32_t settledAt() const { return settledAt_; }
+  // Whether the tests from `start` on lead for certain to instruction `goal`. Runs no action.
+  bool leadsTo(Record& record, uint32_t start, uint32_t goal);
+  // Goes on after the action at `index`, which had suspended the file, with the result that it now has.
+  void resume(Record& record, uint32_t index, bool result);
+  // Counts a suspended file as undecided, for the causes in the record.
+  void countUndecided(const Record& record);
+
+  // False if no file of this name can reach an action, whatever else is true of it.
+  bool nameMayMatter(std::string_view name);
+
+  void pause();
+  void finishAction(uint32_t index);
+
+  Session& session() const { return session_; }
+  Outputs& outputs() { return outputs_; }
+  AccountCache& accounts() { return scratch_.accounts; }
+  const Tally& tally() const { return tally_; }
+
+ private:
+  struct Visit;
+
+  void proceed(Visit& visit);
+  bool begin(Visit& visit);
+  bool act(Visit& visit);
+  Verdict reachLimit(Visit& visit);
+  void conclude(const Visit& visit);
+
+  Session& session_;
+  const Program& program_;
+  Outputs outputs_;
+  TestScratch scratch_;
+  std::vector<std::unique_ptr<Action>> actions_;
+  std::vector<Action*> ownActions_;
+  uint32_t settledAt_ = 0;
+  Tally tally_;
+  // For --stats. Counted only when a file is done with, since one that is put off comes again.
+  std::vector<std::pair<uint32_t, Truth>> trace_;
+};
+
+}  // namespace inoq

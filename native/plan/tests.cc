@@ -1,0 +1,147 @@
+#include "plan/tests.h"
+
+#include "plan/fields.h"
+
+namespace inoq {
+namespace {
+
+// One value that passes settles a test, however many others are unknown.
+Truth anyOf(bool passed, Cause unknown) {
+  return passed ? Truth::kTrue : unknown != 0 ? Truth::kUnknown : Truth::kFalse;
+}
+
+Truth truthOf(const Fact<bool>& fact) { return anyOf(fact.known && fact.value, fact.unknown); }
+
+Truth testNumber(const NumberTest& test, Record& record) {
+  if (specOf(test.field()).kind == FieldKind::kTime) {
+    const Fact<Time> time = timeOf(test.field(), record);
+    return anyOf(time.known && test.passes(time->totalNanos()), time.unknown);
+  }
+  bool passed = false;
+  const Cause unknown = forEachNumber(test.field(), record, [&](uint64_t value) { return !(passed = test.passes(value)); });
+  return anyOf(passed, unknown);
+}
+
+Truth testText(Field field, const PatternSet& patterns, Record& record, MatchScratch& scratch) {
+  bool passed = false;
+  const Cause unknown =
+      forEachText(field, record, [&](std::string_view text) { return !(passed = patterns.matches(text, scratch)); });
+  return anyOf(passed, unknown);
+}
+
+Truth testXattr(const Operation& operation, Record& record, MatchScratch& scratch) {
+  bool passed = false;
+  const Cause unknown = record.forEachXattr([&](std::string_view name, FunctionRef<std::string_view()> load) {
+    if (!scratch.glob(operation.strings[0], name, false)) return true;
+    std::string_view value = load();
+    if (value.ends_with('\0')) value.remove_suffix(1);  // as C programs store text
+    return !(passed = scratch.glob(operation.strings[1], value, false));
+  });
+  return anyOf(passed, unknown);
+}
+
+Truth testComponent(std::span<const NumberTest> tests, Record& record) {
+  const auto& layout = record.layout();
+  const auto passesAll = [&](const lustre::Component& component) {
+    return std::ranges::all_of(tests, [&](const NumberTest& test) {
+      return test.passes(test.field() == Field::kComponentStart ? component.start
+                         : test.field() == Field::kComponentEnd ? component.end
+                                                                : component.flags);
+    });
+  };
+  const bool isForeign = layout->kind() == lustre::Layout::Kind::kForeign;
+  return anyOf(!isForeign && std::ranges::any_of(layout->components(), passesAll), layout.unknown);
+}
+
+Truth testFid(std::span<const Int128> fids, Record& record) {
+  const auto isListed = [&](const Fact<lustre::Fid>& fid) {
+    return fid.known && std::ranges::binary_search(fids, Int128{fid->seq} << 32 | fid->oid);
+  };
+  const auto self = record.selfFid();
+  const auto file = record.fileFid();
+  return anyOf(isListed(self) || isListed(file), self.unknown | file.unknown);
+}
+
+Truth testSameFile(const Operation& operation, Record& record) {
+  const std::vector<uint64_t>& ids = record.origin().mount->ids;
+  if (std::ranges::find(ids, operation.count(0)) == ids.end()) return Truth::kFalse;
+  if (!record.origin().isLustre()) return anyOf(record.inode().number() == operation.count(1), 0);
+  const auto fid = record.fileFid();
+  return anyOf(fid.known && fid->clientInodeNumber() == operation.count(1), fid.unknown);
+}
+
+Truth testUnknown(Field field, Record& record) {
+  const FieldKind kind = specOf(field).kind;
+  const Cause before = record.causes;
+  const Cause unknown = kind == FieldKind::kTime   ? timeOf(field, record).unknown
+                        : kind == FieldKind::kText ? forEachText(field, record, [](std::string_view) { return true; })
+                                                   : forEachNumber(field, record, [](uint64_t) { return true; });
+  // Nothing is withheld for this value's sake.
+  record.causes = before | (record.causes & cause::kNotFinal);
+  return (unknown & cause::kNotFinal) != 0 ? Truth::kUnknown : anyOf(unknown != 0, 0);
+}
+
+}  // namespace
+
+NumberTest::NumberTest(const Operation& operation, const Settings& settings)
+    : bounds_(operation.numbers), field_(operation.field) {
+  if (operation.op == Op::kAge) {
+    const Int128 clock = operation.has(flag::kDayStart) ? settings.endOfDay : settings.now;
+    for (Int128& bound : bounds_) bound = clock - bound;
+    std::ranges::reverse(bounds_);
+  }
+  kind_ = operation.op == Op::kBits      ? Kind::kBits
+          : operation.op == Op::kAnyBits ? Kind::kAnyBits
+          : bounds_.size() == 2          ? Kind::kOneRange
+                                         : Kind::kRanges;
+  if (kind_ != Kind::kRanges) {
+    low_ = bounds_.front();
+    high_ = bounds_.back();
+  }
+}
+
+Tests::Tests(const Program& program, const Settings& settings) : program_(program), bound_(program.size()) {
+  for (uint32_t index = 0; index < program.size(); ++index) {
+    const Operation& operation = program[index].operation;
+    Bound& bound = bound_[index];
+    switch (operation.op) {
+      case Op::kRange:
+      case Op::kAge:
+      case Op::kBits:
+      case Op::kAnyBits:
+        bound.isNumeric = true;
+        bound.numbers.emplace_back(operation, settings);
+        break;
+      case Op::kComponent:
+        for (const Operation& part : operation.parts) bound.numbers.emplace_back(part, settings);
+        break;
+      case Op::kMatch: bound.patterns = std::make_unique<PatternSet>(operation.parts); break;
+      case Op::kFid:
+        bound.fids = operation.numbers;
+        std::ranges::sort(bound.fids);
+        break;
+      default: break;
+    }
+  }
+}
+
+Truth Tests::evaluate(uint32_t index, Record& record, TestScratch& scratch) const {
+  const Bound& bound = bound_[index];
+  if (bound.isNumeric) return testNumber(bound.numbers[0], record);
+  const Operation& operation = program_[index].operation;
+  switch (operation.op) {
+    case Op::kMatch: return testText(operation.field, *bound.patterns, record, scratch.matching);
+    case Op::kXattrMatch: return testXattr(operation, record, scratch.matching);
+    case Op::kComponent: return testComponent(bound.numbers, record);
+    case Op::kFid: return testFid(bound.fids, record);
+    case Op::kSameFile: return testSameFile(operation, record);
+    case Op::kEmpty: return truthOf(record.isEmpty());
+    case Op::kNoUser: return anyOf(!scratch.accounts.user(record.inode().uid()), 0);
+    case Op::kNoGroup: return anyOf(!scratch.accounts.group(record.inode().gid()), 0);
+    case Op::kUnknown: return testUnknown(operation.field, record);
+    case Op::kOwnsBlock: return truthOf(record.ownsBlock(operation.count(0)));
+    default: return Truth::kUnknown;
+  }
+}
+
+}  // namespace inoq

@@ -1,0 +1,232 @@
+#include "record/record.h"
+
+namespace inoq {
+
+using ext4::xattr_index::kTrusted;
+using lustre::Fid;
+
+template <class Load>
+auto Record::guarded(const Load& load) -> decltype(load()) {
+  try {
+    auto fact = load();
+    causes |= fact.unknown;
+    return fact;
+  } catch (const Damage& damage) {
+    return noted(decltype(load())::missing(source_->damaged(*this, damage)));
+  }
+}
+
+template <class T, class Decode>
+[[gnu::always_inline]] inline const Fact<T>& Record::decoded(Part part, Fact<T>& slot, std::string_view name,
+                                                             const Decode& decode) {
+  if (needs(part)) {
+    slot.known = false;
+    slot.unknown = 0;
+    try {
+      if (const auto value = xattrs_.find(kTrusted, name)) slot.known = decode(*value, slot.value);
+    } catch (const Damage& damage) {
+      slot.unknown = source_->damaged(*this, damage);
+    }
+  }
+  return noted(slot);
+}
+
+namespace {
+
+template <class T>
+bool decodeInto(Bytes bytes, T& value) {
+  value = T::decode(bytes);
+  return true;
+}
+
+}  // namespace
+
+const Fact<lustre::Lma>& Record::lma() { return decoded(kLma, lma_, "lma", decodeInto<lustre::Lma>); }
+const Fact<lustre::Hsm>& Record::hsm() { return decoded(kHsm, hsm_, "hsm", decodeInto<lustre::Hsm>); }
+
+const Fact<lustre::LinkList>& Record::linkXattr() {
+  return decoded(kLinkXattr, linkXattr_, "link", decodeInto<lustre::LinkList>);
+}
+
+bool Record::encryptsNames() {
+  if (!isEncrypted()) return false;
+  const Fact<bool> encrypts = guarded([this] { return Fact<bool>::of(ext4::encryptsNames(xattrs_)); });
+  return !encrypts.known || encrypts.value;
+}
+
+const Fact<lustre::Lmv>& Record::lmv() {
+  static constexpr Fact<lustre::Lmv> kAbsent;
+  return inode_.isDirectory() ? decoded(kLmv, lmv_, "lmv", decodeInto<lustre::Lmv>) : kAbsent;
+}
+
+const Fact<lustre::Som>& Record::som() {
+  return decoded(kSom, som_, "som", [](Bytes bytes, lustre::Som& value) {
+    const auto som = lustre::Som::decode(bytes);
+    if (som) value = *som;
+    return som.has_value();
+  });
+}
+
+const Fact<lustre::Layout>& Record::layout() {
+  decoded(kLayout, layout_, "lov", [this](Bytes bytes, lustre::Layout& value) {
+    value.decode(bytes, !inode_.isRegular());
+    return true;
+  });
+  if (!layout_.known) {
+    layout_.value.clear();
+    layout_.known = layout_.unknown == 0;
+  }
+  return layout_;
+}
+
+const Fact<Status>& Record::status() {
+  if (needs(kStatus)) status_ = guarded([this] { return source_->status(*this); });
+  return noted(status_);
+}
+
+const Space& Record::space() {
+  if (needs(kSpace)) {
+    try {
+      space_ = source_->space(*this);
+    } catch (const Damage& damage) {
+      space_.size = space_.blocks = Fact<uint64_t>::missing(source_->damaged(*this, damage));
+    }
+  }
+  return space_;
+}
+
+Fact<Time> Record::crtime() {
+  const std::optional<Time> time = inode_.crtime();
+  if (!time) return noted(Fact<Time>::missing(cause::kCrtime));
+  return Fact<Time>::of({time->seconds, origin_->isLustre() ? 0 : time->nanos});
+}
+
+Fact<Fid> Record::selfFid() {
+  const auto& identity = lma();
+  if (identity.unknown != 0) return Fact<Fid>::missing(identity.unknown);
+  if (!origin_->isOst()) return Fact<Fid>::of(identity.known ? identity->fid : Fid{inode_.number(), inode_.generation()});
+  const uint32_t index = origin_->identity.index;
+  if (identity.known) return Fact<Fid>::of(lustre::withOstIndex(identity->fid, index));
+  return guarded([&] {
+    // Before Lustre 2.4 an object had no lma, and kept its own number after its owner's FID.
+    const auto parent = xattrs_.find(kTrusted, "fid");
+    const bool hasOwnId = parent && parent->size() == 32;
+    return Fact<Fid>::of(hasOwnId ? lustre::objectFid(parent->from(16), index) : Fid{inode_.number(), inode_.generation()});
+  });
+}
+
+Fact<Fid> Record::fileFid() {
+  if (!origin_->isOst()) return selfFid();
+  const auto& identity = lma();
+  if (identity.unknown != 0) return Fact<Fid>::missing(identity.unknown);
+  if (identity.known && identity->owner.isSet()) return Fact<Fid>::of(identity->owner);
+  return guarded([this] {
+    const auto parent = xattrs_.find(kTrusted, "fid");
+    const Fid owner = parent ? lustre::decodeOwner(*parent) : Fid();
+    return owner.isSet() ? Fact<Fid>::of(owner) : Fact<Fid>::absent();
+  });
+}
+
+Cause Record::forEachXattr(FunctionRef<bool(std::string_view, FunctionRef<std::string_view()>)> visit) {
+  return guarded([&] {
+           for (ext4::Xattr& xattr : xattrs_.all()) {
+             const auto prefix = xattr.prefix();
+             if (!prefix) continue;
+             scratch_.assign(*prefix).append(xattr.suffix);
+             if (!visit(scratch_, [&] { return xattrs_.value(xattr).text(); })) break;
+           }
+           return Fact<bool>::absent();
+         }).unknown;
+}
+
+Fact<std::string_view> Record::xattr(std::string_view name) {
+  Fact<std::string_view> found;
+  found.unknown = forEachXattr([&](std::string_view candidate, FunctionRef<std::string_view()> value) {
+    if (candidate == name) found = Fact<std::string_view>::of(value());
+    return !found.known;
+  });
+  return found;
+}
+
+template <class T>
+std::span<const T> Record::selection(const std::vector<T>& all) {
+  const std::span<const T> selected = selected_ == kAllLinks ? std::span(all) : std::span(all).subspan(selected_, 1);
+  for (const T& item : selected) causes |= item.unknown;
+  return selected;
+}
+
+std::span<const Link> Record::links() {
+  if (needs(kLinks)) {
+    links_.clear();
+    try {
+      source_->links(*this, links_);
+    } catch (const Damage& damage) {
+      links_.assign(1, {{}, {}, source_->damaged(*this, damage)});
+    }
+  }
+  return selection(links_);
+}
+
+std::span<const Path> Record::paths() {
+  if (needs(kPaths)) {
+    links();
+    pathText_.clear();
+    pathEnds_.clear();
+    paths_.resize(links_.size());
+    for (size_t i = 0; i < links_.size(); ++i) {
+      paths_[i].unknown = source_->path(*this, i, links_[i], pathText_);
+      pathEnds_.push_back(pathText_.size());
+    }
+    for (size_t i = 0, start = 0; i < paths_.size(); start = pathEnds_[i++]) {
+      paths_[i].text = pathText_.view().substr(start, pathEnds_[i] - start);
+    }
+  }
+  return selection(paths_);
+}
+
+std::string_view Record::shownPath() {
+  const std::span<const Path> all = paths();
+  if (all.empty()) return scratch_ = cat("<", inode_.number(), ">");  // as debugfs names an inode
+  for (const Path& path : all) {
+    if (path.text.empty()) continue;
+    showedFidPath |= path.unknown != 0;
+    return path.text;
+  }
+  return {};
+}
+
+Fact<bool> Record::appendAbsolute(const Path& path, Buffer& out) {
+  const Mount& mount = *origin_->mount;
+  if (mount.path.empty()) return Fact<bool>::absent();
+  const auto below = path.text.empty() ? std::nullopt : mount.below(path.text);
+  if (!below) return noted(Fact<bool>::missing(path.unknown != 0 ? path.unknown : cause::kPath));
+  out.append(mount.path);
+  if (*below != ".") {
+    if (mount.path.back() != '/') out.append('/');
+    out.append(*below);
+  }
+  return Fact<bool>::of(true);
+}
+
+const Fact<std::string>& Record::symlinkTarget() {
+  if (needs(kSymlink)) {
+    symlink_ = inode_.isSymlink() ? guarded([this] { return source_->symlinkTarget(*this); }) : Fact<std::string>();
+  }
+  return noted(symlink_);
+}
+
+Fact<bool> Record::isEmpty() {
+  if (inode_.isDirectory()) return guarded([this] { return source_->isEmptyDirectory(*this); });
+  if (!inode_.isRegular()) return Fact<bool>::of(false);
+  return Fact<bool>::unless(size().unknown, size().value == 0);
+}
+
+Fact<bool> Record::ownsBlock(uint64_t block) {
+  return guarded([&] { return source_->ownsBlock(*this, block); });
+}
+
+Fact<std::vector<uint32_t>> Record::shardIndices() {
+  return guarded([this] { return source_->shardIndices(*this); });
+}
+
+}  // namespace inoq

@@ -1,0 +1,129 @@
+// One file as the plan sees it. Each attribute is decoded when it is first asked for, in place, and at most once.
+// A record is reused from file to file, so that nothing is allocated for each. No accessor throws Damage.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "base/function_ref.h"
+#include "ext4/xattrs.h"
+#include "lustre/attributes.h"
+#include "lustre/layout.h"
+#include "record/origin.h"
+#include "record/source.h"
+
+namespace inoq {
+
+struct Path {
+  std::string_view text;  // if unknown: the .lustre/fid form, or empty
+  Cause unknown = 0;
+};
+
+class Record {
+ public:
+  // The caller also sets up xattrs().
+  void reset(const Origin& origin, Source& source, const ext4::Inode& inode) {
+    origin_ = &origin;
+    source_ = &source;
+    inode_ = inode;
+    loaded_ = 0;
+    causes = 0;
+    selected_ = kAllLinks;
+    showedFidPath = false;
+  }
+
+  const Origin& origin() const { return *origin_; }
+  Source& source() const { return *source_; }
+  const ext4::Inode& inode() const { return inode_; }
+  ext4::XattrSet& xattrs() { return xattrs_; }
+
+  const Fact<Status>& status();
+  const Fact<uint64_t>& size() { return noted(space().size); }
+  const Fact<uint64_t>& blocks() { return noted(space().blocks); }
+  Fact<Time> crtime();
+
+  const Fact<lustre::Lma>& lma();
+  const Fact<lustre::LinkList>& linkXattr();
+  const Fact<lustre::Lmv>& lmv();
+  const Fact<lustre::Som>& som();
+  const Fact<lustre::Hsm>& hsm();
+  const Fact<lustre::Layout>& layout();  // never absent: it may be of kind kNone
+  bool isEncrypted() {
+    return inode_.hasFlag(ext4::inode_flag::kEncrypted) ||
+           (origin_->isMdt() && lma().known && (lma_->incompat & lustre::Lma::kEncrypted) != 0);
+  }
+  // It is encrypted under a policy that covers names.
+  bool encryptsNames();
+  Fact<lustre::Fid> selfFid();
+  // On an OST, the FID of the file that owns the object.
+  Fact<lustre::Fid> fileFid();
+
+  // Visits full names and values until `visit` returns false.
+  Cause forEachXattr(FunctionRef<bool(std::string_view name, FunctionRef<std::string_view()> value)> visit);
+  Fact<std::string_view> xattr(std::string_view name);
+
+  // In a fixed order, one path for each link.
+  std::span<const Link> links();
+  std::span<const Path> paths();
+  // From now on the file has only this link, as --each-link asks.
+  void selectLink(size_t index) { selected_ = index; }
+  // What -print prints; empty if there is nothing to print.
+  std::string_view shownPath();
+  // Appends the path through the mount. Absent without a mount; unknown if the path does not lead through it.
+  Fact<bool> appendAbsolute(const Path& path, Buffer& out);
+
+  const Fact<std::string>& symlinkTarget();
+  Fact<bool> isEmpty();
+  Fact<bool> ownsBlock(uint64_t block);
+  Fact<std::vector<uint32_t>> shardIndices();
+
+  // Why values were unknown, of all that were asked for.
+  Cause causes = 0;
+  bool showedFidPath = false;
+
+ private:
+  enum Part : uint32_t { kStatus, kSpace, kLma, kLinkXattr, kLmv, kSom, kHsm, kLayout, kLinks, kPaths, kSymlink };
+  static constexpr size_t kAllLinks = SIZE_MAX;
+
+  // True the first time.
+  bool needs(Part part) {
+    const bool first = (loaded_ >> part & 1) == 0;
+    loaded_ |= 1U << part;
+    return first;
+  }
+  template <class T>
+  const Fact<T>& noted(const Fact<T>& fact) {
+    causes |= fact.unknown;
+    return fact;
+  }
+  template <class Load>
+  auto guarded(const Load& load) -> decltype(load());
+  template <class T, class Decode>
+  const Fact<T>& decoded(Part part, Fact<T>& slot, std::string_view name, const Decode& decode);
+  template <class T>
+  std::span<const T> selection(const std::vector<T>& all);
+  const Space& space();
+
+  const Origin* origin_ = nullptr;
+  Source* source_ = nullptr;
+  ext4::Inode inode_;
+  uint32_t loaded_ = 0;
+  size_t selected_ = kAllLinks;
+  ext4::XattrSet xattrs_;
+  Fact<Status> status_;
+  Space space_;
+  Fact<lustre::Lma> lma_;
+  Fact<lustre::LinkList> linkXattr_;
+  Fact<lustre::Lmv> lmv_;
+  Fact<lustre::Som> som_;
+  Fact<lustre::Hsm> hsm_;
+  Fact<lustre::Layout> layout_;
+  Fact<std::string> symlink_;
+  std::vector<Link> links_;
+  std::vector<Path> paths_;
+  std::vector<size_t> pathEnds_;
+  Buffer pathText_;
+  std::string scratch_;
+};
+
+}  // namespace inoq

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "plan/interpreter.h"
+
+namespace inoq {
+
+// The -count, -summarize, -top or -fncdu at this instruction.
+std::unique_ptr<SharedAction> makeReport(Session& session, uint32_t index);
+
+}  // namespace inoq

@@ -1,0 +1,148 @@
+#include "scan/merge.h"
+
+#include <algorithm>
+
+namespace inoq {
+namespace {
+
+using lustre::Component;
+using lustre::Som;
+using Number = Fact<uint64_t>;
+
+bool holdsCurrentData(const Component& component) {
+  return component.isInstantiated() && (component.flags & (Component::kStale | Component::kParity)) == 0;
+}
+
+// Where the file ends at the least, given the size of one of its objects.
+uint64_t endOfData(const Component& component, size_t stripe, uint64_t objectSize) {
+  if (objectSize == 0 || component.stripeSize == 0) return objectSize;
+  const uint64_t last = objectSize - 1;
+  return (last / component.stripeSize * component.stripeCount + stripe) * component.stripeSize +
+         last % component.stripeSize + 1;
+}
+
+struct Usage {
+  uint64_t size = 0;
+  uint64_t blocks = 0;
+};
+
+// Returns whether all of the component's objects are there.
+bool addComponent(const FileSystem& system, const Component& component, Usage& usage) {
+  bool complete = !component.foreignType;
+  for (size_t stripe = 0; stripe < component.objectCount(); ++stripe) {
+    const OstObject* const object = system.objects.find(component.object(stripe).fid);
+    complete &= object != nullptr;
+    if (object == nullptr) continue;
+    usage.size = std::max(usage.size, endOfData(component, stripe, object->size));
+    usage.blocks += object->blocks;
+  }
+  return complete;
+}
+
+// One mirror that is whole and in sync gives the size. As on a client, the blocks are those of all current mirrors.
+std::optional<Usage> usageFromObjects(const FileSystem& system, const lustre::Layout& layout, Usage onMdt) {
+  Usage usage;
+  bool hasAll = true;
+  bool hasCurrent = false;
+  bool hasWholeMirror = false;
+  const auto components = layout.components();
+  for (size_t first = 0, next = 0; first < components.size(); first = next) {
+    bool isWhole = true;
+    for (; next < components.size() && components[next].mirror() == components[first].mirror(); ++next) {
+      const Component& component = components[next];
+      isWhole &= (component.flags & (Component::kStale | Component::kParity)) == 0;
+      if (!holdsCurrentData(component)) continue;
+      hasCurrent = true;
+      if (component.isOnMdt()) usage = {std::max(usage.size, onMdt.size), usage.blocks + onMdt.blocks};
+      if (!addComponent(system, component, usage)) isWhole = hasAll = false;
+    }
+    hasWholeMirror |= isWhole;
+  }
+  return hasWholeMirror || (hasAll && hasCurrent) ? std::optional(usage) : std::nullopt;
+}
+
+Space fileSpace(const FileSystem& system, Record& record, Usage own) {
+  const auto known = [](Usage usage) { return Space{Number::of(usage.size), Number::of(usage.blocks)}; };
+  const auto& som = record.som();
+  const uint16_t state = som.known ? som->state() : 0;
+  if (state == Som::kStrict || (state == Som::kLazy && system.ostCount == 0)) return known({som->size, som->blocks});
+
+  const auto& layout = record.layout();
+  if (layout.known) {
+    const auto kind = layout->kind();
+    if (layout->isReleased()) return known({own.size, own.size != 0 ? 1U : 0U});
+    if (layout->isOnMdtOnly() || (kind == lustre::Layout::Kind::kNone && state != Som::kLazy)) return known(own);
+    const auto usage = system.ostCount > 0 ? usageFromObjects(system, layout.value, own) : std::nullopt;
+    if (usage) return known(*usage);
+  }
+  if (state == Som::kLazy) return known({som->size, som->blocks});
+  const Cause damage = som.unknown | layout.unknown;
+  return {Number::missing(damage != 0 ? damage : cause::kSize), Number::unless(damage, own.blocks)};
+}
+
+void keepLater(Status& status, const Seconds& times) {
+  status.atime.seconds = std::max(status.atime.seconds, times[0]);
+  status.mtime.seconds = std::max(status.mtime.seconds, times[1]);
+  status.ctime.seconds = std::max(status.ctime.seconds, times[2]);
+}
+
+Status statusOfShards(std::span<const Shard> shards) {
+  constexpr Time kEarliest{INT64_MIN, 0};
+  Status status{2, kEarliest, kEarliest, kEarliest};
+  bool uncounted = false;  // A directory with too many subdirectories to count has one link.
+  for (const Shard& shard : shards) {
+    keepLater(status, shard.times);
+    uncounted |= shard.links < 2;
+    status.links += shard.links - 2;
+  }
+  if (uncounted) status.links = 1;
+  return status;
+}
+
+}  // namespace
+
+Status ownStatus(const Record& record) {
+  const ext4::Inode& inode = record.inode();
+  Status status{inode.linkCount(), inode.atime(), inode.mtime(), inode.ctime()};
+  if (record.origin().isLustre()) status.atime.nanos = status.mtime.nanos = status.ctime.nanos = 0;
+  return status;
+}
+
+Fact<std::span<const Shard>> shardsOf(const FileSystem& system, Record& record) {
+  using Shards = Fact<std::span<const Shard>>;
+  if (!record.origin().isMdt() || !record.inode().isDirectory()) return Shards::absent();
+  const auto& lmv = record.lmv();
+  if (!lmv.known || lmv->kind != lustre::Lmv::Kind::kMaster || lmv->stripeCount == 0) return Shards::missing(lmv.unknown);
+  if (!system.isSurveyed) return Shards::missing(cause::kPending);
+  const auto shards = system.shards.of(record.selfFid().value);
+  return Shards::unless(shards.size() >= lmv->stripeCount ? 0 : cause::kShards, shards);
+}
+
+Fact<Status> mergedStatus(const FileSystem& system, Record& record) {
+  if (const auto shards = shardsOf(system, record); shards.known || shards.unknown != 0) {
+    return Fact<Status>::unless(shards.unknown, statusOfShards(shards.value));
+  }
+  Status status = ownStatus(record);
+  if (system.ostCount > 0 && record.origin().isMdt() && record.inode().isRegular()) {
+    for (const Component& component : record.layout()->components()) {
+      for (size_t stripe = 0; holdsCurrentData(component) && stripe < component.objectCount(); ++stripe) {
+        const OstObject* const object = system.objects.find(component.object(stripe).fid);
+        if (object != nullptr) keepLater(status, {object->atime, object->mtime, object->ctime});
+      }
+    }
+  }
+  return Fact<Status>::of(status);
+}
+
+Space mergedSpace(const FileSystem& system, const ext4::Superblock& super, Record& record) {
+  Usage usage{record.inode().size(super), record.inode().blocks(super)};
+  if (record.origin().isMdt() && record.inode().isRegular()) return fileSpace(system, record, usage);
+  const auto shards = shardsOf(system, record);
+  if (shards.known) {
+    usage = {};
+    for (const Shard& shard : shards.value) usage = {usage.size + shard.size, usage.blocks + shard.blocks};
+  }
+  return {Number::unless(shards.unknown, usage.size), Number::unless(shards.unknown, usage.blocks)};
+}
+
+}  // namespace inoq

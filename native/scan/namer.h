@@ -1,0 +1,65 @@
+// Finds the names and paths of one file after another: from its link xattr, from directories, or from the mount.
+#pragma once
+
+#include "record/record.h"
+#include "scan/prefixes.h"
+
+namespace inoq {
+
+// Not empty, and fit to be one part of a path.
+inline bool isPossibleName(std::string_view name) {
+  bool hasSeparator = false;
+  for (const char byte : name) hasSeparator |= (byte == '/') | (byte == '\0');
+  return !hasSeparator && !name.empty() && name != "." && name != "..";
+}
+
+class Namer {
+ public:
+  void use(FileSystem& system, bool needsPaths);
+
+  // `given` is the file's one link, if a directory has just supplied it.
+  void reset(Target& target, const Link* given) {
+    target_ = &target;
+    given_ = given;
+    wantsName_ = isHidden_ = isFromMount_ = false;
+  }
+
+  // As in Source. Throws Damage.
+  void links(Record& record, std::vector<Link>& links);
+  Cause path(Record& record, size_t index, const Link& link, Buffer& out);
+
+  // The file is pending until a directory gives its one name.
+  bool wantsName() const { return wantsName_; }
+  // All of its names are below .lustre.
+  bool isHidden() const { return isHidden_; }
+
+ private:
+  // The file whose names are sought: the record's own, or the owner of an OST object.
+  struct Subject {
+    Target* home;  // null if it is on another server
+    uint32_t inode;
+    uint32_t linkCount;
+    Fact<lustre::LinkList> xattr;
+    bool encryptsNames;
+  };
+
+  void ownLinks(Record& record, std::vector<Link>& links);
+  void ownerLinks(Record& record, std::vector<Link>& links);
+  void resolve(Record& record, const Subject& subject, std::vector<Link>& links);
+  bool consultDirectories(Record& record, const Subject& subject, std::vector<Link>& links);
+  void judgeByParents(bool encryptsNames, std::vector<Link>& links);
+  void askMount(Record& record, std::vector<Link>& links);
+  bool seesParents() const { return needsPaths_ && system_->isMapLinked; }
+
+  FileSystem* system_ = nullptr;
+  bool needsPaths_ = false;
+  Prefixes prefixes_;
+  Target* target_ = nullptr;
+  const Link* given_ = nullptr;
+  bool wantsName_ = false;
+  bool isHidden_ = false;
+  bool isFromMount_ = false;
+  std::vector<std::string> mountPaths_;
+};
+
+}  // namespace inoq

@@ -1,0 +1,24 @@
+// As NativeSummary in runtime/addon-types.ts.
+#pragma once
+
+#include <optional>
+
+#include "plan/interpreter.h"
+
+namespace inoq {
+
+class Summary {
+ public:
+  void add(const Tally& tally, uint64_t xattrWalks);
+  // The scan could not start.
+  void refuse(const Failure& failure) { failure_ = failure; }
+
+  std::string toJson(const Control& control) const;
+
+ private:
+  std::optional<Failure> failure_;
+  Tally total_;
+  uint64_t xattrWalks_ = 0;
+};
+
+}  // namespace inoq

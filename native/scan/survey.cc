@@ -1,0 +1,124 @@
+#include "scan/survey.h"
+
+#include "plan/prefilter.h"
+#include "scan/table_pass.h"
+#include "scan/visibility.h"
+
+namespace inoq {
+namespace {
+
+using Inodes = std::span<const ext4::Inode>;
+using Numbers = std::span<const uint32_t>;
+
+// Gathers the inodes of one slice that are put off. A few are copied; many are cheaper to read again.
+class PutOff {
+ public:
+  PutOff(Target& target, size_t sliceSize, std::atomic<int64_t>& budget)
+      : target_(target), mostHeld_(budget > 0 ? sliceSize / kSparse + 1 : 0), budget_(budget), marks_(target.putOff) {}
+
+  void add(const ext4::Inode& inode) {
+    if (held_.numbers.size() < mostHeld_) {
+      held_.numbers.push_back(inode.number());
+      held_.bytes.append(inode.raw().text());
+      return;
+    }
+    for (const uint32_t number : held_.numbers) marks_.add(number);
+    marks_.add(inode.number());
+    held_.numbers.clear();
+    mostHeld_ = 0;
+  }
+
+  void commit() {
+    if (held_.numbers.empty()) return;
+    held_.bytes.shrink_to_fit();
+    budget_ -= static_cast<int64_t>(held_.bytes.size());
+    const std::lock_guard lock(target_.mutex);
+    target_.held.push_back(std::move(held_));
+  }
+
+ private:
+  static constexpr size_t kSparse = 16;
+
+  Target& target_;
+  size_t mostHeld_;
+  std::atomic<int64_t>& budget_;
+  HeldInodes held_;
+  ext4::InodeSet::Insertions marks_;
+};
+
+// For each instruction: whether a file that gets there is bound to be put off, so that it need not be tried.
+std::vector<uint8_t> findWaitingPoints(const Session& session, const Target& target) {
+  const Program& program = session.program;
+  const uint32_t later = target.origin.isOst() ? 0 : target.origin.isMdt() ? attr::kPath : attr::kPath | attr::kName;
+  std::vector<uint8_t> waits(program.size());
+  for (uint32_t index = 0; index < program.size(); ++index) {
+    waits[index] = ((program[index].isAction ? maskOf(session) : program[index].reads) & later) != 0 ? 1 : 0;
+  }
+  return waits;
+}
+
+Prefilter prefilterFor(const Session& session, const FileSystem& system, const Target& target) {
+  return {session, target.origin, target.volume.super(), system.ostCount > 0};
+}
+
+}  // namespace
+
+void survey(Crew& crew, FileSystem& system, Target& target, const Agenda& agenda) {
+  const Session& session = crew.session();
+  const Prefilter prefilter = prefilterFor(session, system, target);
+  const std::vector<uint8_t> waits = findWaitingPoints(session, target);
+  const uint32_t end = session.program.size();
+  const bool isMdt = target.origin.isMdt();
+  const ext4::Superblock& super = target.volume.super();
+
+  passOverTable(crew, target, [&](Worker& worker, Numbers numbers) {
+    Notes notes(system, target, agenda, worker);
+    PutOff putOff(target, numbers.size(), system.holdingBudget);
+    ext4::InodeSet::Insertions wantsName(target.wantsName);
+    uint64_t count = 0;
+    worker.reader.read(target, numbers, [&](Inodes inodes) {
+      count += inodes.size();
+      for (const ext4::Inode& inode : inodes) {
+        if (notes.concerns(inode)) notes.take(inode);
+        const uint32_t start = agenda.evaluate ? prefilter.advance(inode) : end;
+        if (start == end) continue;
+        if (waits[start] != 0 && isMdt) {
+          putOff.add(inode);
+        } else if (waits[start] != 0 && (inode.linkCount() == 1 || inode.isDirectory()) &&
+                   inode.number() != ext4::kRootInode && isOrdinary(super, inode)) {
+          wantsName.add(inode.number());
+        } else if (worker.evaluate(target, inode, start)) {
+          putOff.add(inode);
+        }
+      }
+    });
+    notes.commit();
+    putOff.commit();
+    if (agenda.evaluate) session.control.inodes += count;
+  });
+}
+
+void revisit(Crew& crew, FileSystem& system, Target& target) {
+  const Prefilter prefilter = prefilterFor(crew.session(), system, target);
+  const auto evaluate = [&](Worker& worker, const ext4::Inode& inode) {
+    if (worker.evaluate(target, inode, prefilter.advance(inode))) target.putOff.insert(inode.number());
+  };
+  passOverMembers(crew, target, target.putOff, [&](Worker& worker, Numbers numbers) {
+    worker.reader.read(target, numbers, [&](Inodes inodes) {
+      for (const ext4::Inode& inode : inodes) evaluate(worker, inode);
+    });
+  });
+
+  const std::vector<HeldInodes> held = std::exchange(target.held, {});
+  const size_t size = target.volume.super().inodeSize;
+  WorkQueue queue(held.size());
+  crew.run(held.size(), [&](Worker& worker) {
+    while (const auto index = queue.next()) {
+      crew.session().control.throwIfEnded();
+      const auto& [numbers, bytes] = held[*index];
+      for (size_t i = 0; i < numbers.size(); ++i) evaluate(worker, {numbers[i], Bytes(bytes).slice(i * size, size)});
+    }
+  });
+}
+
+}  // namespace inoq
