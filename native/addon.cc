@@ -25,7 +25,9 @@ Napi::Value bufferOf(Napi::Env env, std::string_view bytes) {
 }
 
 uint64_t countOf(const Napi::Value& value) {
-  return value.IsUndefined() ? 0 : static_cast<uint64_t>(std::max<int64_t>(value.As<Napi::Number>().Int64Value(), 0));
+  return value.IsUndefined()
+             ? 0
+             : static_cast<uint64_t>(std::max<int64_t>(value.As<Napi::Number>().Int64Value(), 0));
 }
 
 Int128 bigIntOf(const Napi::Value& value) {
@@ -48,13 +50,17 @@ auto listOf(const Napi::Value& value, const Convert& convert) {
 DeviceRequest deviceOf(const Napi::Value& value) {
   const auto from = value.As<Napi::Object>();
   const auto id = [](const Napi::Value& number) { return static_cast<uint64_t>(bigIntOf(number)); };
-  return {std::string(bytesOf(from["path"])), from.Get("listed").ToBoolean(),
-          {std::string(bytesOf(from["mount"])), std::string(bytesOf(from["mountRoot"])), listOf(from["mountIds"], id)}};
+  return {std::string(bytesOf(from["path"])),
+          from.Get("listed").ToBoolean(),
+          {std::string(bytesOf(from["mount"])), std::string(bytesOf(from["mountRoot"])),
+           listOf(from["mountIds"], id)}};
 }
 
 Request requestOf(const Napi::Object& from) {
   const auto isSet = [&](const char* key) { return from.Get(key).ToBoolean().Value(); };
-  const auto text = [&](const char* key) { return isSet(key) ? from.Get(key).As<Napi::String>().Utf8Value() : ""; };
+  const auto text = [&](const char* key) {
+    return isSet(key) ? from.Get(key).As<Napi::String>().Utf8Value() : "";
+  };
   constexpr std::array<std::string_view, 5> kModes{"scan", "relay", "replay", "wanted", "export"};
   const auto* const mode = std::ranges::find(kModes, text("mode"));
   if (mode == kModes.end()) throw Failure("internal", "unknown scan mode");
@@ -63,13 +69,16 @@ Request requestOf(const Napi::Object& from) {
   request.mode = static_cast<Mode>(mode - kModes.begin());
   request.program = bytesOf(from["program"]);
   request.devices = listOf(from["devices"], deviceOf);
-  request.outputs = listOf(from["outputs"], [](const Napi::Value& fd) { return fd.As<Napi::Number>().Int32Value(); });
+  request.outputs =
+      listOf(from["outputs"], [](const Napi::Value& fd) { return fd.As<Napi::Number>().Int32Value(); });
   request.threads = static_cast<uint32_t>(std::clamp<uint64_t>(countOf(from["threads"]), 1, 4096));
-  request.settings = {bigIntOf(from["now"]), bigIntOf(from["endOfDay"]), isSet("eachLink"), isSet("allInodes"),
-                      isSet("dryRun"), isSet("stats")};
+  request.settings = {bigIntOf(from["now"]), bigIntOf(from["endOfDay"]),
+                      isSet("eachLink"),     isSet("allInodes"),
+                      isSet("dryRun"),       isSet("stats")};
   request.io.direct = isSet("direct");
   request.io.bytesPerSecond = countOf(from["rateLimit"]);
-  request.io.cacheBudget = from.Get("cacheBudget").IsUndefined() ? defaultCacheBudget() : countOf(from["cacheBudget"]);
+  request.io.cacheBudget =
+      from.Get("cacheBudget").IsUndefined() ? defaultCacheBudget() : countOf(from["cacheBudget"]);
   if (isSet("failReads")) {
     const auto failing = from.Get("failReads").As<Napi::Object>();
     request.io.firstFailingRead = countOf(failing["first"]);
@@ -77,7 +86,8 @@ Request requestOf(const Napi::Object& from) {
   }
   request.locale = text("locale");
   request.terminal = isSet("terminal");
-  request.exchange = listOf(from["exchange"], [](const Napi::Value& chunk) { return std::string(bytesOf(chunk)); });
+  request.exchange =
+      listOf(from["exchange"], [](const Napi::Value& chunk) { return std::string(bytesOf(chunk)); });
   return request;
 }
 
@@ -137,10 +147,11 @@ Napi::Object handleFor(Napi::Env env, const std::shared_ptr<Job>& job) {
 Napi::Value start(const Info& info) {
   Request request = requestOf(info[0].As<Napi::Object>());
   const auto job = std::make_shared<Job>();
-  job->wake = Napi::ThreadSafeFunction::New(info.Env(), info[1].As<Napi::Function>(), "inoq", 0, 1, [job](Napi::Env env) {
-    Job::stopAndWait(job.get());
-    napi_remove_env_cleanup_hook(env, Job::stopAndWait, job.get());
-  });
+  job->wake = Napi::ThreadSafeFunction::New(info.Env(), info[1].As<Napi::Function>(), "inoq", 0, 1,
+                                            [job](Napi::Env env) {
+                                              Job::stopAndWait(job.get());
+                                              napi_remove_env_cleanup_hook(env, Job::stopAndWait, job.get());
+                                            });
   // Added last, so that a worker thread that exits stops the scan before `wake` goes away.
   napi_add_env_cleanup_hook(info.Env(), Job::stopAndWait, job.get());
   try {

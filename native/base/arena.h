@@ -17,7 +17,8 @@ class Arena {
       room_ = std::max(text.size(), kBlockSize);
       next_ = blocks_.emplace_back(new char[room_]).get();
     }
-    const std::string_view kept(static_cast<char*>(std::memcpy(next_, text.data(), text.size())), text.size());
+    const std::string_view kept(static_cast<char*>(std::memcpy(next_, text.data(), text.size())),
+                                text.size());
     next_ += text.size();
     room_ -= text.size();
     return kept;

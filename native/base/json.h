@@ -1,5 +1,5 @@
-// Writes JSON that is always valid UTF-8. Bytes that are not become U+FFFD, and their exact value goes under a
-// sibling key that ends in _base64.
+// Writes JSON that is always valid UTF-8. Bytes that are not become U+FFFD, and their exact value goes under
+// a sibling key that ends in _base64.
 #pragma once
 
 #include <span>

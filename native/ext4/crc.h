@@ -11,8 +11,8 @@ namespace inoq::ext4 {
 uint32_t crc32c(uint32_t seed, Bytes bytes);
 inline uint32_t crc32c(uint32_t seed, uint32_t word) { return crc32c(seed, Bytes(&word, sizeof word)); }
 
-// Continues each of `crcs` over the `length` bytes at the matching pointer. Independent streams keep the CPU's
-// checksum unit busy, where a single one waits for each step.
+// Continues each of `crcs` over the `length` bytes at the matching pointer. Independent streams keep the
+// CPU's checksum unit busy, where a single one waits for each step.
 void crc32cEach(std::span<uint32_t> crcs, const uint8_t* const* data, size_t length);
 
 uint16_t crc16(uint16_t seed, Bytes bytes);

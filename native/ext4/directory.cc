@@ -37,7 +37,8 @@ uint64_t findBadDirectoryBlocks(std::span<const Bytes> blocks, std::span<const u
   crc32cEach({crcs.data(), blocks.size()}, data.data(), size - kTailSize);
   uint64_t bad = 0;
   for (size_t i = 0; i < blocks.size(); ++i) {
-    const bool good = hasChecksumTail(blocks[i]) ? blocks[i].u32(size - 4) == crcs[i] : isIndexBlock(blocks[i]);
+    const bool good =
+        hasChecksumTail(blocks[i]) ? blocks[i].u32(size - 4) == crcs[i] : isIndexBlock(blocks[i]);
     if (!good) bad |= uint64_t{1} << i;
   }
   return bad;
@@ -58,7 +59,8 @@ Bytes readDirectoryBlock(const Volume& volume, uint64_t number, uint32_t seed, R
   });
 }
 
-void forEachDirectoryExtent(const Volume& volume, const Inode& directory, FunctionRef<bool(const Extent&)> visit) {
+void forEachDirectoryExtent(const Volume& volume, const Inode& directory,
+                            FunctionRef<bool(const Extent&)> visit) {
   const uint64_t end = divideRoundingUp(directory.size(volume.super()), volume.super().blockSize);
   uint64_t total = 0;
   forEachExtent(volume, directory, [&](Extent extent) {
@@ -77,7 +79,8 @@ void forEachInlineRegion(const Inode& directory, XattrSet& xattrs, FunctionRef<v
   if (const auto rest = xattrs.find(xattr_index::kSystem, "data")) visit(*rest);
 }
 
-uint64_t readDirectory(const Volume& volume, const Inode& directory, FunctionRef<bool(const DirectoryEntry&)> visit) {
+uint64_t readDirectory(const Volume& volume, const Inode& directory,
+                       FunctionRef<bool(const DirectoryEntry&)> visit) {
   bool goOn = true;
   XattrSet xattrs;
   xattrs.reset(volume, directory);

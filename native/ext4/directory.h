@@ -46,13 +46,15 @@ uint64_t findBadDirectoryBlocks(std::span<const Bytes> blocks, std::span<const u
 Bytes readDirectoryBlock(const Volume& volume, uint64_t number, uint32_t seed, ReadBuffer& buffer);
 
 // Visits the extents that hold entries. Throws Damage.
-void forEachDirectoryExtent(const Volume& volume, const Inode& directory, FunctionRef<bool(const Extent&)> visit);
+void forEachDirectoryExtent(const Volume& volume, const Inode& directory,
+                            FunctionRef<bool(const Extent&)> visit);
 
 // Visits the places in the inode that hold entries, if it has inline data. Throws Damage.
 void forEachInlineRegion(const Inode& directory, XattrSet& xattrs, FunctionRef<void(Bytes)> visit);
 
 // Reads a whole directory until `visit` returns false, and returns the number of blocks read. Throws Damage.
-uint64_t readDirectory(const Volume& volume, const Inode& directory, FunctionRef<bool(const DirectoryEntry&)> visit);
+uint64_t readDirectory(const Volume& volume, const Inode& directory,
+                       FunctionRef<bool(const DirectoryEntry&)> visit);
 
 // The inode that `name` stands for, or 0. Throws Damage.
 uint32_t lookUp(const Volume& volume, uint32_t directory, std::string_view name);

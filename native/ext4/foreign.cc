@@ -58,7 +58,8 @@ constexpr std::array<Signature, 9> kSignatures{{
 bool isZfs(const Device& device) {
   const uint64_t labels = device.size() / kZfsLabelSize;
   return labels >= 4 && hasZfsLabel(device, 0) &&
-         (hasZfsLabel(device, (labels - 1) * kZfsLabelSize) || hasZfsLabel(device, (labels - 2) * kZfsLabelSize));
+         (hasZfsLabel(device, (labels - 1) * kZfsLabelSize) ||
+          hasZfsLabel(device, (labels - 2) * kZfsLabelSize));
 }
 
 const char* describeForeignFormat(const Device& device) {

@@ -53,8 +53,8 @@ Group parse(const Superblock& super, uint32_t number, Bytes raw) {
   group.inodeTable = raw.u32(8) | (wide ? uint64_t{raw.u32(40)} << 32 : 0);
   group.bitmapChecksum = raw.u16(26) | (wide ? uint32_t{raw.u16(58)} << 16 : 0);
   const uint64_t end = std::min(super.blockCount, INT64_MAX / uint64_t{super.blockSize});
-  if (group.inodeBitmap == 0 || group.inodeBitmap >= end || group.inodeTable == 0 || group.inodeTable >= end ||
-      tableBlocks(super) > end - group.inodeTable) {
+  if (group.inodeBitmap == 0 || group.inodeBitmap >= end || group.inodeTable == 0 ||
+      group.inodeTable >= end || tableBlocks(super) > end - group.inodeTable) {
     throw Damage("its inode table or bitmap lies outside the file system");
   }
   group.usedLimit = super.inodesPerGroup;
@@ -71,7 +71,8 @@ Group parse(const Superblock& super, uint32_t number, Bytes raw) {
 
 Group readOne(const Device& device, const Superblock& super, uint32_t number, bool backup) {
   ReadBuffer buffer;
-  return parse(super, number, device.read(descriptorOffset(super, number, backup), super.descriptorSize, buffer));
+  return parse(super, number,
+               device.read(descriptorOffset(super, number, backup), super.descriptorSize, buffer));
 }
 
 Group recover(const Device& device, const Superblock& super, uint32_t number, DamageReport report) {
@@ -81,7 +82,8 @@ Group recover(const Device& device, const Superblock& super, uint32_t number, Da
   } catch (const Damage& damage) {
     problem = cat("descriptor of group ", number, ": ", damage.what());
   }
-  // A backup does not say which part of a table is initialized. Only checksums can then tell inodes from litter.
+  // A backup does not say which part of a table is initialized. Only checksums can then tell inodes from
+  // litter.
   if (super.hasChecksums() || !tracksUnusedInodes(super)) {
     try {
       Group group = readOne(device, super, number, true);
@@ -108,7 +110,8 @@ void dropOverlaps(const Superblock& super, std::vector<Group>& groups, DamageRep
     Group& group = groups[number];
     if (group.inodeTable == 0) continue;
     if (group.inodeTable < end) {
-      report(cat("descriptor of group ", number, ": its inode table overlaps another; its inodes are skipped"));
+      report(
+          cat("descriptor of group ", number, ": its inode table overlaps another; its inodes are skipped"));
       group = {};
     } else {
       end = group.inodeTable + tableBlocks(super);
@@ -138,7 +141,8 @@ std::vector<Group> readGroups(const Device& device, const Superblock& super, Dam
         block = {};
         block = device.read(descriptorOffset(super, number, false), super.blockSize, buffer);
       }
-      group = parse(super, number, block.slice(size_t{number % perBlock} * super.descriptorSize, super.descriptorSize));
+      group = parse(super, number,
+                    block.slice(size_t{number % perBlock} * super.descriptorSize, super.descriptorSize));
     } catch (const Damage&) {
       group = recover(device, super, number, report);
     }

@@ -18,8 +18,8 @@ uint32_t checksumSeed(const Superblock& super, const Inode& inode) {
 }
 
 uint64_t findBadChecksums(const Superblock& super, std::span<const Inode> inodes) {
-  // The checksum covers the inode with its own two halves, at 124 and 130, taken as zero. The words around them
-  // are fed from a copy, since the device's bytes are never changed.
+  // The checksum covers the inode with its own two halves, at 124 and 130, taken as zero. The words around
+  // them are fed from a copy, since the device's bytes are never changed.
   constexpr size_t kPatchStart = 120;
   const size_t patchSize = super.inodeSize > Inode::kBaseSize ? 16 : 8;
   std::array<uint32_t, kChecksumBatch> crcs;
@@ -39,7 +39,8 @@ uint64_t findBadChecksums(const Superblock& super, std::span<const Inode> inodes
   feed(kPatchStart, [](const Inode& inode, auto&) { return inode.raw().data(); });
   feed(patchSize, [&](const Inode& inode, auto& copy) {
     copy[0] = inode.raw().u64(kPatchStart) & 0xffff0000ffffffff;
-    if (patchSize > 8) copy[1] = inode.raw().u64(128) & (hasHighHalf(inode) ? 0xffffffff0000ffff : ~uint64_t{0});
+    if (patchSize > 8)
+      copy[1] = inode.raw().u64(128) & (hasHighHalf(inode) ? 0xffffffff0000ffff : ~uint64_t{0});
     return reinterpret_cast<const uint8_t*>(copy.data());
   });
   const size_t rest = kPatchStart + patchSize;

@@ -31,7 +31,8 @@ class InodeSet {
   }
   bool erase(uint32_t number) {
     Word* const word = find(number);
-    return word != nullptr && (word->fetch_and(~bitOf(number), std::memory_order_relaxed) & bitOf(number)) != 0;
+    return word != nullptr &&
+           (word->fetch_and(~bitOf(number), std::memory_order_relaxed) & bitOf(number)) != 0;
   }
 
   // Calls `visit` for each member from `first` to `last`, in order, until it returns false.

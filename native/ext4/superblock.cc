@@ -43,8 +43,9 @@ void parseGeometry(Bytes raw, Superblock& super) {
   if (super.hasIncompat(incompat::kJournalDevice)) return;
 
   const uint64_t bitsPerBlock = uint64_t{super.blockSize} * 8;
-  require(std::has_single_bit(super.inodeSize) && super.inodeSize >= 128 && super.inodeSize <= super.blockSize,
-          "inode size");
+  require(
+      std::has_single_bit(super.inodeSize) && super.inodeSize >= 128 && super.inodeSize <= super.blockSize,
+      "inode size");
   require(std::has_single_bit(super.descriptorSize) && super.descriptorSize >= (wide ? 64U : 32U) &&
               super.descriptorSize <= 1024,
           "group descriptor size");
@@ -95,7 +96,8 @@ std::optional<Superblock> findBackup(const Device& device) {
         const Bytes raw = device.read(block * blockSize, kSize, buffer);
         Superblock super = parse(raw);
         // The group number tells a backup from the superblock of a partition or of an image file.
-        if (super.blockSize != blockSize || super.firstBlockOf(group) != block || raw.u16(90) != group) continue;
+        if (super.blockSize != blockSize || super.firstBlockOf(group) != block || raw.u16(90) != group)
+          continue;
         super.backupBlock = block;
         return super;
       } catch (const Damage&) {
@@ -126,8 +128,8 @@ Superblock locate(const Device& device) {
       if (!looksLikeExt) break;
       return parse(raw);
     } catch (const Damage& damage) {
-      problem = cat(readable ? "its superblock is damaged (" : "its superblock cannot be read (", damage.what(),
-                    "), and no backup was found");
+      problem = cat(readable ? "its superblock is damaged (" : "its superblock cannot be read (",
+                    damage.what(), "), and no backup was found");
     }
   }
   // Before the backups, which outlive a reformat.
@@ -153,11 +155,13 @@ bool Superblock::groupHasCopy(uint32_t group) const {
 Superblock readSuperblock(const Device& device) {
   Superblock super = locate(device);
   if (super.hasIncompat(incompat::kJournalDevice)) {
-    throw Failure("device", cat(device.path(), ": it is an external journal, which holds no files; "
-                                               "give the file system's own device"));
+    throw Failure("device", cat(device.path(),
+                                ": it is an external journal, which holds no files; "
+                                "give the file system's own device"));
   }
   if (const std::string unknown = unsupportedFeatures(super); !unknown.empty()) {
-    throw Failure("device", cat(device.path(), ": it uses an incompatible feature that is unknown to inoq: ", unknown));
+    throw Failure("device",
+                  cat(device.path(), ": it uses an incompatible feature that is unknown to inoq: ", unknown));
   }
   return super;
 }

@@ -59,7 +59,8 @@ struct Superblock {
   bool groupHasCopy(uint32_t group) const;
 };
 
-// Falls back to a backup. Throws Failure, naming what the device holds instead or the feature that is unknown.
+// Falls back to a backup. Throws Failure, naming what the device holds instead or the feature that is
+// unknown.
 Superblock readSuperblock(const Device& device);
 
 }  // namespace inoq::ext4

@@ -6,22 +6,24 @@
 
 namespace inoq::ext4 {
 
-Volume::Volume(std::string path, IoGate& gate) : device_(std::move(path), gate), super_(readSuperblock(device_)) {
+Volume::Volume(std::string path, IoGate& gate)
+    : device_(std::move(path), gate), super_(readSuperblock(device_)) {
   if (super_.backupBlock != 0) {
     control().warn(cat(device_.path(), ": the primary superblock is damaged; using the backup at block ",
                        super_.backupBlock));
   }
   const bool truncated = blocksOnDevice() < super_.blockCount;
-  const std::string truncation = cat("truncated: it holds ", blocksOnDevice(), " of the file system's ",
-                                     super_.blockCount, " blocks");
+  const std::string truncation =
+      cat("truncated: it holds ", blocksOnDevice(), " of the file system's ", super_.blockCount, " blocks");
   // Held back, so that an unusable device gets one message.
   std::vector<std::string> problems;
   groups_ = readGroups(device_, super_, [&](const std::string& problem) { problems.push_back(problem); });
   if (std::none_of(groups_.begin(), groups_.end(), [this](const Group& group) {
         return group.inodeTable != 0 && group.inodeTable < blocksOnDevice();
       })) {
-    throw Failure("device", cat(device_.path(), ": ", truncated ? truncation : "its group descriptors are damaged",
-                                ", and no inode table can be read"));
+    throw Failure("device",
+                  cat(device_.path(), ": ", truncated ? truncation : "its group descriptors are damaged",
+                      ", and no inode table can be read"));
   }
   if (truncated) reportDamage(truncation);
   for (const std::string& problem : problems) reportDamage(problem);
@@ -42,7 +44,8 @@ Bytes Volume::readBlocks(uint64_t first, size_t count, ReadBuffer& buffer) const
   }
   try {
     // Clamped, so that the offset cannot wrap around.
-    return device_.read(std::min(first, blocksOnDevice()) * super_.blockSize, count * super_.blockSize, buffer);
+    return device_.read(std::min(first, blocksOnDevice()) * super_.blockSize, count * super_.blockSize,
+                        buffer);
   } catch (const Damage& damage) {
     throw Damage(cat("block ", first, ": ", damage.what()));
   }
@@ -63,7 +66,8 @@ Inode Volume::readInode(uint32_t number, ReadBuffer& buffer) const {
     const Inode inode(number, device_.read(offset, super_.inodeSize, buffer));
     const std::string_view raw = inode.raw().text();
     if (raw.find_first_not_of('\0') == std::string_view::npos) return inode;
-    if (super_.hasChecksums() && findBadChecksums(super_, {&inode, 1}) != 0) throw Damage("checksum mismatch");
+    if (super_.hasChecksums() && findBadChecksums(super_, {&inode, 1}) != 0)
+      throw Damage("checksum mismatch");
     if (inode.linkCount() != 0 && !inode.isWellFormed()) throw Damage("impossible file type or extra size");
     return inode;
   });

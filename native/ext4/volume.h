@@ -34,7 +34,8 @@ class Volume {
   // The inode bitmap of a group, verified. Throws Damage.
   Bytes readInodeBitmap(uint32_t group, ReadBuffer& buffer) const;
 
-  // Runs `read` again if it throws Damage, since a mounted file system can be caught in the middle of an update.
+  // Runs `read` again if it throws Damage, since a mounted file system can be caught in the middle of an
+  // update.
   template <class Read>
   auto retrying(const Read& read) const {
     for (int attempt = 1;; ++attempt) {
@@ -46,7 +47,9 @@ class Volume {
     }
   }
 
-  void reportDamage(const std::string& message) const { control().reportDamage(cat(device_.path(), ": ", message)); }
+  void reportDamage(const std::string& message) const {
+    control().reportDamage(cat(device_.path(), ": ", message));
+  }
   void reportDamage(uint32_t inode, const Damage& damage) const {
     reportDamage(cat("inode ", inode, ": ", damage.what()));
   }

@@ -15,7 +15,8 @@ constexpr size_t kLargestTotal = size_t{64} << 20;
 
 bool hasValidChecksum(const Superblock& super, uint64_t number, Bytes block) {
   constexpr size_t kOffset = 16;
-  const uint32_t head = crc32c(crc32c(super.checksumSeed, Bytes(&number, sizeof number)), block.slice(0, kOffset));
+  const uint32_t head =
+      crc32c(crc32c(super.checksumSeed, Bytes(&number, sizeof number)), block.slice(0, kOffset));
   return crc32c(crc32c(head, 0U), block.from(kOffset + 4)) == block.u32(kOffset);
 }
 
@@ -30,7 +31,8 @@ std::optional<std::string_view> Xattr::prefix() const {
     case xattr_index::kTrusted: return "trusted.";
     case 5: return "lustre.";
     case xattr_index::kSecurity: return "security.";
-    case xattr_index::kSystem: return suffix == "data" ? std::nullopt : std::optional<std::string_view>("system.");
+    case xattr_index::kSystem:
+      return suffix == "data" ? std::nullopt : std::optional<std::string_view>("system.");
     case 8: return "system.richacl";
     case 10: return "gnu.";
     default: return std::nullopt;
@@ -70,7 +72,8 @@ void XattrSet::loadBody() {
   }
   const Bytes raw = inode_.raw();
   const size_t start = Inode::kBaseSize + inode_.extraSize();
-  if (inode_.extraSize() != 0 && raw.holds(start, 4) && raw.u32(start) == kMagic) parse(raw.from(start + 4), 0);
+  if (inode_.extraSize() != 0 && raw.holds(start, 4) && raw.u32(start) == kMagic)
+    parse(raw.from(start + 4), 0);
   loaded_ = inode_.xattrBlock(volume_->super()) == 0 ? Loaded::kAll : Loaded::kBody;
 }
 
@@ -101,7 +104,8 @@ bool XattrSet::loadMore() {
 
 void XattrSet::loadValue(Xattr& xattr) {
   if (volume_ == nullptr) throw Damage("an xattr's value could not be read");
-  if (xattr.valueSize > kLargestValue || largeBytes_ > kLargestTotal) throw Damage("impossible size of an xattr");
+  if (xattr.valueSize > kLargestValue || largeBytes_ > kLargestTotal)
+    throw Damage("impossible size of an xattr");
   ReadBuffer buffer;
   const Inode holder = volume_->readInode(xattr.valueInode, buffer);
   if (holder.linkCount() == 0 || !holder.hasFlag(inode_flag::kXattrValue) ||

@@ -57,7 +57,8 @@ Device::Device(std::string path, IoGate& gate) : path_(std::move(path)), gate_(g
   struct stat status {};
   const bool direct = gate.options().direct;
   if (::stat(path_.c_str(), &status) != 0) refuse(path_, openProblem(errno, false));
-  if (!S_ISREG(status.st_mode) && !S_ISBLK(status.st_mode)) refuse(path_, "not a block device or an image file");
+  if (!S_ISREG(status.st_mode) && !S_ISBLK(status.st_mode))
+    refuse(path_, "not a block device or an image file");
   identity_ = S_ISBLK(status.st_mode) ? std::pair<uint64_t, uint64_t>{status.st_rdev, 0}
                                       : std::pair<uint64_t, uint64_t>{status.st_dev, status.st_ino};
 
@@ -66,7 +67,8 @@ Device::Device(std::string path, IoGate& gate) : path_(std::move(path)), gate_(g
   const off_t end = ::lseek(fd(), 0, SEEK_END);
   if (end < 0) refuse(path_, errorText(errno));
   size_ = static_cast<uint64_t>(end);
-  // The kernel's guesses would read file data that lies between the metadata; ReadAhead asks for what is needed.
+  // The kernel's guesses would read file data that lies between the metadata; ReadAhead asks for what is
+  // needed.
   ::posix_fadvise(fd(), 0, 0, POSIX_FADV_RANDOM);
 }
 

@@ -93,7 +93,8 @@ void ReadAhead::request(ByteRange range) {
   for (uint64_t page = 0; page < pages; ++page) {
     const uint64_t start = page;
     while (page < pages && (cached[page] & 1) == 0) ++page;
-    if (page > start) prefetch(borrowed_.emplace_back(ByteRange{(first + start) * pageSize, (page - start) * pageSize}));
+    if (page > start)
+      prefetch(borrowed_.emplace_back(ByteRange{(first + start) * pageSize, (page - start) * pageSize}));
   }
 }
 

@@ -37,8 +37,8 @@ class PageCache {
   void* mapping_ = nullptr;  // Never touched: mincore needs an address.
 };
 
-// Starts reading ranges in the background. When it ends, it drops the pages that were not cached before, if the
-// scan is to leave no trace. Dropping the whole range would evict the server's own metadata.
+// Starts reading ranges in the background. When it ends, it drops the pages that were not cached before, if
+// the scan is to leave no trace. Dropping the whole range would evict the server's own metadata.
 class ReadAhead {
  public:
   explicit ReadAhead(const PageCache& cache) : cache_(&cache) {}

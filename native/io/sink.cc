@@ -20,7 +20,10 @@ constexpr int kLargestPipeSize = 1024 * 1024;
 }  // namespace
 
 Sink::Sink(uint32_t index, int fd, bool endsOnTerminal, Control& control)
-    : index_(index), fd_(fd), isTerminal_(endsOnTerminal || (fd >= 0 && ::isatty(fd) != 0)), control_(control) {
+    : index_(index),
+      fd_(fd),
+      isTerminal_(endsOnTerminal || (fd >= 0 && ::isatty(fd) != 0)),
+      control_(control) {
   struct stat status {};
   if (fd < 0) return;
   ::fstat(fd, &status);
@@ -28,7 +31,8 @@ Sink::Sink(uint32_t index, int fd, bool endsOnTerminal, Control& control)
   if (kind_ == Kind::kPipe && ::fcntl(fd, F_GETPIPE_SZ) < kPipeSize) ::fcntl(fd, F_SETPIPE_SZ, kPipeSize);
   if (kind_ == Kind::kPipe || ::isatty(fd) != 0) {
     // Opened anew, since O_NONBLOCK on the inherited descriptor would affect every process that shares it.
-    nonBlocking_ = Descriptor(::open(cat("/proc/self/fd/", fd).c_str(), O_WRONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC));
+    nonBlocking_ =
+        Descriptor(::open(cat("/proc/self/fd/", fd).c_str(), O_WRONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC));
     if (nonBlocking_) fd_ = nonBlocking_.get();
   }
 }
@@ -52,7 +56,8 @@ bool Sink::awaitRoom(bool midRecord) {
     if (!midRecord || waitsAfterStop_++ == kMostWaitsAfterStop) return false;
     // Makes room for the rest, so that a stalled reader is not left with half a record.
     if (kind_ == Kind::kPipe) ::fcntl(fd_, F_SETPIPE_SZ, kLargestPipeSize);
-    if (kind_ == Kind::kSocket) ::setsockopt(fd_, SOL_SOCKET, SO_SNDBUF, &kLargestPipeSize, sizeof kLargestPipeSize);
+    if (kind_ == Kind::kSocket)
+      ::setsockopt(fd_, SOL_SOCKET, SO_SNDBUF, &kLargestPipeSize, sizeof kLargestPipeSize);
   }
   pollfd wait{fd_, POLLOUT, 0};
   ::poll(&wait, 1, kWaitMilliseconds);
@@ -73,8 +78,12 @@ void Sink::write(std::string_view records) {
       broken_ = true;
       if (error == EPIPE || error == ECONNRESET) return control_.end(Ending::kClosed);
       std::array<char, PATH_MAX> name{};
-      const bool named = index_ != 0 && ::readlink(cat("/proc/self/fd/", fd_).c_str(), name.data(), name.size() - 1) > 0;
-      control_.fail(cat("cannot write to ", named ? name.data() : index_ == 0 ? "standard output" : "an output file",
+      const bool named =
+          index_ != 0 && ::readlink(cat("/proc/self/fd/", fd_).c_str(), name.data(), name.size() - 1) > 0;
+      control_.fail(cat("cannot write to ",
+                        named         ? name.data()
+                        : index_ == 0 ? "standard output"
+                                      : "an output file",
                         ": ", errorText(error)));
     }
   }
@@ -85,7 +94,8 @@ Sinks::Sinks(std::span<const int> fds, bool firstEndsOnTerminal, Control& contro
   for (const int fd : fds) {
     struct stat status {};
     size_t sink = sinks_.size();
-    if (fd >= 0 && ::fstat(fd, &status) == 0) sink = known.try_emplace({status.st_dev, status.st_ino}, sink).first->second;
+    if (fd >= 0 && ::fstat(fd, &status) == 0)
+      sink = known.try_emplace({status.st_dev, status.st_ino}, sink).first->second;
     const auto index = static_cast<uint32_t>(sinkOfOutput_.size());
     if (sink == sinks_.size()) {
       sinks_.push_back(std::make_unique<Sink>(index, fd, index == 0 && firstEndsOnTerminal, control));

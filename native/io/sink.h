@@ -1,4 +1,5 @@
-// Where output goes. Threads gather whole records in buffers of their own, and take a lock once for each buffer.
+// Where output goes. Threads gather whole records in buffers of their own, and take a lock once for each
+// buffer.
 #pragma once
 
 #include <memory>

@@ -10,7 +10,7 @@ namespace inoq::lustre {
 
 // trusted.lma: who the object is.
 struct Lma {
-  static constexpr uint32_t kNotInIndex = 0x4, kOnOst = 0x8, kHasOwner = 0x10;                // compat
+  static constexpr uint32_t kNotInIndex = 0x4, kOnOst = 0x8, kHasOwner = 0x10;                     // compat
   static constexpr uint32_t kAgent = 0x2, kRemoteParent = 0x4, kOrphan = 0x10, kEncrypted = 0x20;  // incompat
 
   uint32_t compat = 0;
@@ -93,7 +93,8 @@ class LinkList {
   void forEach(const Visit& visit) const {
     for (size_t i = 0, at = 0; i < count_; ++i) {
       const size_t length = entries_.be16(at);
-      visit(Fid::bigEndian(entries_, at + 2), entries_.slice(at + kEntryHeader, length - kEntryHeader).text());
+      visit(Fid::bigEndian(entries_, at + 2),
+            entries_.slice(at + kEntryHeader, length - kEntryHeader).text());
       at += length;
     }
   }

@@ -35,14 +35,14 @@ struct [[gnu::packed, gnu::aligned(4)]] Fid {
     return number != 0 ? number : oid;
   }
 
-  void appendBare(Buffer& out) const {
+  void appendBare(Buffer & out) const {
     out.append("0x");
     out.appendNumber<16>(seq);
     out.append(":0x");
     out.appendNumber<16>(oid);
     out.append(":0x0");
   }
-  void appendTo(Buffer& out) const {
+  void appendTo(Buffer & out) const {
     out.append('[');
     appendBare(out);
     out.append(']');

@@ -18,7 +18,8 @@ std::optional<Identity> parseLabel(std::string_view label) {
   if (label.size() <= kTailSize) return std::nullopt;
   const std::string_view tail = label.substr(label.size() - kTailSize);
   const std::string_view role = tail.substr(1, 3);
-  Identity identity{role == "MDT" ? Role::kMdt : Role::kOst, std::string(label.substr(0, label.size() - kTailSize))};
+  Identity identity{role == "MDT" ? Role::kMdt : Role::kOst,
+                    std::string(label.substr(0, label.size() - kTailSize))};
   const char* const end = tail.data() + tail.size();
   if (std::string_view("-:=+").find(tail[0]) == std::string_view::npos || (role != "MDT" && role != "OST") ||
       std::from_chars(end - 4, end, identity.index, 16).ptr != end) {
@@ -48,7 +49,8 @@ void findLandmarks(const ext4::Volume& volume, Landmarks& found) {
   ReadBuffer buffer;
   const ext4::Inode root = volume.readInode(ext4::kRootInode, buffer);
   if (!root.isDirectory()) throw Damage("it is not a directory");
-  // A target has a few hundred entries here. A plain file system can have millions, which would be read in vain.
+  // A target has a few hundred entries here. A plain file system can have millions, which would be read in
+  // vain.
   constexpr size_t kMostEntries = 20'000;
   size_t entries = 0;
   ext4::readDirectory(volume, root, [&](const ext4::DirectoryEntry& entry) {
@@ -85,7 +87,8 @@ Identity identify(const ext4::Volume& volume) {
     volume.reportDamage(cat("looking for CONFIGS/mountdata: ", damage.what()));
     if (labelled) return *labelled;
     if (landmarks.configs == 0) return {};
-    throw Failure("device", cat(volume.device().path(), ": cannot tell whether it is a Lustre target: ", damage.what()));
+    throw Failure("device", cat(volume.device().path(),
+                                ": cannot tell whether it is a Lustre target: ", damage.what()));
   }
 
   if (auto recorded = mountData ? parseMountData(Bytes(*mountData)) : std::nullopt) {
@@ -97,8 +100,9 @@ Identity identify(const ext4::Volume& volume) {
   }
   if (labelled && (mountData || landmarks.hasRoot || landmarks.hasObjects)) return *labelled;
   if (mountData && (landmarks.hasRoot || landmarks.hasObjects)) {
-    throw Failure("device", cat(volume.device().path(),
-                                ": it is a Lustre target, but neither CONFIGS/mountdata nor its label says which"));
+    throw Failure("device",
+                  cat(volume.device().path(),
+                      ": it is a Lustre target, but neither CONFIGS/mountdata nor its label says which"));
   }
   return {};
 }

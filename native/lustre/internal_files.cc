@@ -73,8 +73,9 @@ class Search {
       list(directory, [&](const DirectoryEntry& entry) {
         bool hasOtherNames = false;
         if (mayHaveOtherNames) {
-          guarded(entry.inode,
-                  [&](const ext4::Inode& inode) { hasOtherNames = !inode.isDirectory() && inode.linkCount() > 1; });
+          guarded(entry.inode, [&](const ext4::Inode& inode) {
+            hasOtherNames = !inode.isDirectory() && inode.linkCount() > 1;
+          });
         }
         if (!hasOtherNames) add(entry);
         return true;
@@ -82,8 +83,8 @@ class Search {
     }
   }
 
-  // The other MDTs keep their part of .lustre/lost+found among the objects whose parent is remote. Where there are
-  // too many to look at, only a plan that builds paths sees that a file is below it.
+  // The other MDTs keep their part of .lustre/lost+found among the objects whose parent is remote. Where
+  // there are too many to look at, only a plan that builds paths sees that a file is below it.
   void addLostAndFound(uint32_t remoteParents) {
     constexpr size_t kMostCandidates = 20'000;
     std::vector<uint32_t> candidates;

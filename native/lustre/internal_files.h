@@ -1,5 +1,5 @@
-// The inodes of an MDT that no client lists. Neither their FIDs nor their flags reveal them all, but where they
-// are does: outside ROOT and REMOTE_PARENT_DIR, or below .lustre.
+// The inodes of an MDT that no client lists. Neither their FIDs nor their flags reveal them all, but where
+// they are does: outside ROOT and REMOTE_PARENT_DIR, or below .lustre.
 #pragma once
 
 #include "ext4/inode_set.h"

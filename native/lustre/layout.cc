@@ -21,7 +21,8 @@ void decodeSimple(Bytes value, bool isTemplate, Component& component) {
     component.foreignType = value.u32(8);
     return;
   }
-  if (magic != kV1 && magic != kV3 && magic != kSpecific) throw Damage("trusted.lov has an unknown magic number");
+  if (magic != kV1 && magic != kV3 && magic != kSpecific)
+    throw Damage("trusted.lov has an unknown magic number");
   const size_t headerSize = magic == kV1 ? 32 : 48;
   require(value.size() >= headerSize);
   component.pattern = value.u32(4) == UINT32_MAX ? 0 : value.u32(4);

@@ -17,7 +17,7 @@ struct Object {
 
 struct Component {
   static constexpr uint32_t kStale = 0x1, kInstantiated = 0x10, kExtension = 0x40, kParity = 0x80;  // flags
-  static constexpr uint32_t kOnMdt = 0x100, kForeign = 0x400, kReleased = 0x80000000;  // pattern
+  static constexpr uint32_t kOnMdt = 0x100, kForeign = 0x400, kReleased = 0x80000000;               // pattern
   static constexpr size_t kSlotSize = 24;
 
   uint32_t id = 0;

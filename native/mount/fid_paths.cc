@@ -45,12 +45,14 @@ std::vector<std::string> FidPaths::of(lustre::Fid fid) const {
       const int error = errno;
       if (error == ENOTTY) refused_ = true;
       if (error == EPERM && !refused_.exchange(true)) {
-        control_.warn(cat(mount_.path, ": the client does not let this user look up FIDs; run as root, or mount "
-                                       "with user_fid2path"));
+        control_.warn(cat(mount_.path,
+                          ": the client does not let this user look up FIDs; run as root, or mount "
+                          "with user_fid2path"));
       }
       break;
     }
-    const std::string_view path = Bytes(query.path.data(), query.path.size()).paddedText(0, query.path.size());
+    const std::string_view path =
+        Bytes(query.path.data(), query.path.size()).paddedText(0, query.path.size());
     if (path.size() == query.path.size()) break;
     paths.push_back(join(mount_.root, path));
     if (query.link <= link) break;

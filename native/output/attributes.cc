@@ -66,11 +66,12 @@ Presence writeLinks(Record& record, JsonWriter& json) {
 
 Presence writeXattrs(Record& record, JsonWriter& json) {
   json.open('{');
-  const Cause unknown = record.forEachXattr([&](std::string_view name, FunctionRef<std::string_view()> value) {
-    json.textMember(name, value());
-    if (!isUtf8(name)) json.key(name, "_name_base64").base64(name);
-    return true;
-  });
+  const Cause unknown =
+      record.forEachXattr([&](std::string_view name, FunctionRef<std::string_view()> value) {
+        json.textMember(name, value());
+        if (!isUtf8(name)) json.key(name, "_name_base64").base64(name);
+        return true;
+      });
   json.close('}');
   return unknown != 0 ? Presence::kUnknown : Presence::kKnown;
 }
@@ -92,7 +93,8 @@ AttributeKind kindOf(Field field) {
     default: break;
   }
   const FieldKind kind = specOf(field).kind;
-  return kind == FieldKind::kNumber || kind == FieldKind::kTime ? AttributeKind::kNumber : AttributeKind::kText;
+  return kind == FieldKind::kNumber || kind == FieldKind::kTime ? AttributeKind::kNumber
+                                                                : AttributeKind::kText;
 }
 
 Presence showScalar(const Operation& part, Record& record, ShowContext& context, Buffer& out) {
@@ -107,9 +109,11 @@ Presence writeCompound(Field field, Record& record, JsonWriter& json, std::strin
   switch (field) {
     case Field::kRelativePaths:
     case Field::kAbsolutePaths:
-      return writeTexts(json, exactSibling,
-                        [&](Visit visit) { return forEachPath(record, field == Field::kAbsolutePaths, visit); });
-    case Field::kPool: return writeTexts(json, exactSibling, [&](Visit visit) { return forEachPool(record, visit); });
+      return writeTexts(json, exactSibling, [&](Visit visit) {
+        return forEachPath(record, field == Field::kAbsolutePaths, visit);
+      });
+    case Field::kPool:
+      return writeTexts(json, exactSibling, [&](Visit visit) { return forEachPool(record, visit); });
     case Field::kLinks: return writeLinks(record, json);
     case Field::kXattrs: return writeXattrs(record, json);
     default: return writeLustreAttribute(field, record, json);

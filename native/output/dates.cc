@@ -37,7 +37,8 @@ void appendCalendarTime(Buffer& out, Time time) {
   Text text;
   out.append(std::string_view("SunMonTueWedThuFriSat").substr(3 * static_cast<size_t>(parts.tm_wday), 3));
   out.append(' ');
-  out.append(std::string_view("JanFebMarAprMayJunJulAugSepOctNovDec").substr(3 * static_cast<size_t>(parts.tm_mon), 3));
+  out.append(std::string_view("JanFebMarAprMayJunJulAugSepOctNovDec")
+                 .substr(3 * static_cast<size_t>(parts.tm_mon), 3));
   out.append(format(text, " %e %H:%M:%S", parts));
   appendFraction(out, time);
   out.append(format(text, " %Y", parts));
@@ -54,9 +55,11 @@ void appendTime(Buffer& out, Time time, std::string_view letter, bool wholeSecon
   }
   const std::array<char, 3> directive{'%', letter[0], '\0'};
   Text storage;
-  const std::string_view text = format(storage, letter == "+" ? "%Y-%m-%d+%T" : directive.data(), localTime(time));
+  const std::string_view text =
+      format(storage, letter == "+" ? "%Y-%m-%d+%T" : directive.data(), localTime(time));
   const size_t lastDigit = text.find_last_of("0123456789");
-  if (std::string_view("+STX").find(letter[0]) == std::string_view::npos || lastDigit == std::string_view::npos) {
+  if (std::string_view("+STX").find(letter[0]) == std::string_view::npos ||
+      lastDigit == std::string_view::npos) {
     return out.append(text);
   }
   out.append(text.substr(0, lastDigit + 1));

@@ -10,7 +10,8 @@ void appendEscaped(Buffer& out, char byte) {
   constexpr std::string_view kLetters = "nbrtf\\ \"";
   out.append('\\');
   if (const size_t at = kNamed.find(byte); at != std::string_view::npos) return out.append(kLetters[at]);
-  for (const int shift : {6, 3, 0}) out.append(static_cast<char>('0' + (static_cast<uint8_t>(byte) >> shift & 7)));
+  for (const int shift : {6, 3, 0})
+    out.append(static_cast<char>('0' + (static_cast<uint8_t>(byte) >> shift & 7)));
 }
 
 }  // namespace
@@ -19,8 +20,8 @@ void appendForTerminal(Buffer& out, std::string_view text) {
   while (!text.empty()) {
     const auto lead = static_cast<uint8_t>(text[0]);
     const size_t length = utf8Length(text);
-    const bool isSafe =
-        length != 0 && lead >= 0x20 && lead != 0x7f && (lead != 0xc2 || static_cast<uint8_t>(text[1]) >= 0xa0);
+    const bool isSafe = length != 0 && lead >= 0x20 && lead != 0x7f &&
+                        (lead != 0xc2 || static_cast<uint8_t>(text[1]) >= 0xa0);
     if (isSafe) {
       out.append(text.substr(0, length));
     } else {

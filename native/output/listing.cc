@@ -49,7 +49,8 @@ void appendListing(Record& record, ShowContext& context, Buffer& out) {
   appendForListing(out, path.empty() ? "?" : path);
   if (inode.isSymlink()) {
     out.append(" -> ");
-    appendForListing(out, record.symlinkTarget().known ? std::string_view(record.symlinkTarget().value) : "?");
+    appendForListing(out,
+                     record.symlinkTarget().known ? std::string_view(record.symlinkTarget().value) : "?");
   }
 }
 

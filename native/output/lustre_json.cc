@@ -37,7 +37,9 @@ void writeMembers(JsonWriter& json, const lustre::Lma& lma) {
 
 void writeMembers(JsonWriter& json, const lustre::Lmv& lmv) {
   using Kind = lustre::Lmv::Kind;
-  json.plainKey("kind").string(lmv.kind == Kind::kMaster ? "master" : lmv.kind == Kind::kShard ? "shard" : "foreign");
+  json.plainKey("kind").string(lmv.kind == Kind::kMaster  ? "master"
+                               : lmv.kind == Kind::kShard ? "shard"
+                                                          : "foreign");
   if (lmv.kind == Kind::kForeign) return json.plainKey("foreign_type").number(lmv.foreignType);
   json.plainKey("stripe_count").number(lmv.stripeCount);
   json.plainKey(lmv.kind == Kind::kMaster ? "mdt_index" : "stripe_index").number(lmv.index);

@@ -1,4 +1,5 @@
-// Lustre's xattrs, decoded, as JSON. Flags are lists of names, with the raw number under a key that starts with _.
+// Lustre's xattrs, decoded, as JSON. Flags are lists of names, with the raw number under a key that starts
+// with _.
 #pragma once
 
 #include "base/json.h"

@@ -19,7 +19,8 @@ class FormatPrinter final : public Printer {
         continue;
       }
       constexpr uint32_t kDecorations = flag::kAlternate | flag::kPlusSign | flag::kSpaceSign;
-      const bool asItIs = part.numbers[0] < 0 && part.numbers[1] < 0 && !part.has(kDecorations) && !isTerminal_;
+      const bool asItIs =
+          part.numbers[0] < 0 && part.numbers[1] < 0 && !part.has(kDecorations) && !isTerminal_;
       Buffer& into = asItIs ? out_ : value_;
       value_.clear();
       const Presence presence = show(part, record, context_, into);
@@ -46,9 +47,13 @@ class FormatPrinter final : public Printer {
     std::string_view text = isNumber || !known ? value_.view() : value_.view().substr(0, precision);
     if (isInteger && precision == 0 && text == "0") text = {};
     size_t zeros = isInteger && hasPrecision ? precision - std::min(precision, text.size()) : 0;
-    if (part.field == Field::kPermissions && part.has(flag::kAlternate) && zeros == 0 && text != "0") zeros = 1;
+    if (part.field == Field::kPermissions && part.has(flag::kAlternate) && zeros == 0 && text != "0")
+      zeros = 1;
     const bool isSigned = isNumber && part.field != Field::kPermissions;
-    const std::string_view sign = !isSigned ? "" : part.has(flag::kPlusSign) ? "+" : part.has(flag::kSpaceSign) ? " " : "";
+    const std::string_view sign = !isSigned                    ? ""
+                                  : part.has(flag::kPlusSign)  ? "+"
+                                  : part.has(flag::kSpaceSign) ? " "
+                                                               : "";
 
     size_t padding = width - std::min(width, sign.size() + zeros + text.size());
     const bool left = part.has(flag::kLeftAlign);

@@ -8,8 +8,8 @@ namespace inoq {
 namespace {
 
 void appendCell(Buffer& out, std::string_view text, bool isText) {
-  // A spreadsheet would run such a cell as a formula. Text that starts with the apostrophe gets one too, so that
-  // dropping one always gives the original.
+  // A spreadsheet would run such a cell as a formula. Text that starts with the apostrophe gets one too, so
+  // that dropping one always gives the original.
   const bool needsGuard = isText && text.substr(0, 1).find_first_of("=+-@\t\r'") == 0;
   const bool needsQuotes = text.find_first_of(",\"\r\n") != std::string_view::npos;
   if (needsQuotes) out.append('"');

@@ -16,7 +16,8 @@ Presence showPath(Field field, Record& record, Buffer& out) {
   const auto paths = record.paths();
   const bool mounted = field == Field::kMountedPath;
   if (field == Field::kAbsolutePath || mounted) {
-    const Presence absolute = paths.empty() ? Presence::kAbsent : presenceOf(record.appendAbsolute(paths[0], out));
+    const Presence absolute =
+        paths.empty() ? Presence::kAbsent : presenceOf(record.appendAbsolute(paths[0], out));
     if (absolute == Presence::kKnown || !mounted) return absolute;
   }
   const std::string_view path = record.shownPath();
@@ -112,7 +113,9 @@ Presence show(const Operation& part, Record& record, ShowContext& context, Buffe
       if (record.blocks().known) out.appendNumber(divideRoundingUp(record.blocks().value, 2));
       return presenceOf(record.blocks());
     case Field::kListing: appendListing(record, context, out); break;
-    case Field::kMountPoint: out.append(origin.mount->path.empty() ? "." : std::string_view(origin.mount->path)); break;
+    case Field::kMountPoint:
+      out.append(origin.mount->path.empty() ? "." : std::string_view(origin.mount->path));
+      break;
     case Field::kUser: appendAccount(out, context.accounts.user(inode.uid()), inode.uid()); break;
     case Field::kGroup: appendAccount(out, context.accounts.group(inode.gid()), inode.gid()); break;
     case Field::kTypeLetter: out.append(names::typeLetter(inode.mode())); break;

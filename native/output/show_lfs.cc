@@ -89,7 +89,8 @@ Presence showLfs(Field field, Record& record, Buffer& out) {
   } else if (field == Field::kFlagNames) {
     appendFlags(out, record.inode().flags(), names::kInodeFlags, ",");
   } else {
-    return record.inode().isDirectory() ? showForDirectory(field, record, out) : showForFile(field, record, out);
+    return record.inode().isDirectory() ? showForDirectory(field, record, out)
+                                        : showForFile(field, record, out);
   }
   return Presence::kKnown;
 }

@@ -1,6 +1,6 @@
-// Where a program stands for one file. An unknown test sends it down both branches; since jumps only go forward,
-// following the lowest position first lets the branches meet again. An instruction is certain to be reached when
-// no other position is alive, which is exactly SQL's three-valued logic.
+// Where a program stands for one file. An unknown test sends it down both branches; since jumps only go
+// forward, following the lowest position first lets the branches meet again. An instruction is certain to be
+// reached when no other position is alive, which is exactly SQL's three-valued logic.
 #pragma once
 
 #include <algorithm>

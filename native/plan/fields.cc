@@ -11,7 +11,8 @@ using lustre::Lmv;
 using Number = Fact<uint64_t>;
 
 bool hasManyValues(Field field) {
-  return field == Field::kDepth || field == Field::kOst || field == Field::kPattern || field == Field::kExtensionSize;
+  return field == Field::kDepth || field == Field::kOst || field == Field::kPattern ||
+         field == Field::kExtensionSize;
 }
 
 Number layoutNumber(Field field, Record& record) {
@@ -21,7 +22,8 @@ Number layoutNumber(Field field, Record& record) {
   const Component* const last = layout->lastInstantiated();
   switch (field) {
     case Field::kStripeCount: return Number::of(last != nullptr ? last->stripeCount : 0);
-    case Field::kStripeSize: return isForeign ? Number::absent() : Number::of(last != nullptr ? last->stripeSize : 0);
+    case Field::kStripeSize:
+      return isForeign ? Number::absent() : Number::of(last != nullptr ? last->stripeSize : 0);
     case Field::kMirrorCount: return Number::of(layout->mirrorCount());
     case Field::kComponentCount: return Number::of(isForeign ? 0 : layout->components().size());
     default: return layout->mirrorCount() == 0 ? Number::absent() : Number::of(layout->mirrorState());
@@ -31,19 +33,23 @@ Number layoutNumber(Field field, Record& record) {
 Number stripingNumber(Field field, Record& record) {
   if (!record.inode().isDirectory()) return Number::absent();
   const auto& lmv = record.lmv();
-  return Number::unless(lmv.unknown, !lmv.known ? 0 : field == Field::kMdtCount ? lmv->stripeCount : lmv->hash);
+  return Number::unless(lmv.unknown, !lmv.known                  ? 0
+                                     : field == Field::kMdtCount ? lmv->stripeCount
+                                                                 : lmv->hash);
 }
 
 Number foreignType(Record& record) {
   const auto& lmv = record.lmv();
   if (lmv.known && lmv->kind == Lmv::Kind::kForeign) return Number::of(lmv->foreignType);
   const auto& layout = record.layout();
-  if (layout->kind() == Layout::Kind::kForeign) return Number::of(layout->components()[0].foreignType.value_or(0));
+  if (layout->kind() == Layout::Kind::kForeign)
+    return Number::of(layout->components()[0].foreignType.value_or(0));
   return Number::missing(lmv.unknown | layout.unknown);
 }
 
 template <class Item>
-Cause forEachKnown(std::span<const Item> items, std::string_view Item::*text, FunctionRef<bool(std::string_view)> visit) {
+Cause forEachKnown(std::span<const Item> items, std::string_view Item::*text,
+                   FunctionRef<bool(std::string_view)> visit) {
   Cause unknown = 0;
   for (const Item& item : items) {
     unknown |= item.unknown;
@@ -69,7 +75,9 @@ bool visitComponent(Field field, const Component& component, FunctionRef<bool(ui
 Fact<Time> timeOf(Field field, Record& record) {
   if (field == Field::kCrtime) return record.crtime();
   const Fact<Status>& status = record.status();
-  const Time& time = field == Field::kAtime ? status->atime : field == Field::kMtime ? status->mtime : status->ctime;
+  const Time& time = field == Field::kAtime   ? status->atime
+                     : field == Field::kMtime ? status->mtime
+                                              : status->ctime;
   return {time, status.known, status.unknown};
 }
 
@@ -85,16 +93,20 @@ Number numberOf(Field field, Record& record) {
     case Field::kComponentCount:
     case Field::kMirrorState: return layoutNumber(field, record);
     case Field::kForeignType: return foreignType(record);
-    case Field::kMdtIndex: return record.origin().isMdt() ? Number::of(record.origin().identity.index) : Number::absent();
+    case Field::kMdtIndex:
+      return record.origin().isMdt() ? Number::of(record.origin().identity.index) : Number::absent();
     case Field::kMdtCount:
     case Field::kMdtHash: return stripingNumber(field, record);
-    case Field::kSomState: return Number::unless(record.som().unknown, record.som().known ? record.som()->state() : 0);
-    case Field::kHsmFlags: return Number::unless(record.hsm().unknown, record.hsm().known ? record.hsm()->flags : 0);
+    case Field::kSomState:
+      return Number::unless(record.som().unknown, record.som().known ? record.som()->state() : 0);
+    case Field::kHsmFlags:
+      return Number::unless(record.hsm().unknown, record.hsm().known ? record.hsm()->flags : 0);
     default: break;
   }
   Number first;
   if (!hasManyValues(field)) return first;
-  const Cause unknown = forEachNumber(field, record, [&](uint64_t value) { return first = Number::of(value), false; });
+  const Cause unknown =
+      forEachNumber(field, record, [&](uint64_t value) { return first = Number::of(value), false; });
   return first.known ? first : Number::missing(unknown);
 }
 
@@ -135,7 +147,8 @@ Cause forEachText(Field field, Record& record, FunctionRef<bool(std::string_view
       return layout.unknown;
     }
     case Field::kXattrName:
-      return record.forEachXattr([&](std::string_view name, FunctionRef<std::string_view()>) { return visit(name); });
+      return record.forEachXattr(
+          [&](std::string_view name, FunctionRef<std::string_view()>) { return visit(name); });
     default: return 0;
   }
 }

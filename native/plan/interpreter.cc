@@ -143,9 +143,10 @@ bool Interpreter::nameMayMatter(std::string_view name) {
     const Instruction& instruction = program_[cursor.at()];
     if (instruction.isAction) return true;
     const PatternSet* const patterns = session_.tests.patterns(cursor.at());
-    cursor.follow(instruction, patterns == nullptr || instruction.operation.field != Field::kName ? Truth::kUnknown
-                               : patterns->matches(name, scratch_.matching)                       ? Truth::kTrue
-                                                                                                  : Truth::kFalse);
+    cursor.follow(instruction, patterns == nullptr || instruction.operation.field != Field::kName
+                                   ? Truth::kUnknown
+                               : patterns->matches(name, scratch_.matching) ? Truth::kTrue
+                                                                            : Truth::kFalse);
   }
   return false;
 }

@@ -52,8 +52,8 @@ class Interpreter {
   // `start` skips tests whose result is already known.
   Outcome run(Record& record, uint32_t start = 0);
 
-  // For the action that is running: the position after the file's last -exec ; or -delete, or else 0. What was
-  // tested before it may have been changed by that action, and is settled.
+  // For the action that is running: the position after the file's last -exec ; or -delete, or else 0. What
+  // was tested before it may have been changed by that action, and is settled.
   uint32_t settledAt() const { return settledAt_; }
   // Whether the tests from `start` on lead for certain to instruction `goal`. Runs no action.
   bool leadsTo(Record& record, uint32_t start, uint32_t goal);

@@ -12,7 +12,9 @@
 namespace inoq {
 namespace {
 
-bool holds(std::string_view text, std::string_view piece) { return text.find(piece) != std::string_view::npos; }
+bool holds(std::string_view text, std::string_view piece) {
+  return text.find(piece) != std::string_view::npos;
+}
 
 }  // namespace
 
@@ -26,7 +28,8 @@ bool MatchScratch::glob(const std::string& pattern, std::string_view text, bool 
 bool MatchScratch::regex(const Operation& part, std::string_view text) {
   std::unique_ptr<Regex>& compiled = regexes_[&part];
   if (!compiled) {
-    compiled = std::make_unique<Regex>(part.strings[0], static_cast<RegexSyntax>(part.count(0)), part.has(flag::kFoldCase));
+    compiled = std::make_unique<Regex>(part.strings[0], static_cast<RegexSyntax>(part.count(0)),
+                                       part.has(flag::kFoldCase));
     if (compiled->problem() != nullptr) {
       throw Failure("plan", cat("invalid regular expression '", part.strings[0], "': ", compiled->problem()));
     }
@@ -58,15 +61,19 @@ void PatternSet::Group::buildIndex() {
   // Generated lists share a long literal and differ in a short one, so the rarest literal is the best key.
   std::array<std::unordered_map<std::string_view, size_t>, kAnchorCount> uses;
   const auto literalsOf = [](const Shaped& pattern) {
-    return std::array<std::string_view, kAnchorCount>{pattern.head, pattern.head, pattern.tail, pattern.middle};
+    return std::array<std::string_view, kAnchorCount>{pattern.head, pattern.head, pattern.tail,
+                                                      pattern.middle};
   };
   for (const Shaped& pattern : patterns_) {
     for (const Anchor anchor : {kHead, kTail, kMiddle}) ++uses[anchor][literalsOf(pattern)[anchor]];
   }
   for (const Shaped& pattern : patterns_) {
     const auto literals = literalsOf(pattern);
-    const auto cost = [&](Anchor anchor) { return literals[anchor].empty() ? SIZE_MAX : uses[anchor][literals[anchor]]; };
-    const Anchor anchor = pattern.shape == GlobShape::kExact ? kWhole : std::ranges::min({kHead, kTail, kMiddle}, {}, cost);
+    const auto cost = [&](Anchor anchor) {
+      return literals[anchor].empty() ? SIZE_MAX : uses[anchor][literals[anchor]];
+    };
+    const Anchor anchor =
+        pattern.shape == GlobShape::kExact ? kWhole : std::ranges::min({kHead, kTail, kMiddle}, {}, cost);
     indexes_[anchor].byLiteral.emplace(literals[anchor], &pattern);
     indexes_[anchor].lengths.push_back(literals[anchor].size());
   }
@@ -91,7 +98,8 @@ inline bool PatternSet::Group::matches(std::string_view compared, std::string_vi
       if (anchor == kWhole && slack != 0) continue;
       for (size_t at = anchor == kTail ? slack : 0; at <= (anchor == kHead ? 0 : slack); ++at) {
         const auto [first, last] = indexes_[anchor].byLiteral.equal_range(compared.substr(at, length));
-        if (std::any_of(first, last, [&](const auto& hit) { return hit.second->matches(compared, original, scratch); })) {
+        if (std::any_of(first, last,
+                        [&](const auto& hit) { return hit.second->matches(compared, original, scratch); })) {
           return true;
         }
       }
@@ -104,7 +112,8 @@ PatternSet::PatternSet(std::span<const Operation> parts) {
   const std::string_view encoding = nl_langinfo(CODESET);
   isUtf8_ = encoding == "UTF-8";
   isAsciiOnly_ = encoding == "ANSI_X3.4-1968";
-  // In encodings such as GBK the second byte of a character can look like ASCII. In Turkish, I is not the capital i.
+  // In encodings such as GBK the second byte of a character can look like ASCII. In Turkish, I is not the
+  // capital i.
   const bool bytesTell = isUtf8_ || MB_CUR_MAX == 1;
   const bool asciiFolds = bytesTell && std::towlower(L'I') == L'i';
   MatchScratch scratch;
@@ -117,7 +126,8 @@ PatternSet::PatternSet(std::span<const Operation> parts) {
       others_.push_back(&part);
     } else if (foldCase ? asciiFolds && isAscii(part.strings[0]) : bytesTell) {
       const auto literal = [&](size_t index) -> std::string_view {
-        return foldCase ? lowered_.keep(scratch.lowerCase(part.strings[index])) : std::string_view(part.strings[index]);
+        return foldCase ? lowered_.keep(scratch.lowerCase(part.strings[index]))
+                        : std::string_view(part.strings[index]);
       };
       (foldCase ? anyCase_ : exactCase_)
           .add({&part, static_cast<GlobShape>(part.count(0)), literal(1), literal(2), literal(3)});
@@ -131,7 +141,8 @@ PatternSet::PatternSet(std::span<const Operation> parts) {
 
 bool PatternSet::foldsLikeAscii(std::string_view text) const {
   // The Kelvin sign and the dotted capital I are the two other characters whose lower case is ASCII.
-  return isAsciiOnly_ || isAscii(text) || (isUtf8_ && !holds(text, "\xe2\x84\xaa") && !holds(text, "\xc4\xb0"));
+  return isAsciiOnly_ || isAscii(text) ||
+         (isUtf8_ && !holds(text, "\xe2\x84\xaa") && !holds(text, "\xc4\xb0"));
 }
 
 bool PatternSet::matches(std::string_view text, MatchScratch& scratch) const {
@@ -140,9 +151,9 @@ bool PatternSet::matches(std::string_view text, MatchScratch& scratch) const {
     return part->op == Op::kRegex ? scratch.regex(*part, text)
                                   : scratch.glob(part->strings[0], text, part->has(flag::kFoldCase));
   };
-  if (!anyCase_.patterns().empty() && (foldsLikeAscii(text)
-                                           ? anyCase_.matches(scratch.lowerCase(text), text, scratch)
-                                           : std::ranges::any_of(anyCase_.patterns(), slowly, &Shaped::part))) {
+  if (!anyCase_.patterns().empty() &&
+      (foldsLikeAscii(text) ? anyCase_.matches(scratch.lowerCase(text), text, scratch)
+                            : std::ranges::any_of(anyCase_.patterns(), slowly, &Shaped::part))) {
     return true;
   }
   return std::ranges::any_of(others_, slowly);

@@ -1,5 +1,5 @@
-// Runs the leading tests of a program that need nothing but the inode's fields. Most inodes end here, before a
-// record is set up or an xattr is looked at.
+// Runs the leading tests of a program that need nothing but the inode's fields. Most inodes end here, before
+// a record is set up or an xattr is looked at.
 #pragma once
 
 #include <vector>

@@ -49,7 +49,8 @@ Program::Program(std::string_view bytes, size_t outputCount) {
       for (const uint32_t target : {instruction.yes, instruction.no}) {
         if (target <= index || target > count) throw Damage(cat("instruction ", index, " jumps astray"));
       }
-      if ((instruction.reads & ~mask_) != 0) throw Damage(cat("instruction ", index, " reads outside the mask"));
+      if ((instruction.reads & ~mask_) != 0)
+        throw Damage(cat("instruction ", index, " reads outside the mask"));
       if (!isValid(operation, outputCount)) throw Damage(cat("instruction ", index, " has wrong operands"));
       canEndScan_ |= operation.op == Op::kQuit || operation.op == Op::kLimit;
       if (operation.op == Op::kOwnsBlock) testedBlocks_.push_back(operation.count(0));

@@ -18,14 +18,15 @@ Truth testNumber(const NumberTest& test, Record& record) {
     return anyOf(time.known && test.passes(time->totalNanos()), time.unknown);
   }
   bool passed = false;
-  const Cause unknown = forEachNumber(test.field(), record, [&](uint64_t value) { return !(passed = test.passes(value)); });
+  const Cause unknown =
+      forEachNumber(test.field(), record, [&](uint64_t value) { return !(passed = test.passes(value)); });
   return anyOf(passed, unknown);
 }
 
 Truth testText(Field field, const PatternSet& patterns, Record& record, MatchScratch& scratch) {
   bool passed = false;
-  const Cause unknown =
-      forEachText(field, record, [&](std::string_view text) { return !(passed = patterns.matches(text, scratch)); });
+  const Cause unknown = forEachText(
+      field, record, [&](std::string_view text) { return !(passed = patterns.matches(text, scratch)); });
   return anyOf(passed, unknown);
 }
 
@@ -73,9 +74,10 @@ Truth testSameFile(const Operation& operation, Record& record) {
 Truth testUnknown(Field field, Record& record) {
   const FieldKind kind = specOf(field).kind;
   const Cause before = record.causes;
-  const Cause unknown = kind == FieldKind::kTime   ? timeOf(field, record).unknown
-                        : kind == FieldKind::kText ? forEachText(field, record, [](std::string_view) { return true; })
-                                                   : forEachNumber(field, record, [](uint64_t) { return true; });
+  const Cause unknown = kind == FieldKind::kTime ? timeOf(field, record).unknown
+                        : kind == FieldKind::kText
+                            ? forEachText(field, record, [](std::string_view) { return true; })
+                            : forEachNumber(field, record, [](uint64_t) { return true; });
   // Nothing is withheld for this value's sake.
   record.causes = before | (record.causes & cause::kNotFinal);
   return (unknown & cause::kNotFinal) != 0 ? Truth::kUnknown : anyOf(unknown != 0, 0);

@@ -33,7 +33,7 @@ class NumberTest {
  private:
   enum class Kind : uint8_t { kOneRange, kRanges, kBits, kAnyBits };
 
-  Int128 low_ = 0;  // or the mask
+  Int128 low_ = 0;   // or the mask
   Int128 high_ = 0;  // or the masked value
   std::vector<Int128> bounds_;
   Field field_;
@@ -53,7 +53,9 @@ class Tests {
   Truth evaluate(uint32_t index, Record& record, TestScratch& scratch) const;
 
   // Null unless instruction `index` is of that kind.
-  const NumberTest* numberTest(uint32_t index) const { return bound_[index].isNumeric ? bound_[index].numbers.data() : nullptr; }
+  const NumberTest* numberTest(uint32_t index) const {
+    return bound_[index].isNumeric ? bound_[index].numbers.data() : nullptr;
+  }
   const PatternSet* patterns(uint32_t index) const { return bound_[index].patterns.get(); }
 
  private:

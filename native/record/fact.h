@@ -6,7 +6,8 @@
 
 namespace inoq {
 
-// Why something is unknown, as a set of bits. The first kCounted are the `causes` of a NativeSummary, in order.
+// Why something is unknown, as a set of bits. The first kCounted are the `causes` of a NativeSummary, in
+// order.
 using Cause = uint8_t;
 
 namespace cause {

@@ -104,14 +104,16 @@ Fact<Time> Record::crtime() {
 Fact<Fid> Record::selfFid() {
   const auto& identity = lma();
   if (identity.unknown != 0) return Fact<Fid>::missing(identity.unknown);
-  if (!origin_->isOst()) return Fact<Fid>::of(identity.known ? identity->fid : Fid{inode_.number(), inode_.generation()});
+  if (!origin_->isOst())
+    return Fact<Fid>::of(identity.known ? identity->fid : Fid{inode_.number(), inode_.generation()});
   const uint32_t index = origin_->identity.index;
   if (identity.known) return Fact<Fid>::of(lustre::withOstIndex(identity->fid, index));
   return guarded([&] {
     // Before Lustre 2.4 an object had no lma, and kept its own number after its owner's FID.
     const auto parent = xattrs_.find(kTrusted, "fid");
     const bool hasOwnId = parent && parent->size() == 32;
-    return Fact<Fid>::of(hasOwnId ? lustre::objectFid(parent->from(16), index) : Fid{inode_.number(), inode_.generation()});
+    return Fact<Fid>::of(hasOwnId ? lustre::objectFid(parent->from(16), index)
+                                  : Fid{inode_.number(), inode_.generation()});
   });
 }
 
@@ -136,7 +138,8 @@ Cause Record::forEachXattr(FunctionRef<bool(std::string_view, FunctionRef<std::s
              if (!visit(scratch_, [&] { return xattrs_.value(xattr).text(); })) break;
            }
            return Fact<bool>::absent();
-         }).unknown;
+         })
+      .unknown;
 }
 
 Fact<std::string_view> Record::xattr(std::string_view name) {
@@ -150,7 +153,8 @@ Fact<std::string_view> Record::xattr(std::string_view name) {
 
 template <class T>
 std::span<const T> Record::selection(const std::vector<T>& all) {
-  const std::span<const T> selected = selected_ == kAllLinks ? std::span(all) : std::span(all).subspan(selected_, 1);
+  const std::span<const T> selected =
+      selected_ == kAllLinks ? std::span(all) : std::span(all).subspan(selected_, 1);
   for (const T& item : selected) causes |= item.unknown;
   return selected;
 }
@@ -210,7 +214,8 @@ Fact<bool> Record::appendAbsolute(const Path& path, Buffer& out) {
 
 const Fact<std::string>& Record::symlinkTarget() {
   if (needs(kSymlink)) {
-    symlink_ = inode_.isSymlink() ? guarded([this] { return source_->symlinkTarget(*this); }) : Fact<std::string>();
+    symlink_ =
+        inode_.isSymlink() ? guarded([this] { return source_->symlinkTarget(*this); }) : Fact<std::string>();
   }
   return noted(symlink_);
 }

@@ -1,5 +1,6 @@
-// One file as the plan sees it. Each attribute is decoded when it is first asked for, in place, and at most once.
-// A record is reused from file to file, so that nothing is allocated for each. No accessor throws Damage.
+// One file as the plan sees it. Each attribute is decoded when it is first asked for, in place, and at most
+// once. A record is reused from file to file, so that nothing is allocated for each. No accessor throws
+// Damage.
 #pragma once
 
 #include <span>
@@ -82,7 +83,19 @@ class Record {
   bool showedFidPath = false;
 
  private:
-  enum Part : uint32_t { kStatus, kSpace, kLma, kLinkXattr, kLmv, kSom, kHsm, kLayout, kLinks, kPaths, kSymlink };
+  enum Part : uint32_t {
+    kStatus,
+    kSpace,
+    kLma,
+    kLinkXattr,
+    kLmv,
+    kSom,
+    kHsm,
+    kLayout,
+    kLinks,
+    kPaths,
+    kSymlink
+  };
   static constexpr size_t kAllLinks = SIZE_MAX;
 
   // True the first time.

@@ -55,7 +55,8 @@ void putXattrs(WireWriter& out, Record& record, uint32_t mask) {
   if ((mask & attr::kSom) != 0) record.som();
   if ((mask & attr::kHsm) != 0) record.hsm();
   if ((mask & attr::kXattrs) != 0) {
-    record.forEachXattr([](std::string_view, FunctionRef<std::string_view()> value) { return value(), true; });
+    record.forEachXattr(
+        [](std::string_view, FunctionRef<std::string_view()> value) { return value(), true; });
   }
   const std::span<const ext4::Xattr> xattrs = record.xattrs().loadedSoFar();
   out.put(record.xattrs().isComplete());
@@ -173,7 +174,8 @@ Cause Snapshot::path(Record&, size_t index, const Link&, Buffer& out) {
 
 Fact<bool> Snapshot::ownsBlock(Record&, uint64_t block) {
   const std::vector<uint64_t>& owned = facts.ownedBlocks.value;
-  return Fact<bool>::unless(facts.ownedBlocks.unknown, std::find(owned.begin(), owned.end(), block) != owned.end());
+  return Fact<bool>::unless(facts.ownedBlocks.unknown,
+                            std::find(owned.begin(), owned.end(), block) != owned.end());
 }
 
 }  // namespace inoq

@@ -1,5 +1,5 @@
-// A record cut loose from its device: all that a plan can ask about one file, as bytes that can wait in a batch or
-// travel to another host.
+// A record cut loose from its device: all that a plan can ask about one file, as bytes that can wait in a
+// batch or travel to another host.
 #pragma once
 
 #include <array>

@@ -45,7 +45,8 @@ class Source {
   virtual Space space(Record& record) = 0;
   // Leaves `links` empty only for an internal inode.
   virtual void links(Record& record, std::vector<Link>& links) = 0;
-  // Appends the path of link number `index`. If it is unknown, appends the .lustre/fid form where there is one.
+  // Appends the path of link number `index`. If it is unknown, appends the .lustre/fid form where there is
+  // one.
   virtual Cause path(Record& record, size_t index, const Link& link, Buffer& out) = 0;
   virtual Fact<std::string> symlinkTarget(Record& record) = 0;
   virtual Fact<bool> isEmptyDirectory(Record& record) = 0;

@@ -17,7 +17,8 @@ void runGuarded(Control& control, FunctionRef<void()> work) {
   }
 }
 
-Crew::Crew(Session& session, Mode mode, size_t threads, const Locale& locale) : session_(session), locale_(locale) {
+Crew::Crew(Session& session, Mode mode, size_t threads, const Locale& locale)
+    : session_(session), locale_(locale) {
   for (size_t i = 0; i < std::max<size_t>(threads, 1); ++i) workers_.emplace_back(session, mode);
 }
 

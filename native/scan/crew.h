@@ -26,7 +26,8 @@ class WorkQueue {
   std::atomic<size_t> next_{0};
 };
 
-// Works through a queue, preparing some pieces ahead, so that the device has reads to do while the CPU is busy.
+// Works through a queue, preparing some pieces ahead, so that the device has reads to do while the CPU is
+// busy.
 template <class Prepare, class Finish>
 void workAhead(WorkQueue& queue, size_t threads, const Prepare& prepare, const Finish& finish) {
   // With little work, one thread is not to take it all.

@@ -39,7 +39,8 @@ std::string describeDevice(const std::string& path) {
   json.key("features").open('[');
   for (const std::string& name : ext4::featureNames(super)) json.string(name);
   json.close(']');
-  json.key("state").string(cat((super.state & 1) != 0 ? "clean" : "not clean", (super.state & 2) != 0 ? " with errors" : ""));
+  json.key("state").string(
+      cat((super.state & 1) != 0 ? "clean" : "not clean", (super.state & 2) != 0 ? " with errors" : ""));
   json.key("needsRecovery").boolean(super.hasIncompat(ext4::incompat::kNeedsRecovery));
   json.key("blockSize").number(super.blockSize);
   json.key("inodeSize").number(super.inodeSize);

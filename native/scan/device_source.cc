@@ -10,7 +10,8 @@
 
 namespace inoq {
 
-DeviceSource::DeviceSource(const Session& session, Mode mode) : session_(session), mode_(mode), mask_(maskOf(session)) {}
+DeviceSource::DeviceSource(const Session& session, Mode mode)
+    : session_(session), mode_(mode), mask_(maskOf(session)) {}
 
 void DeviceSource::use(FileSystem& system) {
   system_ = &system;
@@ -33,9 +34,11 @@ bool DeviceSource::prepare(Record& record) {
   } else if ((mask_ & attr::kName) != 0) {
     record.links();
   }
-  if ((mask_ & kFromShards) != 0 && record.inode().isDirectory()) record.causes |= shardsOf(*system_, record).unknown;
+  if ((mask_ & kFromShards) != 0 && record.inode().isDirectory())
+    record.causes |= shardsOf(*system_, record).unknown;
   record.causes = before | (record.causes & cause::kNotFinal);
-  if ((record.causes & cause::kNotFinal) != 0 || (namer_.isHidden() && !session_.settings.allInodes)) return false;
+  if ((record.causes & cause::kNotFinal) != 0 || (namer_.isHidden() && !session_.settings.allInodes))
+    return false;
   isFinal_ = true;
   return true;
 }
@@ -83,10 +86,9 @@ Fact<std::string> DeviceSource::symlinkTarget(Record& record) {
 bool DeviceSource::hasNoEntries(const Record& record) {
   const bool mayHaveDotLustre = record.origin().isMdt() && record.inode().number() == target_->rootInode;
   bool empty = true;
-  session_.control.directoryBlocks +=
-      ext4::readDirectory(target_->volume, record.inode(), [&](const ext4::DirectoryEntry& entry) {
-        return empty = mayHaveDotLustre && entry.name == ".lustre";
-      });
+  session_.control.directoryBlocks += ext4::readDirectory(
+      target_->volume, record.inode(),
+      [&](const ext4::DirectoryEntry& entry) { return empty = mayHaveDotLustre && entry.name == ".lustre"; });
   return empty;
 }
 

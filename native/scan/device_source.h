@@ -13,8 +13,10 @@ class DeviceSource final : public Source {
 
   void use(FileSystem& system);
 
-  // `isFinal`: the inode has been read a second time, so whatever looks damaged is. `given`: see Namer::reset.
-  void open(Record& record, Target& target, const ext4::Inode& inode, bool isFinal, const Link* given = nullptr) {
+  // `isFinal`: the inode has been read a second time, so whatever looks damaged is. `given`: see
+  // Namer::reset.
+  void open(Record& record, Target& target, const ext4::Inode& inode, bool isFinal,
+            const Link* given = nullptr) {
     target_ = &target;
     isFinal_ = isFinal;
     namer_.reset(target, given);

@@ -9,7 +9,9 @@ void DirectoryMap::add(std::span<const Directory> directories) {
   for (const Directory& directory : directories) {
     const auto [entry, isNew] = table_.insert(directory);
     // Where damage repeats a FID, the choice must not depend on which thread came first.
-    const auto rank = [](const Directory& one) { return std::tuple(one.is(Directory::kImported), one.target, one.inode); };
+    const auto rank = [](const Directory& one) {
+      return std::tuple(one.is(Directory::kImported), one.target, one.inode);
+    };
     if (!isNew && rank(*entry) <= rank(directory)) continue;
     *entry = directory;
     entry->setName(directory.parentFid, names_.keep(directory.name()));
@@ -25,7 +27,8 @@ void DirectoryMap::add(std::span<const Directory> directories) {
 void DirectoryMap::rename(std::span<const Directory> names) {
   const std::lock_guard lock(mutex_);
   for (const Directory& named : names) {
-    if (Directory* const entry = table_.find(named.fid)) entry->setName(named.parentFid, names_.keep(named.name()));
+    if (Directory* const entry = table_.find(named.fid))
+      entry->setName(named.parentFid, names_.keep(named.name()));
   }
 }
 

@@ -22,7 +22,7 @@ struct Directory {
   };
 
   lustre::Fid fid;
-  lustre::Fid parentFid;  // unset while it has no name
+  lustre::Fid parentFid;              // unset while it has no name
   const Directory* parent = nullptr;  // set by `link`, if the parent is in the map
   const char* nameStart = nullptr;
   uint32_t inode = 0;
@@ -52,7 +52,8 @@ class DirectoryMap {
 
   const Directory* find(lustre::Fid fid) const { return table_.find(fid); }
   const FidTable<Directory>& all() const { return table_; }
-  // A sequence belongs to one target. So this directory would be in the map if it existed: a link to it is stale.
+  // A sequence belongs to one target. So this directory would be in the map if it existed: a link to it is
+  // stale.
   bool isGone(lustre::Fid fid) const;
 
  private:

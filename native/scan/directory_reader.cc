@@ -17,7 +17,8 @@ template <class Use>
 void forEachStretch(DirectoryPiece piece, uint64_t longest, const Use& use) {
   while (!piece.empty()) {
     size_t count = 1;
-    while (count < piece.size() && piece[0].length != 0 && piece[count].block - endOf(piece[count - 1]) <= kWidestGap &&
+    while (count < piece.size() && piece[0].length != 0 &&
+           piece[count].block - endOf(piece[count - 1]) <= kWidestGap &&
            endOf(piece[count]) - piece[0].block <= longest) {
       ++count;
     }
@@ -56,9 +57,10 @@ void readStretch(Target& target, DirectoryPiece stretch, ReadBuffer& buffer, Vis
     }
   }
   volume.control().directoryBlocks += count;
-  const uint64_t bad = bytes.empty()                    ? UINT64_MAX
-                       : volume.super().hasChecksums() ? ext4::findBadDirectoryBlocks({blocks.data(), count}, seeds)
-                                                        : 0;
+  const uint64_t bad = bytes.empty() ? UINT64_MAX
+                       : volume.super().hasChecksums()
+                           ? ext4::findBadDirectoryBlocks({blocks.data(), count}, seeds)
+                           : 0;
   size_t index = 0;
   ReadBuffer single;
   for (const DirectoryRun& run : stretch) {
@@ -69,7 +71,9 @@ void readStretch(Target& target, DirectoryPiece stretch, ReadBuffer& buffer, Vis
       } catch (const Damage&) {
         isSound = false;
       }
-      if (!isSound) guarded(target, run, [&] { visit(run, ext4::readDirectoryBlock(volume, block, run.checksumSeed, single)); });
+      if (!isSound)
+        guarded(target, run,
+                [&] { visit(run, ext4::readDirectoryBlock(volume, block, run.checksumSeed, single)); });
     }
   }
 }
@@ -102,7 +106,8 @@ ReadAhead announce(const Target& target, DirectoryPiece piece) {
   ReadAhead ahead(*target.pageCache);
   const uint64_t blockSize = target.volume.super().blockSize;
   forEachStretch(piece, UINT32_MAX, [&](DirectoryPiece stretch) {
-    ahead.request({stretch.front().block * blockSize, (endOf(stretch.back()) - stretch.front().block) * blockSize});
+    ahead.request(
+        {stretch.front().block * blockSize, (endOf(stretch.back()) - stretch.front().block) * blockSize});
   });
   return ahead;
 }

@@ -83,7 +83,8 @@ void sendKnown(const FileSystem& system, const std::vector<Fid>& directories, Ch
   Sender sender(channel);
   std::unordered_set<const Directory*> sent;
   const auto sendWithAncestors = [&](Fid fid) {
-    for (const Directory* at = system.directories.find(fid); at != nullptr && sent.insert(at).second; at = at->parent) {
+    for (const Directory* at = system.directories.find(fid); at != nullptr && sent.insert(at).second;
+         at = at->parent) {
       WireWriter out = sender.start(Item::kDirectory);
       out.put(at->fid);
       out.put(at->parentFid);
@@ -100,7 +101,9 @@ void sendKnown(const FileSystem& system, const std::vector<Fid>& directories, Ch
     out.put(owner.links);
     out.put(owner.encryptsNames);
     if (owner.linkXattr.empty()) continue;
-    lustre::LinkList(Bytes(owner.linkXattr)).forEach([&](Fid parent, std::string_view) { sendWithAncestors(parent); });
+    lustre::LinkList(Bytes(owner.linkXattr)).forEach([&](Fid parent, std::string_view) {
+      sendWithAncestors(parent);
+    });
   }
   for (const Shard& shard : system.shards.all()) {
     if (system.directories.find(shard.master) == nullptr) sender.start(Item::kShard).put(shard);

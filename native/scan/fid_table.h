@@ -1,4 +1,5 @@
-// Entries found by their `fid`. They never move, and the index costs 5 to 11 bytes for each. Not synchronized.
+// Entries found by their `fid`. They never move, and the index costs 5 to 11 bytes for each. Not
+// synchronized.
 #pragma once
 
 #include <deque>
@@ -28,7 +29,8 @@ class FidTable {
   std::pair<Entry*, bool> insert(const Entry& entry) {
     uint32_t& number = slots_[slotOf(entry.fid)];
     if (number != 0) return {&entries_[number - 1], false};
-    if (entries_.size() == UINT32_MAX) throw Failure("internal", "more than 2^32 directories or objects to remember");
+    if (entries_.size() == UINT32_MAX)
+      throw Failure("internal", "more than 2^32 directories or objects to remember");
     Entry* const added = &entries_.emplace_back(entry);
     number = static_cast<uint32_t>(entries_.size());
     if (entries_.size() > slots_.size() / 4 * 3) grow();
@@ -38,7 +40,8 @@ class FidTable {
  private:
   size_t slotOf(lustre::Fid fid) const {
     size_t slot = lustre::FidHash()(fid) & (slots_.size() - 1);
-    while (slots_[slot] != 0 && entries_[slots_[slot] - 1].fid != fid) slot = (slot + 1) & (slots_.size() - 1);
+    while (slots_[slot] != 0 && entries_[slots_[slot] - 1].fid != fid)
+      slot = (slot + 1) & (slots_.size() - 1);
     return slot;
   }
 

@@ -18,10 +18,12 @@ std::unique_ptr<Target> openTarget(const DeviceRequest& device, IoGate& gate) {
   Origin& origin = target->origin;
   origin.identity = lustre::identify(target->volume);
   if (origin.identity.role == lustre::Role::kMgs) {
-    throw Failure("device", cat(device.path, ": it is a Lustre MGS, which holds no files; give an MDT or an OST"));
+    throw Failure("device",
+                  cat(device.path, ": it is a Lustre MGS, which holds no files; give an MDT or an OST"));
   }
   if (!device.listed && !origin.isLustre()) {
-    throw Failure("usage", cat(device.path, ": --with takes a Lustre target, and this is a plain ext file system"));
+    throw Failure("usage",
+                  cat(device.path, ": --with takes a Lustre target, and this is a plain ext file system"));
   }
   origin.name = origin.isLustre() ? origin.identity.name() : device.path;
   origin.fsType = origin.isLustre() ? "lustre" : plainTypeName(target->volume.super());
@@ -32,7 +34,8 @@ std::unique_ptr<Target> openTarget(const DeviceRequest& device, IoGate& gate) {
 void refuseRepeats(const Target& added, const FileSystem& system) {
   for (const auto& other : system.targets) {
     const Device& device = added.volume.device();
-    const bool sameTarget = added.origin.isLustre() && other->origin.isLustre() && added.origin.name == other->origin.name;
+    const bool sameTarget =
+        added.origin.isLustre() && other->origin.isLustre() && added.origin.name == other->origin.name;
     if (sameTarget || device.isSameAs(other->volume.device())) {
       throw Failure("usage", cat(sameTarget ? added.origin.name : "the same device", " is given twice: as ",
                                  other->volume.device().path(), " and as ", device.path()));
@@ -49,11 +52,13 @@ uint64_t tableBytes(const ext4::Volume& volume) {
 void prepare(FileSystem& system, uint64_t bytesToRead, Control& control) {
   const Target& first = *system.targets[0];
   if (std::ranges::none_of(system.targets, [](const auto& target) { return target->listed; })) {
-    throw Failure("usage", cat(first.volume.device().path(), " is ", first.origin.name,
-                               ", but no device to be listed belongs to the file system ", first.origin.identity.fsname,
-                               "; targets of different file systems cannot be joined"));
+    throw Failure(
+        "usage", cat(first.volume.device().path(), " is ", first.origin.name,
+                     ", but no device to be listed belongs to the file system ", first.origin.identity.fsname,
+                     "; targets of different file systems cannot be joined"));
   }
-  if (system.targets.size() > UINT16_MAX) throw Failure("usage", "more than 65,535 targets of one file system");
+  if (system.targets.size() > UINT16_MAX)
+    throw Failure("usage", "more than 65,535 targets of one file system");
   std::ranges::stable_partition(system.targets, [](const auto& target) { return target->origin.isOst(); });
   if (system.isLustre()) system.fidPaths.emplace(system.mount, control);
   uint16_t position = 0;
@@ -61,7 +66,8 @@ void prepare(FileSystem& system, uint64_t bytesToRead, Control& control) {
     target->position = position++;
     target->origin.mount = &system.mount;
     target->pageCache.emplace(target->volume.device(), bytesToRead);
-    if (target->origin.isMdt()) target->rootInode = lustre::findInternalFiles(target->volume, target->internal);
+    if (target->origin.isMdt())
+      target->rootInode = lustre::findInternalFiles(target->volume, target->internal);
     if (!target->origin.isLustre()) target->rootInode = ext4::kRootInode;
   }
 }
@@ -74,7 +80,8 @@ void FileSystem::seekAllNames(Target& target, uint32_t inode, lustre::Fid fid) {
   sought.try_emplace(fid, &target, inode);
 }
 
-std::vector<std::unique_ptr<FileSystem>> openFileSystems(const std::vector<DeviceRequest>& devices, IoGate& gate) {
+std::vector<std::unique_ptr<FileSystem>> openFileSystems(const std::vector<DeviceRequest>& devices,
+                                                         IoGate& gate) {
   std::vector<std::unique_ptr<FileSystem>> systems;
   uint64_t bytesToRead = 0;
   for (const DeviceRequest& device : devices) {
@@ -84,7 +91,8 @@ std::vector<std::unique_ptr<FileSystem>> openFileSystems(const std::vector<Devic
     for (const auto& system : systems) {
       refuseRepeats(*target, *system);
       const Origin& member = system->targets[0]->origin;
-      if (origin.isLustre() && member.isLustre() && member.identity.fsname == origin.identity.fsname) home = system.get();
+      if (origin.isLustre() && member.isLustre() && member.identity.fsname == origin.identity.fsname)
+        home = system.get();
     }
     if (home == nullptr) home = systems.emplace_back(std::make_unique<FileSystem>()).get();
     if (home->mount.path.empty() && home->mount.ids.empty()) home->mount = device.mount;

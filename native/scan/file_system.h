@@ -41,6 +41,7 @@ struct FileSystem {
 };
 
 // Opens the devices and groups them. Throws Failure.
-std::vector<std::unique_ptr<FileSystem>> openFileSystems(const std::vector<DeviceRequest>& devices, IoGate& gate);
+std::vector<std::unique_ptr<FileSystem>> openFileSystems(const std::vector<DeviceRequest>& devices,
+                                                         IoGate& gate);
 
 }  // namespace inoq

@@ -15,7 +15,8 @@ constexpr uint64_t kWidestGap = uint64_t{16} * 1024;
 
 // Cuts `numbers` into runs that lie in one group, no further apart than `gap`, within `longest` bytes.
 template <class Visit>
-void forEachRun(const ext4::Superblock& super, Numbers numbers, uint64_t gap, uint64_t longest, const Visit& visit) {
+void forEachRun(const ext4::Superblock& super, Numbers numbers, uint64_t gap, uint64_t longest,
+                const Visit& visit) {
   const uint64_t step = gap / super.inodeSize + 1;
   while (!numbers.empty()) {
     const uint64_t first = numbers[0];
@@ -23,7 +24,9 @@ void forEachRun(const ext4::Superblock& super, Numbers numbers, uint64_t gap, ui
     const uint64_t last = std::min(groupEnd, first + std::max<uint64_t>(longest / super.inodeSize, 1) - 1);
     size_t count = std::min<size_t>(numbers.size(), last - first + 1);
     if (numbers[count - 1] != first + count - 1) {  // They are not simply consecutive.
-      for (count = 1; count < numbers.size() && numbers[count] <= last && numbers[count] - numbers[count - 1] <= step;) ++count;
+      for (count = 1;
+           count < numbers.size() && numbers[count] <= last && numbers[count] - numbers[count - 1] <= step;)
+        ++count;
     }
     visit(numbers.first(count));
     numbers = numbers.subspan(count);

@@ -39,7 +39,8 @@ bool addComponent(const FileSystem& system, const Component& component, Usage& u
   return complete;
 }
 
-// One mirror that is whole and in sync gives the size. As on a client, the blocks are those of all current mirrors.
+// One mirror that is whole and in sync gives the size. As on a client, the blocks are those of all current
+// mirrors.
 std::optional<Usage> usageFromObjects(const FileSystem& system, const lustre::Layout& layout, Usage onMdt) {
   Usage usage;
   bool hasAll = true;
@@ -65,13 +66,15 @@ Space fileSpace(const FileSystem& system, Record& record, Usage own) {
   const auto known = [](Usage usage) { return Space{Number::of(usage.size), Number::of(usage.blocks)}; };
   const auto& som = record.som();
   const uint16_t state = som.known ? som->state() : 0;
-  if (state == Som::kStrict || (state == Som::kLazy && system.ostCount == 0)) return known({som->size, som->blocks});
+  if (state == Som::kStrict || (state == Som::kLazy && system.ostCount == 0))
+    return known({som->size, som->blocks});
 
   const auto& layout = record.layout();
   if (layout.known) {
     const auto kind = layout->kind();
     if (layout->isReleased()) return known({own.size, own.size != 0 ? 1U : 0U});
-    if (layout->isOnMdtOnly() || (kind == lustre::Layout::Kind::kNone && state != Som::kLazy)) return known(own);
+    if (layout->isOnMdtOnly() || (kind == lustre::Layout::Kind::kNone && state != Som::kLazy))
+      return known(own);
     const auto usage = system.ostCount > 0 ? usageFromObjects(system, layout.value, own) : std::nullopt;
     if (usage) return known(*usage);
   }
@@ -112,7 +115,8 @@ Fact<std::span<const Shard>> shardsOf(const FileSystem& system, Record& record) 
   using Shards = Fact<std::span<const Shard>>;
   if (!record.origin().isMdt() || !record.inode().isDirectory()) return Shards::absent();
   const auto& lmv = record.lmv();
-  if (!lmv.known || lmv->kind != lustre::Lmv::Kind::kMaster || lmv->stripeCount == 0) return Shards::missing(lmv.unknown);
+  if (!lmv.known || lmv->kind != lustre::Lmv::Kind::kMaster || lmv->stripeCount == 0)
+    return Shards::missing(lmv.unknown);
   if (!system.isSurveyed) return Shards::missing(cause::kPending);
   const auto shards = system.shards.of(record.selfFid().value);
   return Shards::unless(shards.size() >= lmv->stripeCount ? 0 : cause::kShards, shards);

@@ -10,7 +10,8 @@ using ext4::DirectoryEntry;
 // Sorts out the entries whose inodes wait for one name.
 class Picker {
  public:
-  Picker(Target& target, Interpreter* filter) : target_(target), filter_(filter), dismissed_(target.wantsName) {}
+  Picker(Target& target, Interpreter* filter)
+      : target_(target), filter_(filter), dismissed_(target.wantsName) {}
 
   void offer(const DirectoryRun& directory, const DirectoryEntry& entry) {
     if (!target_.wantsName.contains(entry.inode)) return;
@@ -46,10 +47,12 @@ NameSearch::NameSearch(Crew& crew, FileSystem& system, Target& target)
   }
 }
 
-void NameSearch::forEachPiece(FunctionRef<bool(size_t)> needsReading, FunctionRef<void(Worker&, size_t)> handle) {
+void NameSearch::forEachPiece(FunctionRef<bool(size_t)> needsReading,
+                              FunctionRef<void(Worker&, size_t)> handle) {
   Control& control = crew_.session().control;
   const auto toRead = [&](size_t index) { return needsReading(index) ? pieces_[index] : DirectoryPiece(); };
-  for (size_t index = 0; index < pieces_.size(); ++index) control.progressTotal += bytesOf(target_, toRead(index));
+  for (size_t index = 0; index < pieces_.size(); ++index)
+    control.progressTotal += bytesOf(target_, toRead(index));
   WorkQueue queue(pieces_.size());
   crew_.run(pieces_.size(), [&](Worker& worker) {
     workAhead(
@@ -67,7 +70,8 @@ void NameSearch::keep(const Findings& findings) {
   std::vector<Directory> named;
   for (const NameBatch::Entry& entry : findings.directories.entries) {
     const Link link = findings.directories.linkOf(entry);
-    if ((link.unknown == 0 && !isPossibleName(link.name)) || !target_.unnamedDirectories.erase(entry.inode)) continue;
+    if ((link.unknown == 0 && !isPossibleName(link.name)) || !target_.unnamedDirectories.erase(entry.inode))
+      continue;
     named.push_back({.fid = {entry.inode, 0}, .parentFid = {}});
     named.back().setName(link.parent, link.name);
   }
@@ -78,10 +82,12 @@ void NameSearch::keep(const Findings& findings) {
     link.name = home.nameText.keep(link.name);
     home.names.push_back({inode, link});
   };
-  for (const NameBatch::Entry& entry : findings.files.entries) add(target_, entry.inode, findings.files.linkOf(entry));
+  for (const NameBatch::Entry& entry : findings.files.entries)
+    add(target_, entry.inode, findings.files.linkOf(entry));
   for (const NameBatch::Entry& entry : findings.agents.entries) {
     const auto sought = system_.sought.find(target_.agents.at(entry.inode));
-    if (sought != system_.sought.end()) add(*sought->second.first, sought->second.second, findings.agents.linkOf(entry));
+    if (sought != system_.sought.end())
+      add(*sought->second.first, sought->second.second, findings.agents.linkOf(entry));
   }
 }
 
@@ -93,9 +99,11 @@ void NameSearch::gatherFrom(Worker& worker, size_t piece) {
   Picker picker(target_, filtersByName_ ? &worker.interpreter : nullptr);
   readPiece(target_, pieces_[piece], worker.blocks, [&](const DirectoryRun& directory, Bytes entries) {
     ext4::forEachEntry(entries, [&](const DirectoryEntry& entry) {
-      if (target_.unnamedDirectories.contains(entry.inode)) findings.directories.add(directory, entry.inode, entry.name);
+      if (target_.unnamedDirectories.contains(entry.inode))
+        findings.directories.add(directory, entry.inode, entry.name);
       if (target_.wantsAllNames.contains(entry.inode)) findings.files.add(directory, entry.inode, entry.name);
-      if (hasAgents && target_.agents.contains(entry.inode)) findings.agents.add(directory, entry.inode, entry.name);
+      if (hasAgents && target_.agents.contains(entry.inode))
+        findings.agents.add(directory, entry.inode, entry.name);
       if (saves) picker.offer(directory, entry);
       return true;
     });
@@ -103,16 +111,19 @@ void NameSearch::gatherFrom(Worker& worker, size_t piece) {
   keep(findings);
   if (!saves) return;
   const NameBatch& batch = saved_[piece].emplace(std::move(picker.batch));
-  savingBudget_ -= static_cast<int64_t>(batch.text.capacity() + batch.entries.capacity() * sizeof(NameBatch::Entry));
+  savingBudget_ -=
+      static_cast<int64_t>(batch.text.capacity() + batch.entries.capacity() * sizeof(NameBatch::Entry));
 }
 
 void NameSearch::gather() {
-  forEachPiece([](size_t) { return true; }, [this](Worker& worker, size_t piece) { gatherFrom(worker, piece); });
+  forEachPiece([](size_t) { return true; },
+               [this](Worker& worker, size_t piece) { gatherFrom(worker, piece); });
 }
 
 void NameSearch::evaluate(Worker& worker, NameBatch& batch) {
   // Whoever takes an inode out of the set lists it, even if a rename lets two directories name it.
-  std::erase_if(batch.entries, [this](const NameBatch::Entry& entry) { return !target_.wantsName.erase(entry.inode); });
+  std::erase_if(batch.entries,
+                [this](const NameBatch::Entry& entry) { return !target_.wantsName.erase(entry.inode); });
   std::ranges::sort(batch.entries, {}, &NameBatch::Entry::inode);
   std::vector<uint32_t> numbers;
   numbers.reserve(batch.entries.size());
@@ -130,15 +141,17 @@ void NameSearch::evaluate(Worker& worker, NameBatch& batch) {
 }
 
 void NameSearch::evaluateNamed() {
-  forEachPiece([this](size_t piece) { return !saved_[piece]; },
-               [this](Worker& worker, size_t piece) {
-                 if (auto batch = std::exchange(saved_[piece], std::nullopt)) return evaluate(worker, *batch);
-                 Picker picker(target_, filtersByName_ ? &worker.interpreter : nullptr);
-                 readPiece(target_, pieces_[piece], worker.blocks, [&](const DirectoryRun& directory, Bytes entries) {
-                   ext4::forEachEntry(entries, [&](const DirectoryEntry& entry) { return picker.offer(directory, entry), true; });
-                 });
-                 evaluate(worker, picker.batch);
-               });
+  forEachPiece(
+      [this](size_t piece) { return !saved_[piece]; },
+      [this](Worker& worker, size_t piece) {
+        if (auto batch = std::exchange(saved_[piece], std::nullopt)) return evaluate(worker, *batch);
+        Picker picker(target_, filtersByName_ ? &worker.interpreter : nullptr);
+        readPiece(target_, pieces_[piece], worker.blocks, [&](const DirectoryRun& directory, Bytes entries) {
+          ext4::forEachEntry(
+              entries, [&](const DirectoryEntry& entry) { return picker.offer(directory, entry), true; });
+        });
+        evaluate(worker, picker.batch);
+      });
 }
 
 }  // namespace inoq

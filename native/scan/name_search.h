@@ -16,7 +16,8 @@ struct NameBatch {
   };
 
   void add(const DirectoryRun& directory, uint32_t inode, std::string_view name) {
-    entries.push_back({inode, static_cast<uint32_t>(text.size()), static_cast<uint8_t>(name.size()), &directory});
+    entries.push_back(
+        {inode, static_cast<uint32_t>(text.size()), static_cast<uint8_t>(name.size()), &directory});
     text.append(name);
   }
   Link linkOf(const Entry& entry) const {

@@ -17,7 +17,8 @@ void mergeFound(std::span<const FoundName> found, size_t expected, std::vector<L
   size_t recorded = links.size();
   for (const FoundName& name : found) {
     const auto isRecorded = [&](const Link& link) { return isSameLink(link, name.link); };
-    if (std::none_of(links.begin(), links.begin() + static_cast<ptrdiff_t>(recorded), isRecorded)) links.push_back(name.link);
+    if (std::none_of(links.begin(), links.begin() + static_cast<ptrdiff_t>(recorded), isRecorded))
+      links.push_back(name.link);
   }
   for (size_t i = 0; i < recorded && links.size() > expected && !found.empty();) {
     if (std::ranges::any_of(found, [&](const FoundName& name) { return isSameLink(links[i], name.link); })) {
@@ -46,7 +47,8 @@ bool Namer::consultDirectories(Record& record, const Subject& subject, std::vect
     // Its one entry is in a directory of this very device, unless its parent is on another MDT.
     wantsName_ = isOwn && links.empty() && subject.linkCount == 1 && system_->mdtCount < 2;
     if (!wantsName_) {
-      system_->seekAllNames(home, subject.inode, system_->isLustre() ? record.fileFid().value : lustre::Fid());
+      system_->seekAllNames(home, subject.inode,
+                            system_->isLustre() ? record.fileFid().value : lustre::Fid());
     }
     return setUnknown(links, cause::kPending), false;
   }
@@ -86,7 +88,9 @@ void Namer::ownLinks(Record& record, std::vector<Link>& links) {
     links.push_back(*given_);
   } else {
     const uint32_t linkCount = inode.isDirectory() ? 1 : inode.linkCount();
-    resolve(record, {target_, inode.number(), linkCount, isMdt ? record.linkXattr() : Fact<lustre::LinkList>(), encryptsNames},
+    resolve(record,
+            {target_, inode.number(), linkCount, isMdt ? record.linkXattr() : Fact<lustre::LinkList>(),
+             encryptsNames},
             links);
   }
   judgeByParents(encryptsNames, links);
@@ -101,9 +105,13 @@ void Namer::ownerLinks(Record& record, std::vector<Link>& links) {
   }
   const Owner* const owner = system_->owners.all().find(fid);
   if (owner == nullptr || owner->links == 0) return setUnknown(links, cause::kPath);
-  Subject subject{owner->inode != 0 ? system_->targets[owner->target].get() : nullptr, owner->inode, owner->links, {},
+  Subject subject{owner->inode != 0 ? system_->targets[owner->target].get() : nullptr,
+                  owner->inode,
+                  owner->links,
+                  {},
                   owner->encryptsNames};
-  if (!owner->linkXattr.empty()) subject.xattr = Fact<lustre::LinkList>::of(lustre::LinkList(Bytes(owner->linkXattr)));
+  if (!owner->linkXattr.empty())
+    subject.xattr = Fact<lustre::LinkList>::of(lustre::LinkList(Bytes(owner->linkXattr)));
   resolve(record, subject, links);
   judgeByParents(subject.encryptsNames, links);
 }

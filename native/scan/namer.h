@@ -1,4 +1,5 @@
-// Finds the names and paths of one file after another: from its link xattr, from directories, or from the mount.
+// Finds the names and paths of one file after another: from its link xattr, from directories, or from the
+// mount.
 #pragma once
 
 #include "record/record.h"

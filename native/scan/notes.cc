@@ -69,7 +69,8 @@ void Notes::noteDirectory(Record& record, Fid fid, bool isHidden, bool isShard) 
   const bool isRoot = number == target_.rootInode;
   Directory directory{.fid = fid, .parentFid = {}, .inode = number, .target = target_.position};
   directory.flags = (isRoot ? Directory::kRoot : 0) | (isHidden ? Directory::kHidden : 0) |
-                    (isShard ? Directory::kShard : 0) | (record.encryptsNames() ? Directory::kEncryptsNames : 0);
+                    (isShard ? Directory::kShard : 0) |
+                    (record.encryptsNames() ? Directory::kEncryptsNames : 0);
   // A directory with several entries has stale ones among them: its parent is asked instead.
   const auto link = firstLink(record);
   if (link && record.linkXattr()->count() == 1 && isPossibleName(link->name)) {
@@ -115,8 +116,13 @@ void Notes::noteShard(Record& record, Fid fid) {
   if (!link) return;
   const ext4::Superblock& super = target_.volume.super();
   const Status status = ownStatus(record);
-  Shard shard{link->parent, fid, record.lmv()->index, target_.origin.identity.index, record.inode().size(super),
-              record.inode().blocks(super), {status.atime.seconds, status.mtime.seconds, status.ctime.seconds},
+  Shard shard{link->parent,
+              fid,
+              record.lmv()->index,
+              target_.origin.identity.index,
+              record.inode().size(super),
+              record.inode().blocks(super),
+              {status.atime.seconds, status.mtime.seconds, status.ctime.seconds},
               record.inode().linkCount()};
   try {
     if (worker_.interpreter.session().program.reads(attr::kEntries)) {
@@ -131,20 +137,21 @@ void Notes::noteShard(Record& record, Fid fid) {
 void Notes::noteObject(Record& record, Fid fid) {
   const ext4::Inode& inode = record.inode();
   const ext4::Superblock& super = target_.volume.super();
-  objects_.push_back({fid, inode.size(super), inode.blocks(super), inode.atime().seconds, inode.mtime().seconds,
-                      inode.ctime().seconds});
+  objects_.push_back({fid, inode.size(super), inode.blocks(super), inode.atime().seconds,
+                      inode.mtime().seconds, inode.ctime().seconds});
 }
 
 void Notes::noteOwner(Record& record, Fid fid) {
   const auto& xattr = record.linkXattr();
-  system_.owners.found({fid, record.inode().number(), xattr.known ? xattr->stored().text() : "", target_.position,
-                        record.inode().linkCount(), record.encryptsNames()});
+  system_.owners.found({fid, record.inode().number(), xattr.known ? xattr->stored().text() : "",
+                        target_.position, record.inode().linkCount(), record.encryptsNames()});
 }
 
 void Notes::commit() {
   if (!directories_.empty()) {
     const char* name = names_.data();
-    for (Directory& directory : directories_) directory.nameStart = std::exchange(name, name + directory.nameLength);
+    for (Directory& directory : directories_)
+      directory.nameStart = std::exchange(name, name + directory.nameLength);
     system_.directories.add(directories_);
   }
   if (!objects_.empty()) system_.objects.add(objects_);

@@ -60,9 +60,11 @@ class Passes {
     return std::ranges::any_of(system_.targets, [&](const auto& target) { return test(*target); });
   }
 
-  // The OSTs come first: an MDT's files need their objects, and the objects' wanted owners are found on the way.
+  // The OSTs come first: an MDT's files need their objects, and the objects' wanted owners are found on the
+  // way.
   void surveyTargets(const Agenda& goal, bool evaluatesMdts) {
-    const bool listsMdts = evaluatesMdts && anyTarget([](const Target& one) { return one.listed && one.origin.isMdt(); });
+    const bool listsMdts =
+        evaluatesMdts && anyTarget([](const Target& one) { return one.listed && one.origin.isMdt(); });
     for (const auto& target : system_.targets) {
       Agenda agenda;
       if (target->origin.isOst()) {
@@ -73,7 +75,8 @@ class Passes {
         agenda.evaluate = evaluatesMdts && target->listed;
         agenda.shards = system_.isLustre() && needs(kFromShards) && (listsMdts || !goal.evaluate);
         agenda.owners = system_.owners.all().size() > 0;
-        agenda.directoryBlocks = hasDirectoryBlocks_ = !system_.isLustre() && needs(attr::kName | attr::kPath);
+        agenda.directoryBlocks = hasDirectoryBlocks_ =
+            !system_.isLustre() && needs(attr::kName | attr::kPath);
       }
       if (agenda.evaluate || agenda.objects || agenda.owners || agenda.concernsDirectories()) {
         survey(crew_, system_, *target, agenda);
@@ -113,7 +116,9 @@ class Passes {
     for (const auto& target : system_.targets) {
       if (target->hasNamespace()) searchOf(*target).gather();
     }
-    const auto key = [](const FoundName& name) { return std::tuple(name.inode, name.link.parent, name.link.name); };
+    const auto key = [](const FoundName& name) {
+      return std::tuple(name.inode, name.link.parent, name.link.name);
+    };
     for (const auto& target : system_.targets) {
       std::vector<FoundName>& names = target->names;
       std::ranges::sort(names, {}, key);
@@ -125,7 +130,8 @@ class Passes {
 
   static bool lacksNames(const Target& target) {
     bool lacks = false;
-    target.wantsAllNames.forEach([&](uint32_t inode) { return !(lacks = !target.hasAllNames.contains(inode)); });
+    target.wantsAllNames.forEach(
+        [&](uint32_t inode) { return !(lacks = !target.hasAllNames.contains(inode)); });
     return lacks;
   }
 
@@ -147,10 +153,13 @@ class Passes {
       isMapped_ = true;
     }
     const bool links = isMapped_ && !system_.isMapLinked;
-    std::vector<Directory> doubtful = links && system_.isLustre() ? seekDoubtfulDirectories() : std::vector<Directory>();
+    std::vector<Directory> doubtful =
+        links && system_.isLustre() ? seekDoubtfulDirectories() : std::vector<Directory>();
     const auto hasUnnamed = [&](const Target& target) { return links && !target.unnamedDirectories.empty(); };
     if (anyTarget(lacksNames) || anyTarget(hasUnnamed)) gatherNames();
-    const auto mayYetBeNamed = [&](const Target& target) { return hasUnnamed(target) && target.volume.mayBeLive(); };
+    const auto mayYetBeNamed = [&](const Target& target) {
+      return hasUnnamed(target) && target.volume.mayBeLive();
+    };
     for (int search = 1; search < kSearchesWhenLive && anyTarget(mayYetBeNamed); ++search) {
       locateDirectoryBlocks();
       gatherNames();
@@ -167,7 +176,8 @@ class Passes {
   void linkMap() {
     system_.directories.link([this](const Directory& directory) {
       if (directory.is(Directory::kImported)) return;  // Its own server reports it.
-      system_.targets[directory.target]->volume.reportDamage(directory.inode, Damage("the directory is its own ancestor"));
+      system_.targets[directory.target]->volume.reportDamage(directory.inode,
+                                                             Damage("the directory is its own ancestor"));
     });
     system_.isMapLinked = true;
   }

@@ -78,7 +78,8 @@ void Prefixes::build(lustre::Fid directory, Prefix& prefix) {
   } else if (top != lustre::kRootFid && (at == nullptr || !at->is(Directory::kRoot))) {
     startAt(top, why, prefix);
   }
-  for (auto step = chain_.rbegin(); step != chain_.rend(); ++step) prefix.text.append((*step)->name()).push_back('/');
+  for (auto step = chain_.rbegin(); step != chain_.rend(); ++step)
+    prefix.text.append((*step)->name()).push_back('/');
 }
 
 }  // namespace inoq

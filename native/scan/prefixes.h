@@ -11,7 +11,7 @@ namespace inoq {
 // What goes before the name of a file in a directory.
 struct Prefix {
   lustre::Fid fid;
-  std::string text;  // ends in a slash, unless it is the root's
+  std::string text;   // ends in a slash, unless it is the root's
   Cause unknown = 0;  // then `text` is the .lustre/fid form; on plain ext it is not to be shown
   bool isHidden = false;
   bool isInMap = false;

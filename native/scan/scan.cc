@@ -76,7 +76,8 @@ void run(const Request& request, Control& control, Summary& summary) {
   if (request.devices.empty()) throw Failure("usage", "no device to scan");
   IoGate gate(request.io, control);
   const bool replays = request.mode == Mode::kReplay;
-  const auto systems = replays ? std::vector<std::unique_ptr<FileSystem>>() : openFileSystems(request.devices, gate);
+  const auto systems =
+      replays ? std::vector<std::unique_ptr<FileSystem>>() : openFileSystems(request.devices, gate);
 
   const Sinks sinks(request.outputs, request.terminal, control);
   Session session(program, request.settings, control, sinks);
@@ -90,7 +91,8 @@ void run(const Request& request, Control& control, Summary& summary) {
     for (const auto& system : systems) runPasses(crew, *system, request);
   });
   finishActions(crew);
-  for (Worker& worker : crew.workers()) summary.add(worker.interpreter.tally(), worker.record.xattrs().walks());
+  for (Worker& worker : crew.workers())
+    summary.add(worker.interpreter.tally(), worker.record.xattrs().walks());
 }
 
 }  // namespace

@@ -6,8 +6,8 @@
 //   lustre/  FIDs, xattr decoders, and telling targets apart
 //   record/  one file as a plan sees it
 //   plan/    the program: validator, tests and interpreter
-//   output/  the printing actions;  report/  the reports;  act/  -exec and -delete;  mount/  the client's side
-//   scan/    threads and passes, names and paths, joins between targets
+//   output/  the printing actions;  report/  the reports;  act/  -exec and -delete;  mount/  the client's
+//   side scan/    threads and passes, names and paths, joins between targets
 #pragma once
 
 #include <string>

@@ -14,7 +14,10 @@ using Numbers = std::span<const uint32_t>;
 class PutOff {
  public:
   PutOff(Target& target, size_t sliceSize, std::atomic<int64_t>& budget)
-      : target_(target), mostHeld_(budget > 0 ? sliceSize / kSparse + 1 : 0), budget_(budget), marks_(target.putOff) {}
+      : target_(target),
+        mostHeld_(budget > 0 ? sliceSize / kSparse + 1 : 0),
+        budget_(budget),
+        marks_(target.putOff) {}
 
   void add(const ext4::Inode& inode) {
     if (held_.numbers.size() < mostHeld_) {
@@ -49,7 +52,9 @@ class PutOff {
 // For each instruction: whether a file that gets there is bound to be put off, so that it need not be tried.
 std::vector<uint8_t> findWaitingPoints(const Session& session, const Target& target) {
   const Program& program = session.program;
-  const uint32_t later = target.origin.isOst() ? 0 : target.origin.isMdt() ? attr::kPath : attr::kPath | attr::kName;
+  const uint32_t later = target.origin.isOst()   ? 0
+                         : target.origin.isMdt() ? attr::kPath
+                                                 : attr::kPath | attr::kName;
   std::vector<uint8_t> waits(program.size());
   for (uint32_t index = 0; index < program.size(); ++index) {
     waits[index] = ((program[index].isAction ? maskOf(session) : program[index].reads) & later) != 0 ? 1 : 0;
@@ -116,7 +121,8 @@ void revisit(Crew& crew, FileSystem& system, Target& target) {
     while (const auto index = queue.next()) {
       crew.session().control.throwIfEnded();
       const auto& [numbers, bytes] = held[*index];
-      for (size_t i = 0; i < numbers.size(); ++i) evaluate(worker, {numbers[i], Bytes(bytes).slice(i * size, size)});
+      for (size_t i = 0; i < numbers.size(); ++i)
+        evaluate(worker, {numbers[i], Bytes(bytes).slice(i * size, size)});
     }
   });
 }

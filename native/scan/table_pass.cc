@@ -87,21 +87,26 @@ void pass(Crew& crew, Target& target, const std::vector<Slice>& slices, Lister l
 }  // namespace
 
 void passOverTable(Crew& crew, Target& target, SliceHandler handle) {
-  pass(crew, target, slicesOf(target.volume),
-       [&](Slice slice, ReadBuffer& buffer, std::vector<uint32_t>& numbers) { listInUse(target, slice, buffer, numbers); },
-       handle);
+  pass(
+      crew, target, slicesOf(target.volume),
+      [&](Slice slice, ReadBuffer& buffer, std::vector<uint32_t>& numbers) {
+        listInUse(target, slice, buffer, numbers);
+      },
+      handle);
 }
 
 void passOverMembers(Crew& crew, Target& target, ext4::InodeSet& members, SliceHandler handle) {
   std::vector<Slice> slices = slicesOf(target.volume);
   std::erase_if(slices, [&](const Slice& slice) { return !members.hasAnyIn(slice.first, slice.last()); });
-  pass(crew, target, slices,
-       [&](Slice slice, ReadBuffer&, std::vector<uint32_t>& numbers) {
-         members.forEachIn(slice.first, slice.last(), [&](uint32_t number) { return numbers.push_back(number), true; });
-         ext4::InodeSet::Removals taken(members);
-         for (const uint32_t number : numbers) taken.add(number);
-       },
-       handle);
+  pass(
+      crew, target, slices,
+      [&](Slice slice, ReadBuffer&, std::vector<uint32_t>& numbers) {
+        members.forEachIn(slice.first, slice.last(),
+                          [&](uint32_t number) { return numbers.push_back(number), true; });
+        ext4::InodeSet::Removals taken(members);
+        for (const uint32_t number : numbers) taken.add(number);
+      },
+      handle);
 }
 
 }  // namespace inoq

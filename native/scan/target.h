@@ -16,7 +16,8 @@
 
 namespace inoq {
 
-// Copies of inodes that were put off, where they are so few that reading them again would mean a seek for each.
+// Copies of inodes that were put off, where they are so few that reading them again would mean a seek for
+// each.
 struct HeldInodes {
   std::vector<uint32_t> numbers;
   std::string bytes;
@@ -74,8 +75,10 @@ struct Target {
   std::unordered_map<uint32_t, lustre::Fid> agents;
 
   std::span<const FoundName> namesOf(uint32_t inode) const {
-    const auto first = std::partition_point(names.begin(), names.end(), [&](const FoundName& name) { return name.inode < inode; });
-    return {first, std::find_if(first, names.end(), [&](const FoundName& name) { return name.inode != inode; })};
+    const auto first = std::partition_point(names.begin(), names.end(),
+                                            [&](const FoundName& name) { return name.inode < inode; });
+    return {first,
+            std::find_if(first, names.end(), [&](const FoundName& name) { return name.inode != inode; })};
   }
   // It holds directories that users see.
   bool hasNamespace() const { return !origin.isOst(); }

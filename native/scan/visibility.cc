@@ -29,7 +29,8 @@ Standing standingOnOst(Record& record) {
   if (lma.known) {
     // Object 0 of a sequence is its counter, LAST_ID. An IDIF keeps the number's high bits in its sequence.
     const lustre::Fid fid = lma->fid;
-    const bool isData = fid.isIdif() ? fid.oid != 0 || (fid.seq & 0xffff) != 0 : fid.isNormal() && fid.oid != 0;
+    const bool isData =
+        fid.isIdif() ? fid.oid != 0 || (fid.seq & 0xffff) != 0 : fid.isNormal() && fid.oid != 0;
     if (!isData) return Standing::kInternal;
   }
   const auto owner = record.fileFid();

@@ -22,7 +22,8 @@ inline Outcome Worker::run(uint32_t start, bool isSecondLook) {
            : (record.causes & cause::kPending) != 0 ? Outcome::kPending
                                                     : Outcome::kDone;
   };
-  // Usually the tests come first, since most files fail them. But an internal file is not to be counted or reported.
+  // Usually the tests come first, since most files fail them. But an internal file is not to be counted or
+  // reported.
   if ((settings.stats || isSecondLook) && !source.isListed(record)) return refusal();
 
   const ext4::Inode& inode = record.inode();
