@@ -26,7 +26,7 @@ export function print(data: string | Uint8Array): void {
     writeAll(1, data);
   } catch (cause) {
     if (codeOf(cause) === 'EPIPE') throw new Answered('nothing');
-    throw new InoqError('output', `cannot write to standard output: ${reasonOf(cause)}`, { cause });
+    throw new InoqError('write', `cannot write to standard output: ${reasonOf(cause)}`, { cause });
   }
 }
 

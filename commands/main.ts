@@ -76,6 +76,6 @@ export async function main(program: string, argv: readonly string[]): Promise<nu
   } catch (error) {
     if (error instanceof Answered) return EXIT.complete;
     for (const message of messagesOf(error)) await say(standardStreams(program), message);
-    return EXIT.refused;
+    return error instanceof InoqError && error.code === 'write' ? EXIT.incomplete : EXIT.refused;
   }
 }

@@ -1,6 +1,7 @@
 import type { NativeErrorCode } from './addon-types.js';
 
-export type ErrorCode = NativeErrorCode | 'expression' | 'output' | 'addon' | 'aborted';
+/** `output` is a file that was refused or could not be opened; `write` is one that failed later. */
+export type ErrorCode = NativeErrorCode | 'expression' | 'output' | 'write' | 'addon' | 'aborted';
 
 /** The message is fit to show as it is; the code is stable. */
 export class InoqError extends Error {

@@ -1,9 +1,9 @@
 // `inoq info`: what is known of devices, as a table or as JSON.
 import { formatColumns } from './columns.js';
-import { clientMounts, mountsOfDevice } from './devices/client-mount.js';
+import { clientMounts, deviceMounts } from './devices/client-mount.js';
 import { type Device, resolveDevice } from './devices/device.js';
-import { type HostTarget, hostTargets, inspectTarget, isSameDevice } from './devices/host-targets.js';
-import { isTargetMount, type MountTable, readMountTable } from './devices/mount-table.js';
+import { type HostTarget, hostTargets, inspectTarget } from './devices/host-targets.js';
+import { type MountTable, readMountTable } from './devices/mount-table.js';
 import { InoqError } from './errors.js';
 import { formatBytes, formatCount } from './quantities.js';
 import { EXIT } from './scan/verdict.js';
@@ -25,10 +25,9 @@ export interface InfoResult {
 
 function withMounts(device: Device, table: MountTable): Description {
   const { fsname } = device.info;
-  const served = table.filter((mount) => isTargetMount(mount) && isSameDevice(mount.source, device.path));
   return {
     ...device,
-    mountPoints: [...served, ...mountsOfDevice(table, device)].map(({ point }) => point),
+    mountPoints: deviceMounts(table, device).map(({ point }) => point),
     clientMounts: fsname === undefined ? [] : clientMounts(table, { fsname }).map(({ point }) => point),
   };
 }
@@ -81,7 +80,10 @@ function details({ path, info, mountPoints, clientMounts: clients }: Description
     ['Label', info.label || '-'],
     ['UUID', info.uuid],
     ['Features', info.features.join(' ') || '-'],
-    ['State', `${info.state}${info.needsRecovery ? ', journal not replayed' : ''}`],
+    [
+      'State',
+      `${info.state}${info.needsRecovery && mountPoints.length === 0 ? ', journal needs recovery' : ''}`,
+    ],
     ['Size', formatBytes(Number(info.blocks) * info.blockSize)],
     ['Block size', String(info.blockSize)],
     ['Blocks used', usage(BigInt(info.blocks), BigInt(info.freeBlocks))],

@@ -3,8 +3,15 @@ import { toBytes } from '../../compiler/index.js';
 import type { NativeDevice } from '../addon-types.js';
 import { InoqError } from '../errors.js';
 import { canonicalPath, describe, type Device } from './device.js';
-import { bestMount, isExtMount, type Mount, mountHolding, type MountTable } from './mount-table.js';
-import { blockStorage, isSameStorage, parseDeviceNumber, statIfPresent } from './storage.js';
+import {
+  bestMount,
+  isExtMount,
+  isTargetMount,
+  type Mount,
+  mountHolding,
+  type MountTable,
+} from './mount-table.js';
+import { blockStorage, isSameStorage, parseDeviceNumber, statIfPresent, storageOf } from './storage.js';
 
 /** A Lustre file system is known by its name, even on a host that has none of its devices. */
 export type FileSystem = { readonly fsname: string } | Device;
@@ -12,11 +19,27 @@ export type FileSystem = { readonly fsname: string } | Device;
 export const fileSystemOf = (device: Device): FileSystem =>
   device.info.fsname === undefined ? device : { fsname: device.info.fsname };
 
-export const mountsOfDevice = (table: MountTable, { storage }: Device): MountTable =>
+const extMounts = (table: MountTable, { storage }: Device): MountTable =>
   table.filter((mount) => isExtMount(mount) && isSameStorage(blockStorage(mount.device), storage));
 
+/** Where the device itself is mounted: as a Lustre target, or as a plain file system. */
+export const deviceMounts = (table: MountTable, device: Device): MountTable => [
+  ...table.filter(
+    (mount) => isTargetMount(mount) && isSameStorage(storageOf(statIfPresent(mount.source)), device.storage),
+  ),
+  ...extMounts(table, device),
+];
+
+/** A mounted file system always has the flag. Without a mount, the newest changes may be only in the journal. */
+export const journalWarnings = (table: MountTable, device: Device): string[] =>
+  device.info.needsRecovery && deviceMounts(table, device).length === 0
+    ? [
+        `${device.path}: the journal needs recovery, so the latest changes may be missing; it was not cleanly unmounted, or another host has it mounted`,
+      ]
+    : [];
+
 export const clientMounts = (table: MountTable, system: FileSystem): MountTable =>
-  'fsname' in system ? table.filter(({ fsname }) => fsname === system.fsname) : mountsOfDevice(table, system);
+  'fsname' in system ? table.filter(({ fsname }) => fsname === system.fsname) : extMounts(table, system);
 
 /** A snapshot has the UUID of its origin, and may be scanned in its place. */
 function hasSameUuid(mount: Mount, device: Device): boolean {

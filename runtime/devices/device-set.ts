@@ -2,7 +2,7 @@
 import { type Plan, toBytes } from '../../compiler/index.js';
 import type { NativeDevice } from '../addon-types.js';
 import { InoqError } from '../errors.js';
-import { fileSystemOf, findClientMount, missingMount } from './client-mount.js';
+import { fileSystemOf, findClientMount, journalWarnings, missingMount } from './client-mount.js';
 import { type Device, resolveDevice } from './device.js';
 import { type MountTable, readMountTable } from './mount-table.js';
 import { isSameStorage } from './storage.js';
@@ -17,6 +17,8 @@ export interface DeviceOptions {
 
 export interface ScanDevice extends Device {
   readonly native: NativeDevice;
+  /** Those that the scan does not send itself. */
+  readonly warnings: readonly string[];
 }
 
 function refuseRepeat(device: Device, earlier: readonly Device[]): void {
@@ -66,6 +68,6 @@ export async function prepareDevices(
       mountIds,
       ...(usesMount && view),
     };
-    return { ...device, native };
+    return { ...device, native, warnings: journalWarnings(table, device) };
   });
 }

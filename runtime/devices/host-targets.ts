@@ -38,7 +38,7 @@ const mountedTargets = (table: MountTable): HostTarget[] =>
     zfs: !source.startsWith('/'),
   }));
 
-export const isSameDevice = (a: string, b: string): boolean =>
+const isSameDevice = (a: string, b: string): boolean =>
   a === b || isSameStorage(storageOf(statIfPresent(a)), storageOf(statIfPresent(b)));
 
 /** Each target once, the mounted ones first. */

@@ -47,7 +47,11 @@ export class NativeRun implements AsyncIterable<NativeChunk> {
     signal?.addEventListener('abort', stop);
     if (feed) void this.pump(scan, feed);
     try {
-      for (let chunks; (chunks = await this.nextChunks(scan));) yield* chunks;
+      for (let chunks; (chunks = await this.nextChunks(scan));) {
+        // A caller that drops the iterator must not keep the process from ending.
+        scan.keepAlive(false);
+        yield* chunks;
+      }
     } finally {
       signal?.removeEventListener('abort', stop);
       if (!this.result) stop();
@@ -67,6 +71,7 @@ export class NativeRun implements AsyncIterable<NativeChunk> {
   }
 
   private async nextChunks(scan: NativeScan): Promise<NativeChunk[] | undefined> {
+    scan.keepAlive(true);
     while (!this.result) {
       // In this order: once there is a summary, no chunk can follow those that are taken.
       const summary = scan.summary();

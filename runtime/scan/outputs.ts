@@ -71,7 +71,7 @@ export class Outputs {
     }
   }
 
-  /** Throws an `output` error. Returns false if the reader has left, which is no error. */
+  /** Throws a `write` error. Returns false if the reader has left, which is no error. */
   async write(index: number, data: string | Uint8Array): Promise<boolean> {
     try {
       await send(this.sinks[index] ?? this.streams.stdout, data);
@@ -82,15 +82,13 @@ export class Outputs {
     }
   }
 
-  /** Returns false if the reader has left. */
-  async writeHeaders(): Promise<boolean> {
+  async writeHeaders(): Promise<void> {
     for (const [index, { header }] of this.outputs.entries()) {
       const first = this.outputs.findIndex(
         (other, at) => other.header === header && this.sinks[at] === this.sinks[index],
       );
-      if (header !== '' && first === index && !(await this.write(index, header))) return false;
+      if (header !== '' && first === index) await this.write(index, header);
     }
-    return true;
   }
 
   /** Returns the failures: a network file system may report a full disk only now. */
@@ -133,7 +131,9 @@ export class Outputs {
 }
 
 const failure = (verb: string, name: string, cause: unknown): InoqError =>
-  new InoqError('output', `cannot ${verb} ${name}: ${reasonOf(cause)}`, { cause });
+  new InoqError(verb === 'write to' ? 'write' : 'output', `cannot ${verb} ${name}: ${reasonOf(cause)}`, {
+    cause,
+  });
 
 function attempt<Result>(verb: string, name: string, action: () => Result): Result {
   try {

@@ -26,6 +26,8 @@ export async function runPlan(
   const devices = await prepareDevices(deviceNames, plan, options);
   guardStreams(streams, devices);
   for (const warning of warnings) await say(streams, formatDiagnostic(warning));
+  for (const warning of devices.flatMap((device) => device.warnings))
+    await say(streams, `warning: ${warning}`);
 
   const session = await Session.open(plan, devices, streams, options);
   try {

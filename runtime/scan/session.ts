@@ -54,16 +54,12 @@ export class Session {
     const showsBar = options.progress ?? (onTerminal && !runsCommands);
     const shares = showsBar && onTerminal && !runsCommands && (await isTerminal(streams.stdout));
     const bar = showsBar ? new ProgressBar(streams.stderr, onTerminal) : undefined;
-    const session = new Session(
-      plan,
-      streams,
-      options,
-      Outputs.open(plan.outputs, streams, devices),
-      bar,
-      shares,
-    );
-    await session.guarded(() => session.outputs.writeHeaders());
-    return session;
+    const outputs = Outputs.open(plan.outputs, streams, devices);
+    await outputs.writeHeaders().catch((error: unknown) => {
+      outputs.close();
+      throw error;
+    });
+    return new Session(plan, streams, options, outputs, bar, shares);
   }
 
   /** For the native request. */

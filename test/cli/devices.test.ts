@@ -65,6 +65,26 @@ describe('devices that do not belong together', () => {
   });
 });
 
+describe('a journal that needs recovery', () => {
+  test('gets one warning on a device that is not mounted', async () => {
+    const image = makeExt({ file: {} }, { features: ['has_journal'] });
+    image.edit(['feature needs_recovery']);
+    const result = await cli(['find', image.path, '-type', 'f']);
+    expect(result.stderr).toMatch(/^inoq: warning: .*the journal needs recovery.*\n$/);
+    expect([records(result), result.status]).toEqual([['file'], 0]);
+    const mountinfo = `30 1 0:50 / /mnt/mdt0 ro - lustre ${image.path} ro`;
+    expect((await find(image.path, [], { mountinfo })).stderr).toBe('');
+  });
+
+  requires('mount').test('is normal on one that is', async () => {
+    const image = makeExt({ file: {} }, { features: ['has_journal'] });
+    mount(image, 'rw');
+    const { stdout } = await cli(['info', '--json', image.path]);
+    expect(JSON.parse(stdout.toString()).needs_recovery).toBe(true);
+    expect((await cli(['find', image.path])).stderr).toBe('');
+  });
+});
+
 test('a device can have a name that is not UTF-8', async () => {
   const dir = scratch();
   symlinkSync(plain.path, Buffer.concat([Buffer.from(`${dir}/`), Buffer.of(0xfe)]));

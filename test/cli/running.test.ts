@@ -8,7 +8,7 @@ import { systemHost } from '../../runtime/host.js';
 import { NativeRun } from '../../runtime/scan/native-run.js';
 import { formatProgress } from '../../runtime/scan/progress.js';
 import { buildRequest } from '../../runtime/scan/request.js';
-import { makeExt, makeLustre, many, records, requires, ROOT_FID, tool } from '../support/index.js';
+import { makeExt, makeLustre, many, records, requires, tool } from '../support/index.js';
 import { cli, find, finished, ROOT, startCli } from '../support/run.js';
 
 const FILES = 1000;
@@ -23,8 +23,8 @@ describe('the end of a scan', () => {
   const lustre = makeLustre({
     known: { size: 5 },
     lost: { size: 5, som: 'none' },
-    'far/': { mdt: 1 },
-    'far/f': {},
+    'top/far/': { mdt: 1 },
+    'top/far/f': {},
   });
 
   test('undecided files get one line, with the cause and the remedy', async () => {
@@ -52,7 +52,10 @@ describe('the end of a scan', () => {
 
   test('paths that leave the device get one hint, and are no error', async () => {
     const result = await cli(['find', lustre.mdts[1].path]);
-    expect(records(result)).toEqual([`.lustre/fid/${ROOT_FID}/far`, `.lustre/fid/${ROOT_FID}/far/f`]);
+    expect(records(result)).toEqual([
+      `.lustre/fid/${lustre.fid('top')}/far`,
+      `.lustre/fid/${lustre.fid('top')}/far/f`,
+    ]);
     expect(result.stderr).toMatch(/^inoq: 2 paths printed as .*--with.*\n$/);
     expect(result.status).toBe(0);
   });
