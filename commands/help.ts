@@ -1,6 +1,7 @@
 // Only help needs oclif's full configuration, which is slow to load.
 import { Config } from '@oclif/core/config';
 import { Help } from '@oclif/core/help';
+import { settings } from '@oclif/core/settings';
 import { packageRoot } from '../runtime/addon.js';
 
 class HelpText extends Help {
@@ -13,6 +14,8 @@ class HelpText extends Help {
 
 /** The help of one command, or without one the list of them. */
 export async function helpText(program: string, command: string | undefined): Promise<string> {
+  // Otherwise NODE_ENV=test makes oclif look for TypeScript sources.
+  settings.enableAutoTranspile = false;
   const config = await Config.load({
     root: packageRoot(),
     devPlugins: false,

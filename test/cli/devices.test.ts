@@ -67,7 +67,7 @@ describe('devices that do not belong together', () => {
 
 describe('a journal that needs recovery', () => {
   test('gets one warning on a device that is not mounted', async () => {
-    const image = makeExt({ file: {} }, { features: ['has_journal'] });
+    const image = makeExt({ file: {} }, { features: 'has_journal' });
     image.edit(['feature needs_recovery']);
     const result = await cli(['find', image.path, '-type', 'f']);
     expect(result.stderr).toMatch(/^inoq: warning: .*the journal needs recovery.*\n$/);
@@ -77,7 +77,7 @@ describe('a journal that needs recovery', () => {
   });
 
   requires('mount').test('is normal on one that is', async () => {
-    const image = makeExt({ file: {} }, { features: ['has_journal'] });
+    const image = makeExt({ file: {} }, { features: 'has_journal' });
     mount(image, 'rw');
     const { stdout } = await cli(['info', '--json', image.path]);
     expect(JSON.parse(stdout.toString()).needs_recovery).toBe(true);
