@@ -25,7 +25,7 @@ const requireInBundle = Object.assign(
 function load(name) {
   if (!loaded.has(name)) {
     const filename = `${dist}/${name}`;
-    const source = `(function (module, exports, require, __dirname) {${readFileSync(filename, 'latin1')}\n})`;
+    const source = `(function (module, exports, require, __dirname) {${readFileSync(filename, 'utf8')}\n})`;
     const bundle = { exports: {}, script: new Script(source, { filename, cachedData: readCache(name) }) };
     loaded.set(name, bundle);
     bundle.script.runInThisContext()(bundle, bundle.exports, requireInBundle, dist);

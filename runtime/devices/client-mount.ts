@@ -11,7 +11,7 @@ import {
   mountHolding,
   type MountTable,
 } from './mount-table.js';
-import { blockStorage, isSameStorage, parseDeviceNumber, statIfPresent, storageOf } from './storage.js';
+import { isSameStorage, leadsTo, parseDeviceNumber, statIfPresent, storageOf } from './storage.js';
 
 /** A Lustre file system is known by its name, even on a host that has none of its devices. */
 export type FileSystem = { readonly fsname: string } | Device;
@@ -20,7 +20,7 @@ export const fileSystemOf = (device: Device): FileSystem =>
   device.info.fsname === undefined ? device : { fsname: device.info.fsname };
 
 const extMounts = (table: MountTable, { storage }: Device): MountTable =>
-  table.filter((mount) => isExtMount(mount) && isSameStorage(blockStorage(mount.device), storage));
+  table.filter((mount) => isExtMount(mount) && leadsTo(mount.device, storage));
 
 /** Where the device itself is mounted: as a Lustre target, or as a plain file system. */
 export const deviceMounts = (table: MountTable, device: Device): MountTable => [

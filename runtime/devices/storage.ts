@@ -23,7 +23,10 @@ export function parseDeviceNumber(text: string): bigint {
 /** A file of the system that may well be missing, without its last newline. */
 export function readIfPresent(path: string): string | undefined {
   try {
-    return existsSync(path) ? fromBytes(readFileSync(path)).replace(/\n$/, '') : undefined;
+    if (!existsSync(path)) return undefined;
+    // Node reads text much faster than bytes, so bytes are read only if the text has lost some.
+    const text = readFileSync(path, 'utf8');
+    return (text.includes('\ufffd') ? fromBytes(readFileSync(path)) : text).replace(/\n$/, '');
   } catch {
     return undefined;
   }
@@ -39,7 +42,7 @@ export function statIfPresent(path: string): BigIntStats | undefined {
 
 const everything = ({ aliases, beneath }: Storage): string[] => [...aliases, ...beneath];
 
-export function blockStorage(number: string): Storage {
+function blockStorage(number: string): Storage {
   const folder = `/sys/dev/block/${number}`;
   const backingFile = readIfPresent(`${folder}/loop/backing_file`);
   if (backingFile !== undefined) {
@@ -65,6 +68,12 @@ const meet = (some: readonly string[], others: readonly string[]): boolean =>
   some.some((id) => others.includes(id));
 
 export const isSameStorage = (a: Storage, b: Storage): boolean => meet(a.aliases, b.aliases);
+
+const LOOP_MAJOR = '7:';
+
+/** Whether the block device with that `major:minor` is the storage, or a loop device on it. */
+export const leadsTo = (number: string, storage: Storage): boolean =>
+  meet(number.startsWith(LOOP_MAJOR) ? blockStorage(number).aliases : [number], storage.aliases);
 
 /** Whether writing to one can change the other. Two partitions of one disk do not overlap. */
 export const overlaps = (a: Storage, b: Storage): boolean =>
