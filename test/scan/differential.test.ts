@@ -74,7 +74,9 @@ async function compare(
       const [ours, theirs] = [result.stdout, outputs[n]].map((output) => comparable(output, words));
       if (result.status === 0 && ours.join('') === theirs.join('')) continue;
       const [extra, missing] = [fewBeyond(ours, theirs), fewBeyond(theirs, ours)];
-      disagreements.push(JSON.stringify({ locale, words, extra, missing, stderr: result.stderr }));
+      disagreements.push(
+        JSON.stringify({ locale, words, extra, missing, stderr: result.status ? result.stderr : '' }),
+      );
     }
   }
   expect(disagreements).toEqual([]);

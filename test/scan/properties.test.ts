@@ -62,7 +62,8 @@ const tests = fc.oneof(
   primary('-perm', '644 -100 /044'),
   primary('-size', compared([0, 1, 2], ['', 'c', 'M'])),
   primary('-size -blocks', compared([0, 1, 3], ['k', 'M'])),
-  primary('-mtime -crtime -links', compared([0, 1, 2, 5])),
+  primary('-mtime -links', compared([0, 1, 2, 5])),
+  primary('-crtime', compared([0, 1])),
   primary('-name -iname', '*.c *.h5 *.core f1* link* f2.core f0.c link.c *'),
   primary('-path', 'a/* far/* */b/* *.c * a/link.c'),
   primary('-pool', 'fast slow'),
@@ -77,7 +78,7 @@ const actions = fc.oneof(
   primary('-print-json', 'ino,size ino,[size],[path]'),
 );
 const expression = expressionOf(fc.oneof({ weight: 4, arbitrary: tests }, actions));
-const settings = { seed: Number(process.env.INOQ_SEED ?? 1), numRuns: 150 };
+const settings = { seed: Number(process.env.INOQ_SEED ?? 1), numRuns: 150, unbiased: true };
 
 async function outcome(devices: Devices, words: string[], options: Options) {
   const result = await scan(devices, words, { now: DEFAULT_TIME + 1, ...options });

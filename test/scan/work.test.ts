@@ -51,12 +51,12 @@ describe('on an MDT', () => {
   });
 
   test('one walk serves all the xattrs of an inode', async () => {
-    const { xattrWalks, inodes } = await work(
+    const { xattrWalks } = await work(
       fs.mdt,
       "-stripe-count 1 -size 0 -name 'f*' -print-json file_fid,lov,som",
     );
     expect(xattrWalks).toBeGreaterThanOrEqual(FILES);
-    expect(xattrWalks).toBeLessThanOrEqual(inodes);
+    expect(xattrWalks).toBeLessThan(1.1 * FILES);
   });
 
   test('a joined OST is not scanned unless sizes or times are needed', async () => {
