@@ -11,6 +11,8 @@ import { Explain } from './explain.js';
 import { Find } from './find.js';
 import { Info } from './info.js';
 import { LipeFind3 } from './lipe-find3.js';
+import { LipeScan3 } from './lipe-scan3.js';
+import { Scan } from './scan.js';
 
 type CommandClass = (new (argv: string[], config: Config) => InoqCommand) & { readonly hidden: boolean };
 
@@ -18,8 +20,10 @@ type CommandClass = (new (argv: string[], config: Config) => InoqCommand) & { re
 export const COMMANDS: Readonly<Record<string, CommandClass>> = {
   find: Find,
   explain: Explain,
+  scan: Scan,
   info: Info,
   lipe_find3: LipeFind3,
+  lipe_scan3: LipeScan3,
 };
 
 async function unknownCommand(name: string | undefined): Promise<InoqError> {

@@ -1,7 +1,8 @@
 import type { NativeErrorCode } from './addon-types.js';
 
 /** `output` is a file that was refused or could not be opened; `write` is one that failed later. */
-export type ErrorCode = NativeErrorCode | 'expression' | 'output' | 'write' | 'addon' | 'aborted';
+export type ErrorCode =
+  NativeErrorCode | 'expression' | 'output' | 'write' | 'addon' | 'aborted' | 'incomplete' | 'script';
 
 /** The message is fit to show as it is; the code is stable. */
 export class InoqError extends Error {

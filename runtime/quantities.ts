@@ -2,7 +2,7 @@
 import { InoqError } from './errors.js';
 
 const PREFIXES = ['', 'K', 'M', 'G', 'T', 'P', 'E'];
-const MAX_THREADS = 1024;
+export const MAX_THREADS = 1024;
 
 /** The value of --rate-limit, in bytes a second: `200M`, `1.5GiB`, `4096`. */
 export function parseRate(text: string): number {

@@ -51,6 +51,8 @@ export class NativeRun implements AsyncIterable<NativeChunk> {
         // A caller that drops the iterator must not keep the process from ending.
         scan.keepAlive(false);
         yield* chunks;
+        // A slow caller always finds more chunks waiting, and would starve timers and signals.
+        await new Promise((resume) => setImmediate(resume));
       }
     } finally {
       signal?.removeEventListener('abort', stop);

@@ -6,6 +6,8 @@ import type { Sink } from '../streams.js';
 
 const MAX_DEFAULT_THREADS = 16;
 
+export const defaultThreads = (): number => Math.min(availableParallelism(), MAX_DEFAULT_THREADS);
+
 /** What a caller may set on a native request. `now` is in nanoseconds. */
 export type RequestOptions = Partial<Omit<NativeRequest, 'program' | 'devices' | 'outputs' | 'endOfDay'>>;
 
@@ -23,7 +25,7 @@ export function buildRequest(
     program: plan.program,
     devices,
     outputs: sinks.map((sink) => (typeof sink === 'number' ? sink : -1)),
-    threads: options.threads ?? Math.min(availableParallelism(), MAX_DEFAULT_THREADS),
+    threads: options.threads ?? defaultThreads(),
     now,
     endOfDay: endOfDay(now),
   };
