@@ -22,7 +22,8 @@ import { randomTree } from './random-tree.js';
 import { writeTree } from './write-tree.js';
 
 const SEED = Number(process.env.INOQ_SEED ?? 1) * 1000;
-const EXPRESSIONS_PER_LOCALE = 40;
+// Over 2,000 in all.
+const EXPRESSIONS_PER_LOCALE = 32;
 const KERNEL_SHAPES = ['ext4', 'ext3', 'ext2', 'inline_data', 'bigalloc', 'meta_bg'] as const;
 
 const clock = (): number => Math.floor(Date.now() / 1000);

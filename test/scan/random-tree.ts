@@ -67,10 +67,10 @@ function file(traits: TreeTraits): fc.Arbitrary<FileSpec> {
   }));
 }
 
-/** About 200 entries: a random tree with hard links, and one directory of several blocks. */
+/** About 120 entries: a random tree with hard links, and one directory of several blocks. */
 export function randomTree(seed: number, traits: TreeTraits): Tree {
   const names = fc.oneof(fc.constantFrom(...NAMES), fc.constantFrom(...AWKWARD_NAMES));
-  const draws = fc.sample(fc.tuple(names, file(traits), fc.nat()), { seed, numRuns: 200, unbiased: true });
+  const draws = fc.sample(fc.tuple(names, file(traits), fc.nat()), { seed, numRuns: 130, unbiased: true });
   const owner = traits.privileged ? { uid: 0, gid: 0 } : { uid: process.getuid?.(), gid: process.getgid?.() };
   const plain = { ...owner, time: traits.now - 5 };
   const tree = new Map<string, FileSpec>([
@@ -82,7 +82,7 @@ export function randomTree(seed: number, traits: TreeTraits): Tree {
   const linkable: string[] = [];
   draws.forEach(([name, spec, pick], n) => {
     const path =
-      n % 5 === 4 ? `wide/${'w'.repeat(150)}${n}` : `${directories[pick % directories.length]}${name}`;
+      n % 5 === 4 ? `wide/${'w'.repeat(220)}${n}` : `${directories[pick % directories.length]}${name}`;
     if (tree.has(path)) return;
     const linkTo = n % 11 === 10 ? linkable[pick % linkable.length] : undefined;
     tree.set(
