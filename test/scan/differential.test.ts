@@ -14,9 +14,9 @@ import {
   requires,
   scratch,
 } from '../support/index.js';
-import { type Image, type Shape, SHAPES, type Tree, withMount } from '../support/index.js';
+import { makeLustre, type Shape, SHAPES, type Tree, withMount } from '../support/index.js';
 import { gnuFind } from './gnu-find.js';
-import { scan } from './harness.js';
+import { type Devices, scan } from './harness.js';
 import { findExpression } from './random-expressions.js';
 import { randomTree } from './random-tree.js';
 import { writeTree } from './write-tree.js';
@@ -124,4 +124,18 @@ requires('mount').describe('on images that the kernel wrote', () => {
       await compare(seed, image, tree, mount(image).dir, true, now);
     });
   });
+});
+
+test.each([0, 1])('on a Lustre file system with remote and striped directories (%i)', async (n) => {
+  const now = clock();
+  const seed = SEED + 200 + n;
+  const tree = randomTree(seed, { now, wideTimes: false, specials: false, privileged: !lackOf('root') });
+  const placements = [{}, { mdt: 1 }, { shards: [0, 1] }, { mdt: 0 }, { mdt: 2, shards: [2, 0, 1] }];
+  const spread = Object.entries(tree).map(([path, spec], serial) => [
+    path,
+    spec.type === 'd' ? { ...spec, ...placements[serial % placements.length] } : spec,
+  ]);
+  const dir = scratch();
+  writeTree(dir, tree);
+  await compare(seed, makeLustre(Object.fromEntries(spread)).mdts, tree, dir, false, now);
 });
