@@ -1,6 +1,6 @@
 // The oracle is what a real client's `ls` showed.
 import { expect, test } from 'vitest';
-import { clientInode, REAL_NAMES, realLustre, records, requires } from '../support/index.js';
+import { clientInode, EOF, MiB, REAL_NAMES, realLustre, records, requires } from '../support/index.js';
 import { json, list, partial, scan } from './harness.js';
 
 const HOLDERS = { disk2_9: ['.'], disk2_10: ['.', 'remote_dir', 'striped_dir_old'] };
@@ -48,6 +48,17 @@ for (const name of REAL_NAMES) {
       for (const object of objects) expect(object.path).toBe(pathOf.get(clientInode(object.file_fid)));
     });
 
+    test('names files from their dirdata entries when they have no link xattr', async () => {
+      const bare = mdts.map((mdt) => mdt.copy());
+      for (const mdt of bare) {
+        for (const ino of await list(mdt, "-xattr trusted.link -printf '%i\\n'")) {
+          mdt.patchInode(Number(ino), (inode) => inode.write('gone', inode.indexOf('link', 128)));
+        }
+      }
+      expect(await list(bare, '-xattr trusted.link')).toEqual([]);
+      expect(await list(bare)).toEqual(await list(mdts));
+    });
+
     test('takes no xattr magic for a project', async () => {
       expect(await list(mdts, '-projid +1000000')).toEqual([]);
     });
@@ -68,6 +79,20 @@ requires('real-images').describe('one MDT of disk2_10', () => {
   test('decodes the progressive layout', async () => {
     expect(await list(mdts, "-component-count 2 -type f -printf '%p %Lc %LS %Lo\\n'")).toEqual([
       'remote_dir/pfl_dir/pfl_file 1 2097152 [0][1]',
+    ]);
+  });
+
+  test('describes layouts in JSON', async () => {
+    const component = (id, start, end, size, fid) =>
+      `{"id":${id},"mirror":0,"flags":["init"],"_flags":16,"start":${start},"end":${end},"pattern":["raid0"],` +
+      `"_pattern":1,"stripe_count":1,"stripe_size":${size},"objects":[{"ost":${id - 1},"fid":"${fid}"}]}`;
+    expect(await list(mdts, '-name pfl_file -print-json lov')).toEqual([
+      '{"lov":{"kind":"composite","generation":3,"mirror_count":1,"mirror_state":"none","components":[' +
+        `${component(1, 0, 2 * MiB, MiB, '[0x280000400:0x43:0x0]')},` +
+        `${component(2, 2 * MiB, EOF, 2 * MiB, '[0x2c0000400:0x42:0x0]')}]}}`,
+    ]);
+    expect(await json(mdts, '-print-json lmv')).toMatchObject([
+      { lmv: { kind: 'master', stripe_count: 2, mdt_index: 1, hash: 'fnv_1a_64' } },
     ]);
   });
 
