@@ -14,12 +14,13 @@
         "-Wall",
         "-Wextra",
         "-Wshadow",
-        "-Werror",
         "-fvisibility=hidden",
         "-ffunction-sections",
         "-fdata-sections"
       ],
-      "ldflags": ["-static-libstdc++", "-static-libgcc", "-Wl,--gc-sections", "-Wl,--exclude-libs,ALL"]
+      # A newer compiler's new warning is not to fail a user's install.
+      "conditions": [["'<!(test -d .ci && echo checkout || echo package)'=='checkout'", {"cflags_cc": ["-Werror"]}]],
+      "ldflags": ["-static-libstdc++", "-Wl,--gc-sections", "-Wl,--exclude-libs,ALL"]
     }
   ]
 }

@@ -1,25 +1,16 @@
 #include "base/json.h"
 
-#include <array>
 #include <cstdint>
 
+#include "base/any_byte.h"
 #include "base/utf8.h"
 
 namespace inoq {
 namespace {
 
-constexpr auto kNeedsCare = [] {
-  std::array<bool, 256> table{};
-  for (size_t byte = 0; byte < table.size(); ++byte) {
-    table[byte] = byte < 0x20 || byte >= 0x7f || byte == '"' || byte == '\\';
-  }
-  return table;
-}();
-
 bool isPlain(std::string_view text) {
-  bool needsCare = false;
-  for (const char byte : text) needsCare |= kNeedsCare[static_cast<uint8_t>(byte)];
-  return !needsCare;
+  return !anyByte(text,
+                  [](auto byte) { return (byte < 0x20) | (byte >= 0x7f) | (byte == '"') | (byte == '\\'); });
 }
 
 void appendControl(Buffer& out, uint8_t code) {

@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <string_view>
 
+#include "base/any_byte.h"
+
 namespace inoq {
 
 // The length of the valid UTF-8 character that starts the non-empty `text`, or 0 if there is none.
@@ -24,12 +26,11 @@ inline size_t utf8Length(std::string_view text) {
 }
 
 inline bool isAscii(std::string_view text) {
-  uint8_t seen = 0;
-  for (const char byte : text) seen |= static_cast<uint8_t>(byte);
-  return seen < 0x80;
+  return !anyByte(text, [](auto byte) { return byte >= 0x80; });
 }
 
 inline bool isUtf8(std::string_view text) {
+  if (isAscii(text)) return true;
   while (!text.empty()) {
     const size_t length = utf8Length(text);
     if (length == 0) return false;

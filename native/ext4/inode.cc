@@ -1,5 +1,6 @@
 #include "ext4/inode.h"
 
+#include <algorithm>
 #include <array>
 
 #include "ext4/crc.h"
@@ -18,39 +19,36 @@ uint32_t checksumSeed(const Superblock& super, const Inode& inode) {
 }
 
 uint64_t findBadChecksums(const Superblock& super, std::span<const Inode> inodes) {
-  // The checksum covers the inode with its own two halves, at 124 and 130, taken as zero. The words around
-  // them are fed from a copy, since the device's bytes are never changed.
-  constexpr size_t kPatchStart = 120;
-  const size_t patchSize = super.inodeSize > Inode::kBaseSize ? 16 : 8;
-  std::array<uint32_t, kChecksumBatch> crcs;
-  std::array<std::array<uint64_t, 2>, kChecksumBatch> copies;
-  std::array<const uint8_t*, kChecksumBatch> data{};
-  const auto feed = [&](size_t length, auto source) {
-    for (size_t i = 0; i < inodes.size(); ++i) data[i] = source(inodes[i], copies[i]);
-    crc32cEach({crcs.data(), inodes.size()}, data.data(), length);
-  };
+  // The checksum covers the inode's number and generation, then the inode with the two halves of the checksum
+  // taken as zero. The part up to those is fed from a copy, since the device's bytes are never changed.
+  constexpr size_t kLowHalf = 124, kHighHalf = 130, kCopied = 136, kIdentity = 8;
+  const size_t copied = std::min<size_t>(super.inodeSize, kCopied);
   const auto hasHighHalf = [](const Inode& inode) { return inode.extraSize() >= 4; };
-
+  std::array<std::array<uint8_t, kIdentity + kCopied>, kChecksumBatch> heads;
+  std::array<const uint8_t*, kChecksumBatch> data{};
+  for (size_t i = 0; i < inodes.size(); ++i) {
+    const Inode& inode = inodes[i];
+    const uint64_t identity = inode.number() | uint64_t{inode.generation()} << 32;
+    uint8_t* const copy = heads[i].data() + kIdentity;
+    std::memcpy(heads[i].data(), &identity, kIdentity);
+    std::memcpy(copy, inode.raw().slice(0, copied).data(), Inode::kBaseSize);
+    if (copied == kCopied)
+      std::memcpy(copy + Inode::kBaseSize, inode.raw().data() + Inode::kBaseSize, kCopied - Inode::kBaseSize);
+    std::memset(copy + kLowHalf, 0, 2);
+    if (hasHighHalf(inode)) std::memset(copy + kHighHalf, 0, 2);
+    data[i] = heads[i].data();
+  }
+  std::array<uint32_t, kChecksumBatch> crcs;
   crcs.fill(super.checksumSeed);
-  feed(8, [](const Inode& inode, auto& copy) {
-    copy[0] = inode.number() | uint64_t{inode.generation()} << 32;
-    return reinterpret_cast<const uint8_t*>(copy.data());
-  });
-  feed(kPatchStart, [](const Inode& inode, auto&) { return inode.raw().data(); });
-  feed(patchSize, [&](const Inode& inode, auto& copy) {
-    copy[0] = inode.raw().u64(kPatchStart) & 0xffff0000ffffffff;
-    if (patchSize > 8)
-      copy[1] = inode.raw().u64(128) & (hasHighHalf(inode) ? 0xffffffff0000ffff : ~uint64_t{0});
-    return reinterpret_cast<const uint8_t*>(copy.data());
-  });
-  const size_t rest = kPatchStart + patchSize;
-  feed(super.inodeSize - rest, [&](const Inode& inode, auto&) { return inode.raw().data() + rest; });
+  crc32cEach({crcs.data(), inodes.size()}, data.data(), kIdentity + copied);
+  for (size_t i = 0; i < inodes.size(); ++i) data[i] = inodes[i].raw().data() + copied;
+  crc32cEach({crcs.data(), inodes.size()}, data.data(), super.inodeSize - copied);
 
   uint64_t bad = 0;
   for (size_t i = 0; i < inodes.size(); ++i) {
     const Bytes raw = inodes[i].raw();
-    const bool matches =
-        raw.u16(124) == (crcs[i] & 0xffff) && (!hasHighHalf(inodes[i]) || raw.u16(130) == crcs[i] >> 16);
+    const bool matches = raw.u16(kLowHalf) == (crcs[i] & 0xffff) &&
+                         (!hasHighHalf(inodes[i]) || raw.u16(kHighHalf) == crcs[i] >> 16);
     if (!matches) bad |= uint64_t{1} << i;
   }
   return bad;

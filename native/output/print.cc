@@ -8,19 +8,28 @@ namespace {
 
 class FormatPrinter final : public Printer {
  public:
-  using Printer::Printer;
+  FormatPrinter(const Operation& operation, Interpreter& interpreter) : Printer(operation, interpreter) {
+    constexpr uint32_t kDecorations = flag::kAlternate | flag::kPlusSign | flag::kSpaceSign;
+    for (const Operation& part : parts_) {
+      const bool isBare =
+          part.op == Op::kShow && part.numbers[0] < 0 && part.numbers[1] < 0 && !part.has(kDecorations);
+      directives_.push_back({part, isBare && !isTerminal_});
+    }
+  }
 
  private:
+  struct Directive {
+    const Operation& part;
+    bool asItIs;  // no padding, cutting or escaping
+  };
+
   Presence write(Record& record) override {
-    for (const Operation& part : parts_) {
+    for (const auto& [part, asItIs] : directives_) {
       if (part.op == Op::kText) {
         const std::string& text = part.strings[0];
         text.size() == 1 ? out_.append(text[0]) : out_.append(text);
         continue;
       }
-      constexpr uint32_t kDecorations = flag::kAlternate | flag::kPlusSign | flag::kSpaceSign;
-      const bool asItIs =
-          part.numbers[0] < 0 && part.numbers[1] < 0 && !part.has(kDecorations) && !isTerminal_;
       Buffer& into = asItIs ? out_ : value_;
       value_.clear();
       const Presence presence = show(part, record, context_, into);
@@ -67,6 +76,7 @@ class FormatPrinter final : public Printer {
     out_.appendRepeated(' ', left ? padding : 0);
   }
 
+  std::vector<Directive> directives_;
   Buffer value_;
 };
 

@@ -8,7 +8,7 @@
 namespace inoq {
 
 // For the fields that the inode holds by itself, whatever the target.
-inline std::optional<uint32_t> ownNumber(Field field, const ext4::Inode& inode) {
+[[gnu::always_inline]] inline std::optional<uint32_t> ownNumber(Field field, const ext4::Inode& inode) {
   switch (field) {
     case Field::kIno: return inode.number();
     case Field::kType: return inode.mode() >> 12;

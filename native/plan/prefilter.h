@@ -23,7 +23,7 @@ class Prefilter {
   }
 
   // The first instruction that needs more, or the end of the program.
-  uint32_t advance(const ext4::Inode& inode) const {
+  [[gnu::always_inline]] uint32_t advance(const ext4::Inode& inode) const {
     for (uint32_t index = 0;;) {
       const Step& step = steps_[index];
       Int128 value = 0;
@@ -38,7 +38,7 @@ class Prefilter {
     uint32_t yes, no;
   };
 
-  bool read(Field field, const ext4::Inode& inode, Int128& value) const {
+  [[gnu::always_inline]] bool read(Field field, const ext4::Inode& inode, Int128& value) const {
     if (const auto own = ownNumber(field, inode)) return value = *own, true;
     // On an MDT a directory may be striped, and a regular file's data is elsewhere.
     if (isMdt_ && inode.isDirectory()) return false;

@@ -1,4 +1,4 @@
-// Entries found by their `fid`. They never move, and the index costs 5 to 11 bytes for each. Not
+// Entries found by their `fid`. They never move, and the index costs 11 to 21 bytes for each. Not
 // synchronized.
 #pragma once
 
@@ -20,43 +20,55 @@ class FidTable {
   auto end() const { return entries_.end(); }
 
   const Entry* find(lustre::Fid fid) const {
-    const uint32_t number = slots_[slotOf(fid)];
+    const uint32_t number = slots_[slotOf(fid)].number;
     return number == 0 ? nullptr : &entries_[number - 1];
   }
   Entry* find(lustre::Fid fid) { return const_cast<Entry*>(std::as_const(*this).find(fid)); }
 
   // Returns the entry with that FID, and whether it is the new one.
   std::pair<Entry*, bool> insert(const Entry& entry) {
-    uint32_t& number = slots_[slotOf(entry.fid)];
-    if (number != 0) return {&entries_[number - 1], false};
-    if (entries_.size() == UINT32_MAX)
-      throw Failure("internal", "more than 2^32 directories or objects to remember");
+    Slot& slot = slots_[slotOf(entry.fid)];
+    if (slot.number != 0) return {&entries_[slot.number - 1], false};
+    if (entries_.size() == kMostEntries)
+      throw Failure("internal", "too many directories or objects to remember");
     Entry* const added = &entries_.emplace_back(entry);
-    number = static_cast<uint32_t>(entries_.size());
+    slot = {static_cast<uint32_t>(entries_.size()), hashOf(entry.fid)};
     if (entries_.size() > slots_.size() / 4 * 3) grow();
     return {added, true};
   }
 
  private:
+  static constexpr size_t kMostEntries = size_t{3} << 30;
+
+  // With the hash at hand, neither a collision nor growing touches the entries, which are seldom in the CPU's
+  // cache.
+  struct Slot {
+    uint32_t number = 0;  // the entry's position plus one
+    uint32_t hash = 0;
+  };
+
+  static uint32_t hashOf(lustre::Fid fid) { return static_cast<uint32_t>(lustre::FidHash()(fid)); }
+
   size_t slotOf(lustre::Fid fid) const {
-    size_t slot = lustre::FidHash()(fid) & (slots_.size() - 1);
-    while (slots_[slot] != 0 && entries_[slots_[slot] - 1].fid != fid)
-      slot = (slot + 1) & (slots_.size() - 1);
-    return slot;
+    const uint32_t hash = hashOf(fid);
+    for (size_t at = hash;; ++at) {
+      const Slot& slot = slots_[at &= slots_.size() - 1];
+      if (slot.number == 0 || (slot.hash == hash && entries_[slot.number - 1].fid == fid)) return at;
+    }
   }
 
   void grow() {
-    slots_.assign(slots_.size() * 2, 0);
-    uint32_t number = 0;
-    for (const Entry& entry : entries_) {
-      size_t slot = lustre::FidHash()(entry.fid) & (slots_.size() - 1);
-      while (slots_[slot] != 0) slot = (slot + 1) & (slots_.size() - 1);
-      slots_[slot] = ++number;
+    const std::vector<Slot> old = std::exchange(slots_, std::vector<Slot>(slots_.size() * 2));
+    for (const Slot& slot : old) {
+      if (slot.number == 0) continue;
+      size_t at = slot.hash;
+      while (slots_[at &= slots_.size() - 1].number != 0) ++at;
+      slots_[at] = slot;
     }
   }
 
   std::deque<Entry> entries_;
-  std::vector<uint32_t> slots_ = std::vector<uint32_t>(64);  // an entry's position plus one
+  std::vector<Slot> slots_ = std::vector<Slot>(64);
 };
 
 }  // namespace inoq

@@ -6,6 +6,7 @@
 
 #include "mount/fid_paths.h"
 #include "scan/directory_map.h"
+#include "scan/early_paths.h"
 #include "scan/joins.h"
 #include "scan/request.h"
 #include "scan/target.h"
@@ -20,6 +21,7 @@ struct FileSystem {
   std::optional<FidPaths> fidPaths;
 
   DirectoryMap directories;
+  EarlyPaths earlyPaths;
   ShardIndex shards;
   ObjectIndex objects;
   OwnerIndex owners;

@@ -171,7 +171,11 @@ Cause Namer::path(Record& record, size_t index, const Link& link, Buffer& out) {
     return link.unknown;
   }
   if (record.inode().number() == target_->rootInode) return out.append('.'), 0;
-  if (!system_->isMapLinked) return cause::kPending;
+  if (!system_->isMapLinked) {
+    if (!isPossibleName(link.name) || !system_->earlyPaths.appendPrefix(link.parent, out))
+      return cause::kPending;
+    return out.append(link.name), 0;
+  }
   const Prefix& prefix = prefixes_.of(link.parent);
   if (prefix.unknown == 0 || system_->isLustre()) {
     out.append(prefix.text);

@@ -2,6 +2,7 @@
 // mount.
 #pragma once
 
+#include "base/any_byte.h"
 #include "record/record.h"
 #include "scan/prefixes.h"
 
@@ -9,8 +10,7 @@ namespace inoq {
 
 // Not empty, and fit to be one part of a path.
 inline bool isPossibleName(std::string_view name) {
-  bool hasSeparator = false;
-  for (const char byte : name) hasSeparator |= (byte == '/') | (byte == '\0');
+  const bool hasSeparator = anyByte(name, [](auto byte) { return (byte == '/') | (byte == 0); });
   return !hasSeparator && !name.empty() && name != "." && name != "..";
 }
 

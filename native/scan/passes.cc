@@ -13,6 +13,8 @@ namespace {
 
 // On a mounted file system an entry can move to a block that we have already read, or did not know of.
 constexpr int kSearchesWhenLive = 3;
+constexpr size_t kLookUpsForFirstLines = 200;
+constexpr size_t kLookUpsToEndEarly = 100'000;
 
 class Passes {
  public:
@@ -26,6 +28,10 @@ class Passes {
     if (system_.ostCount == system_.targets.size()) {
       system_.isSurveyed = true;
       linkMap();
+    }
+    if (needs(attr::kPath)) {
+      system_.earlyPaths.open(
+          system_.targets, crew_.session().program.canEndScan() ? kLookUpsToEndEarly : kLookUpsForFirstLines);
     }
     surveyTargets({.map = needs(attr::kPath), .evaluate = true}, true);
     while (anyTarget([](const Target& target) { return isPutOff(target) || !target.wantsName.empty(); })) {

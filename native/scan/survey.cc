@@ -83,13 +83,15 @@ void survey(Crew& crew, FileSystem& system, Target& target, const Agenda& agenda
     uint64_t count = 0;
     worker.reader.read(target, numbers, [&](Inodes inodes) {
       count += inodes.size();
+      const bool triesPaths = system.earlyPaths.isOpen();
       for (const ext4::Inode& inode : inodes) {
         if (notes.concerns(inode)) notes.take(inode);
         const uint32_t start = agenda.evaluate ? prefilter.advance(inode) : end;
         if (start == end) continue;
-        if (waits[start] != 0 && isMdt) {
+        const bool mustWait = waits[start] != 0 && !triesPaths;
+        if (mustWait && isMdt) {
           putOff.add(inode);
-        } else if (waits[start] != 0 && (inode.linkCount() == 1 || inode.isDirectory()) &&
+        } else if (mustWait && (inode.linkCount() == 1 || inode.isDirectory()) &&
                    inode.number() != ext4::kRootInode && isOrdinary(super, inode)) {
           wantsName.add(inode.number());
         } else if (worker.evaluate(target, inode, start)) {
