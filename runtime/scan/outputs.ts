@@ -49,13 +49,12 @@ export class Outputs {
   /** No file is truncated until all are open, and none is opened if any is a device. */
   static open(outputs: readonly Output[], streams: Streams, devices: readonly Device[]): Outputs {
     const result = new Outputs(outputs, streams);
+    for (const sink of [streams.stdout, streams.stderr]) if (typeof sink === 'number') result.remember(sink);
     for (const { file } of outputs) {
       if (file !== undefined && result.standardSink(file) === undefined)
         refuseDevice(file, statIfPresent(file), devices);
     }
     try {
-      for (const sink of [streams.stdout, streams.stderr])
-        if (typeof sink === 'number') result.remember(sink);
       for (const { file } of outputs)
         result.sinks.push(result.standardSink(file) ?? result.openFile(file ?? '', devices));
       for (const [descriptor, file] of result.opened) {
@@ -107,7 +106,9 @@ export class Outputs {
 
   private standardSink(file: string | undefined): Sink | undefined {
     if (file === undefined || file === '/dev/stdout') return this.streams.stdout;
-    return file === '/dev/stderr' ? this.streams.stderr : undefined;
+    if (file !== '/dev/stderr') return undefined;
+    const { stderr } = this.streams;
+    return typeof stderr === 'number' ? this.remember(stderr) : stderr;
   }
 
   /** The first descriptor that leads to the same file. */

@@ -55,6 +55,13 @@ describe('an output file', () => {
     expect([readFileSync(log, 'utf8'), stderr]).toEqual(['before\na\n', '<a>']);
   });
 
+  test('as /dev/stderr loses no record if that is the file of standard output', async () => {
+    const log = inScratch('log');
+    const options = { stdout: opened(log, 'w'), stderr: opened(log, 'w') };
+    await cli(['find', image.path, '-name', 'a', '-print', '-fprintf', '/dev/stderr', '<%p>\n'], options);
+    expect(records(readFileSync(log))).toEqual(['<a>', 'a']);
+  });
+
   test('starts with its CSV header', async () => {
     const file = inScratch('list.csv');
     const words = ['-name', 'a', '-fprint-csv', file, 'path,uid', '-false', '-print-csv', 'ino'];
