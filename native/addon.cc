@@ -1,4 +1,5 @@
 // The bridge to Node, and the only file that knows of it. runtime/addon-types.ts describes what it exports.
+#include <fnmatch.h>
 #include <napi.h>
 
 #include <thread>
@@ -191,6 +192,15 @@ Napi::Value regexProblem(const Info& info) {
   return regex.problem() != nullptr ? Napi::String::New(info.Env(), regex.problem()) : info.Env().Undefined();
 }
 
+Napi::Value matchGlob(const Info& info) {
+  static const Locale locale("");
+  const Locale::Scope scope(locale);
+  const std::string pattern(bytesOf(info[0]));
+  const std::string text(bytesOf(info[1]));
+  return Napi::Boolean::New(
+      info.Env(), ::fnmatch(pattern.c_str(), text.c_str(), static_cast<int>(countOf(info[2]))) == 0);
+}
+
 // No C++ exception may cross into Node.
 template <auto Body>
 Napi::Value exported(const Info& info) {
@@ -214,6 +224,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports["userName"] = Napi::Function::New<exported<accountName<findUserName>>>(env);
   exports["groupName"] = Napi::Function::New<exported<accountName<findGroupName>>>(env);
   exports["regexProblem"] = Napi::Function::New<exported<regexProblem>>(env);
+  exports["fnmatch"] = Napi::Function::New<exported<matchGlob>>(env);
   return exports;
 }
 

@@ -157,4 +157,6 @@ export interface Addon {
   groupName(id: number): Buffer | undefined;
   /** libc's complaint about a regular expression, if it has one. `syntax` indexes REGEX_SYNTAXES. */
   regexProblem(pattern: Uint8Array, syntax: number): string | undefined;
+  /** libc's, in the environment's locale. `flags` are FNM_* bits. */
+  fnmatch(pattern: Uint8Array, text: Uint8Array, flags: number): boolean;
 }

@@ -102,9 +102,12 @@ Interpreter::Outcome Interpreter::run(Record& record, uint32_t start) {
   proceed(visit);
   if (!visit.admitted) {
     const bool suspect = (record.causes & cause::kSuspect) != 0;
-    if (suspect || (visit.refused && (record.causes & cause::kPending) != 0)) {
+    if (suspect || visit.refused) {
+      // Its tests are counted where it comes again, which may be on another host.
       trace_.clear();
-      return suspect ? Outcome::kSuspect : Outcome::kPending;
+      return suspect                                  ? Outcome::kSuspect
+             : (record.causes & cause::kPending) != 0 ? Outcome::kPending
+                                                      : Outcome::kDone;
     }
     if (trace_.empty()) return Outcome::kDone;
   }

@@ -73,7 +73,9 @@ void PatternSet::Group::buildIndex() {
       return literals[anchor].empty() ? SIZE_MAX : uses[anchor][literals[anchor]];
     };
     const Anchor anchor =
-        pattern.shape == GlobShape::kExact ? kWhole : std::ranges::min({kHead, kTail, kMiddle}, {}, cost);
+        pattern.shape == GlobShape::kExact
+            ? kWhole
+            : std::min({kHead, kTail, kMiddle}, [&](Anchor a, Anchor b) { return cost(a) < cost(b); });
     indexes_[anchor].byLiteral.emplace(literals[anchor], &pattern);
     indexes_[anchor].lengths.push_back(literals[anchor].size());
   }

@@ -59,7 +59,8 @@ void prepare(FileSystem& system, uint64_t bytesToRead, Control& control) {
   }
   if (system.targets.size() > UINT16_MAX)
     throw Failure("usage", "more than 65,535 targets of one file system");
-  std::ranges::stable_partition(system.targets, [](const auto& target) { return target->origin.isOst(); });
+  std::stable_partition(system.targets.begin(), system.targets.end(),
+                        [](const auto& target) { return target->origin.isOst(); });
   if (system.isLustre()) system.fidPaths.emplace(system.mount, control);
   uint16_t position = 0;
   for (const auto& target : system.targets) {
