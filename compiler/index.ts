@@ -15,5 +15,6 @@ export { quoteWord } from '../grammar/words.js';
 export { compile, type Compiled } from './compile.js';
 export { explainJson, explainText, type Explanation } from './explain.js';
 export type { CompileOptions } from './options.js';
+export { hostNeeds, relayPlan } from './placement.js';
 export type { Output, Plan, Report } from './plan.js';
 export { loadPlan, PlanError, savePlan } from './saved-plan.js';

@@ -1,0 +1,81 @@
+// What in a plan depends on the host that runs it. A run on many servers leaves that to the calling host.
+import type { Leaf } from '../grammar/ast.js';
+import { FIELDS, type Field, type Operation } from '../grammar/vocabulary.js';
+import type { Instruction } from './codegen.js';
+import type { Compiled } from './compile.js';
+import { encode } from './encode.js';
+import type { Plan } from './plan.js';
+
+export interface HostNeeds {
+  /** It tests or prints the names of users or groups. */
+  readonly accounts: boolean;
+  /** It prints dates in the local time zone and language. */
+  readonly dates: boolean;
+  /** What it prints depends on where a client is mounted. */
+  readonly mountPoint: boolean;
+  /** It has patterns that depend on the character set; and ones that depend on the collation too. */
+  readonly characters: boolean;
+  readonly collation: boolean;
+}
+
+const NAMING_ACCOUNTS: readonly Field[] = ['user', 'group', 'listing'];
+const NAMING_MOUNT: readonly Field[] = ['absolutePath', 'absolutePaths', 'mountedPath', 'mountPoint'];
+const LAST_ID = 2n ** 32n - 1n;
+
+const testsAccount = ({ op }: Operation): boolean => op === 'noUser' || op === 'noGroup';
+const isPattern = ({ op }: Operation): boolean => op === 'glob' || op === 'regex' || op === 'xattrMatch';
+const isDate = ({ op, field, strings }: Operation): boolean =>
+  field === 'listing' || (op === 'show' && FIELDS[field].kind === 'time' && strings[0] !== '@');
+
+export function hostNeeds({ instructions }: Compiled): HostNeeds {
+  const all = instructions.flatMap(({ leaf: { operation } }) => [operation, ...operation.parts]);
+  return {
+    accounts: all.some((one) => testsAccount(one) || NAMING_ACCOUNTS.includes(one.field)),
+    dates: all.some(isDate),
+    mountPoint: all.some(({ field }) => NAMING_MOUNT.includes(field)),
+    characters: all.some(isPattern),
+    collation: all.some((one) => isPattern(one) && one.strings.some((text) => text.includes('['))),
+  };
+}
+
+function rangesWithout(ids: readonly number[]): bigint[] {
+  const bounds: bigint[] = [];
+  let next = 0n;
+  for (const id of [...ids.toSorted((a, b) => a - b).map(BigInt), LAST_ID + 1n]) {
+    if (id > next) bounds.push(next, id - 1n);
+    next = id + 1n;
+  }
+  return bounds;
+}
+
+const leafOf = (operation: Pick<Operation, 'op' | 'field' | 'numbers'>, acts: boolean): Leaf => ({
+  kind: 'leaf',
+  span: undefined,
+  acts,
+  origin: [],
+  operation: { ...operation, flags: [], strings: [], parts: [] },
+});
+
+/**
+ * The plan for a server that relays every file which reaches an action. Its own accounts must not decide -nouser
+ * and -nogroup: they are false for an ID that the calling host is known to have, and any other file is relayed.
+ * `knownIds` may be incomplete.
+ */
+export function relayPlan(
+  { plan, instructions }: Compiled,
+  knownIds: (field: 'uid' | 'gid') => readonly number[],
+): Plan {
+  if (!instructions.some(({ leaf }) => testsAccount(leaf.operation))) return plan;
+  const relay = instructions.length;
+  const done = relay + 1;
+  const moved = (target: number): number => (target === relay ? done : target);
+  const strangers: Partial<Record<Field, bigint[]>> = {};
+  const rewritten = instructions.map(({ leaf, yes, no }): Instruction => {
+    if (!testsAccount(leaf.operation)) return { leaf, yes: moved(yes), no: moved(no) };
+    const field = leaf.operation.op === 'noUser' ? 'uid' : 'gid';
+    const numbers = (strangers[field] ??= rangesWithout(knownIds(field)));
+    return { leaf: leafOf({ op: 'range', field, numbers }, false), yes: relay, no: moved(no) };
+  });
+  rewritten.push({ leaf: leafOf({ op: 'quit', field: 'none', numbers: [] }, true), yes: done, no: done });
+  return { ...plan, program: encode(rewritten, plan.requiredAttrs) };
+}

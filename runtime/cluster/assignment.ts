@@ -1,0 +1,98 @@
+// Which node reads which target, so that each is read once; and which targets nobody can read.
+import { parseTargetName, targetName } from './inventory.js';
+import type { Inventory, Offer, Role } from './protocol.js';
+
+export interface Server {
+  readonly name: string;
+  readonly inventory: Inventory | undefined;
+}
+
+export interface Assignment<Node> {
+  readonly node: Node;
+  readonly role: Role;
+  readonly offer: Offer;
+}
+
+export interface Assignments<Node> {
+  readonly assigned: readonly Assignment<Node>[];
+  /** Each makes the answer incomplete. */
+  readonly problems: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+/** The server that has a target mounted has its newest blocks in memory; its partner sees only the disk. */
+const PREFERENCE: readonly Offer['presence'][] = ['mounted', 'local', 'failover'];
+const MOST_NAMED = 8;
+
+function listOf(names: readonly string[]): string {
+  const rest = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '';
+  return `${names.slice(0, MOST_NAMED).join(', ')}${rest}`;
+}
+
+function assignRole<Node extends Server>(nodes: readonly Node[], fsname: string, role: Role): Assignments<Node> {
+  const indexOf = (name: string): number[] => {
+    const parsed = parseTargetName(name);
+    return parsed?.role === role ? [parsed.index] : [];
+  };
+  const candidates = new Map<number, Assignment<Node>[]>();
+  for (const node of nodes) {
+    for (const offer of node.inventory?.offers ?? []) {
+      for (const index of indexOf(offer.name))
+        candidates.set(index, [...(candidates.get(index) ?? []), { node, role, offer }]);
+    }
+  }
+  const configured = new Set(nodes.flatMap(({ inventory }) => inventory?.configured ?? []).flatMap(indexOf));
+  const last = Math.max(-1, ...candidates.keys(), ...configured);
+
+  const assigned: Assignment<Node>[] = [];
+  const problems: string[] = [];
+  const warnings: string[] = [];
+  const absent: string[] = [];
+  const rank = ({ offer }: Assignment<Node>): number => PREFERENCE.indexOf(offer.presence);
+  for (let index = 0; index <= last; index++) {
+    const name = targetName({ fsname, role, index });
+    const all = (candidates.get(index) ?? []).sort((a, b) => rank(a) - rank(b));
+    const [chosen, ...others] = all.filter(({ offer }) => offer.problem === undefined);
+    if (chosen) {
+      assigned.push(chosen);
+      warnings.push(...chosen.offer.warnings.map((warning) => `${chosen.node.name}: ${warning}`));
+      const rival = others.find(({ offer }) => offer.uuid !== chosen.offer.uuid);
+      if (rival) {
+        const [one, other] = [chosen, rival].map(({ node, offer }) => `${offer.path} on ${node.name}`);
+        warnings.push(`two different devices are ${name}; scanning ${one ?? ''}, not ${other ?? ''}`);
+      }
+    } else if (all.length > 0) {
+      const reasons = all.map(({ node, offer }) => `on ${node.name}, ${offer.problem ?? ''}`);
+      problems.push(`${name} cannot be read: ${reasons.join('; ')}`);
+      // OSTs are often numbered with gaps, and retired.
+    } else if (role === 'mdt' || configured.has(index)) absent.push(name);
+  }
+  if (absent.length > 0) {
+    const message = `none of the nodes that answered has ${listOf(absent)}`;
+    // To ask what some OSTs hold is a whole question. Some MDTs are only a part of the namespace.
+    if (role === 'mdt') problems.push(`${message}; the answer is incomplete`);
+    else warnings.push(message);
+  }
+  return { assigned, problems, warnings };
+}
+
+export function assignTargets<Node extends Server>(
+  nodes: readonly Node[],
+  fsname: string,
+  role: Role,
+  readsNames: boolean,
+): Assignments<Node> {
+  const listed = assignRole(nodes, fsname, role);
+  if (role === 'mdt' || !readsNames) return listed;
+  const consulted = assignRole(nodes, fsname, 'mdt');
+  // With no MDS among the nodes, paths keep their .lustre/fid form, as they do on one host.
+  const hasMds = nodes.some(({ inventory }) =>
+    inventory?.offers.some(({ name }) => parseTargetName(name)?.role === 'mdt'),
+  );
+  if (!hasMds) return listed;
+  return {
+    assigned: [...listed.assigned, ...consulted.assigned],
+    problems: [...listed.problems, ...consulted.problems],
+    warnings: [...listed.warnings, ...consulted.warnings],
+  };
+}

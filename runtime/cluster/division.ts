@@ -1,0 +1,41 @@
+// What the nodes do and what is left to the calling host.
+import { spawnSync } from 'node:child_process';
+import { type Compiled, hostNeeds, relayPlan, savePlan } from '../../compiler/index.js';
+import { findClientMount, missingMount, type MountFields } from '../devices/client-mount.js';
+import type { MountTable } from '../devices/mount-table.js';
+import { callersLocale, type LocaleWish } from './locale.js';
+
+export interface Division {
+  /** Whether the nodes only select the files that may reach an action, and this host runs the plan on those. */
+  readonly isCentral: boolean;
+  readonly savedPlan: Uint8Array;
+  readonly mount: MountFields;
+  readonly locale: LocaleWish | undefined;
+}
+
+/** Those that the name service is willing to list. */
+function knownIds(field: 'uid' | 'gid'): number[] {
+  const database = field === 'uid' ? 'passwd' : 'group';
+  const { error, stdout } = spawnSync('getent', [database], { encoding: 'latin1', maxBuffer: 2 ** 28 });
+  return error ? [] : Array.from(stdout.matchAll(/^[^:\n]+:[^:\n]*:(\d+):/gm), ([, id]) => Number(id));
+}
+
+export function divideWork(
+  compiled: Compiled,
+  fsname: string,
+  table: MountTable,
+  clientMount: string | undefined,
+): Division {
+  const { needsMount, runsCentrally } = compiled.plan;
+  const found = findClientMount(table, { fsname }, clientMount);
+  if (needsMount !== undefined && !found.mount) throw missingMount(needsMount, { fsname });
+  const needs = hostNeeds(compiled);
+  const usesMount = needsMount !== undefined || (needs.mountPoint && found.mount !== undefined);
+  const isCentral = runsCentrally || usesMount || needs.accounts || needs.dates;
+  return {
+    isCentral,
+    savedPlan: savePlan({ ...compiled, plan: isCentral ? relayPlan(compiled, knownIds) : compiled.plan }),
+    mount: usesMount ? found : { mountIds: found.mountIds },
+    locale: needs.characters ? callersLocale(needs.collation) : undefined,
+  };
+}

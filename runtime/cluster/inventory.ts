@@ -1,0 +1,55 @@
+// Which targets of a file system this node has now.
+import { journalWarnings } from '../devices/client-mount.js';
+import { hostTargets, type Inspected, inspectTarget } from '../devices/host-targets.js';
+import { type MountTable, readMountTable } from '../devices/mount-table.js';
+import { readIfPresent } from '../devices/storage.js';
+import type { Inventory, Offer, Role } from './protocol.js';
+
+export interface TargetName {
+  readonly fsname: string;
+  readonly role: Role;
+  readonly index: number;
+}
+
+export function parseTargetName(name: string | undefined): TargetName | undefined {
+  const [, fsname, role, index = ''] = /^(.+)-(MDT|OST)([0-9a-fA-F]{4})$/.exec(name ?? '') ?? [];
+  if (fsname === undefined) return undefined;
+  return { fsname, role: role === 'MDT' ? 'mdt' : 'ost', index: parseInt(index, 16) };
+}
+
+export const targetName = ({ fsname, role, index }: TargetName): string =>
+  `${fsname}-${role.toUpperCase()}${index.toString(16).padStart(4, '0')}`;
+
+/** What the device says of itself counts, not what it is called: device names change between boots. */
+function offersOf(target: Inspected, table: MountTable): Offer[] {
+  const { path, presence, label } = target;
+  const refused = (problem: string): Offer[] =>
+    label === undefined ? [] : [{ name: label, path, presence, problem, warnings: [] }];
+  if ('problem' in target) return refused(target.problem);
+  const { name, uuid } = target.device.info;
+  const warnings = presence === 'mounted' ? [] : journalWarnings(table, target.device);
+  return [
+    ...(name === undefined ? [] : [{ name, path, presence, uuid, warnings }]),
+    ...(name === label ? [] : refused(`${path} holds ${name ?? 'no Lustre target'}`)),
+  ];
+}
+
+export async function takeInventory(fsname: string): Promise<Inventory> {
+  const table = readMountTable();
+  const ldevConf = readIfPresent('/etc/ldev.conf') ?? '';
+  const belongs = (name: string): boolean => parseTargetName(name)?.fsname === fsname;
+  const offers: Offer[] = [];
+  const otherFileSystems = new Set<string>();
+  for (const target of hostTargets(table, ldevConf)) {
+    const owner = parseTargetName(target.label)?.fsname ?? fsname;
+    // A sick disk of another file system is not to hold up this one.
+    if (owner !== fsname) otherFileSystems.add(owner);
+    else offers.push(...offersOf(await inspectTarget(target, table), table));
+  }
+  const labels = ldevConf.split('\n').map((line) => line.replace(/#.*/, '').trim().split(/\s+/)[2] ?? '');
+  return {
+    offers: offers.filter(({ name }) => belongs(name)),
+    configured: labels.filter(belongs),
+    otherFileSystems: [...otherFileSystems],
+  };
+}

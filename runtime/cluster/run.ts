@@ -1,0 +1,171 @@
+// `inoq find --nodes`: runs a plan on the servers of one Lustre file system, from the checks to the exit status.
+import { type Compiled, formatDiagnostic, type Plan, toBytes } from '../../compiler/index.js';
+import type { NativeSummary } from '../addon-types.js';
+import { currentTime, endOfDay } from '../clock.js';
+import type { Device } from '../devices/device.js';
+import { hostTargets, inspectTarget } from '../devices/host-targets.js';
+import { type MountTable, readMountTable } from '../devices/mount-table.js';
+import { InoqError } from '../errors.js';
+import { planLines } from '../scan/debug.js';
+import { NativeRun } from '../scan/native-run.js';
+import { guardStreams } from '../scan/outputs.js';
+import { buildRequest } from '../scan/request.js';
+import type { ScanOptions } from '../scan/run-plan.js';
+import { type Outcome, Session } from '../scan/session.js';
+import { EXIT } from '../scan/verdict.js';
+import { isTerminal, say, type Streams } from '../streams.js';
+import { type Assignments, assignTargets } from './assignment.js';
+import { expandNodes } from './clush.js';
+import { Cluster, type ClusterOptions } from './cluster.js';
+import { divideWork, type Division } from './division.js';
+import type { ClusterNode } from './node.js';
+import type { Role, Settings } from './protocol.js';
+import { chooseRounds, readsNames, Rounds } from './rounds.js';
+import { addSummaries } from './summaries.js';
+
+/** The options as they were given. */
+export interface ClusterChoice extends Pick<ClusterOptions, 'silenceSeconds'> {
+  readonly nodes?: string | undefined;
+  readonly fs?: string | undefined;
+  readonly role?: Role | undefined;
+}
+
+interface Checked {
+  readonly nodes: string;
+  readonly fsname: string;
+  readonly role: Role;
+}
+
+function check({ nodes, fs, role = 'mdt' }: ClusterChoice, devices: readonly string[]): Checked {
+  if (nodes === undefined) throw new InoqError('usage', '--fs and --role go with --nodes=SET');
+  if (!fs) throw new InoqError('usage', '--nodes needs --fs=NAME, the Lustre file system to scan');
+  if (devices[0] !== undefined)
+    throw new InoqError('usage', `--nodes finds the devices itself; leave out ${devices[0]}`);
+  return { nodes, fsname: fs, role };
+}
+
+/** The calling host may be a server too, and no output is to land on one of its targets. */
+async function ownTargets(table: MountTable): Promise<Device[]> {
+  const targets = await Promise.all(hostTargets(table).map((target) => inspectTarget(target, table)));
+  return targets.flatMap((target) => ('device' in target ? target.device : []));
+}
+
+function nothingToScan(nodes: readonly ClusterNode[], { nodes: set, fsname, role }: Checked): InoqError {
+  if (!nodes.some(({ inventory }) => inventory)) return new InoqError('device', `no node of ${set} can scan`);
+  const others = [...new Set(nodes.flatMap(({ inventory }) => inventory?.otherFileSystems ?? []))];
+  const hint = others.length > 0 ? `there are targets of ${others.join(', ')}` : '"inoq info" on a node lists its targets';
+  return new InoqError('device', `no readable ${role.toUpperCase()} of ${fsname} is on ${set}; ${hint}`);
+}
+
+/** Says what is amiss, and throws if that is everything. A node that is down is among the problems. */
+async function findTargets(
+  cluster: Cluster,
+  choice: Checked,
+  withNames: boolean,
+  streams: Streams,
+): Promise<Assignments<ClusterNode>> {
+  await cluster.survey(choice.fsname);
+  if (cluster.isClosed) throw new InoqError('aborted', 'the scan was stopped');
+  const present = cluster.nodes.filter(({ loss }) => loss === undefined);
+  const { assigned, warnings, ...rest } = assignTargets(present, choice.fsname, choice.role, withNames);
+  const down = cluster.nodes.flatMap(({ name, loss }) => (loss === undefined ? [] : `${name}: ${loss}`));
+  const problems = [...down, ...rest.problems];
+  for (const problem of problems) await say(streams, problem);
+  if (!assigned.some(({ role }) => role === choice.role)) throw nothingToScan(present, choice);
+  for (const warning of warnings) await say(streams, `warning: ${warning}`);
+  return { assigned, problems, warnings };
+}
+
+function settingsOf(
+  { request = {}, stats }: ScanOptions,
+  { mount, locale }: Division,
+  extra: Pick<Settings, 'terminal' | 'window'>,
+): Settings {
+  const { threads, eachLink, allInodes, direct, rateLimit, now = currentTime() } = request;
+  const clock = { now: String(now), endOfDay: String(endOfDay(now)) };
+  const mountIds = (mount.mountIds ?? []).map(String);
+  return { threads, eachLink, allInodes, direct, rateLimit, stats, ...clock, mountIds, locale, ...extra };
+}
+
+/** Runs the plan here, on the files that the nodes relay. */
+async function replay(
+  plan: Plan,
+  rounds: Rounds,
+  { mount }: Division,
+  session: Session,
+  options: ScanOptions,
+): Promise<NativeSummary> {
+  async function* records(): AsyncGenerator<Uint8Array> {
+    for await (const { stream, data } of rounds) {
+      if (stream === 'records') yield data;
+      else await session.say(`${stream === 'warning' ? 'warning: ' : ''}${data.toString()}`);
+    }
+  }
+  const request = buildRequest(plan, [{ path: toBytes(''), listed: true, ...mount }], session.sinks, {
+    stats: options.stats === true,
+    terminal: session.sharesTerminal,
+    ...options.request,
+    mode: 'replay',
+  });
+  const run = new NativeRun(request, { signal: options.signal, feed: records() });
+  const chunks = { [Symbol.asyncIterator]: () => run[Symbol.asyncIterator](), progress: () => rounds.progress() };
+  await session.consume(chunks, options.onChunk);
+  return run.summary;
+}
+
+/** Throws an InoqError if nothing could be scanned. Files are created only once there is something to scan. */
+export async function runOnNodes(
+  compiled: Compiled,
+  devices: readonly string[],
+  given: ClusterChoice,
+  streams: Streams,
+  options: ScanOptions,
+): Promise<Outcome> {
+  const { plan } = compiled;
+  const choice = check(given, [...devices, ...(options.with ?? []).map((device) => `--with=${device}`)]);
+  const table = options.mountTable ?? readMountTable();
+  const division = divideWork(compiled, choice.fsname, table, options.clientMount);
+  const guarded = await ownTargets(table);
+  guardStreams(streams, guarded);
+  for (const warning of compiled.warnings) await say(streams, formatDiagnostic(warning));
+
+  const attrs = options.request?.eachLink ? [...plan.requiredAttrs, 'name' as const] : plan.requiredAttrs;
+  const cluster = new Cluster(expandNodes(choice.nodes), { ...given, signal: options.signal });
+  let session: Session | undefined;
+  try {
+    const { assigned, problems } = await findTargets(cluster, choice, readsNames(attrs), streams);
+    const schedule = chooseRounds(assigned, choice.role, attrs, division.isCentral ? 'relay' : 'scan');
+    session = await Session.open(plan, guarded, streams, options);
+    if (options.debug || options.debugScan) {
+      const lines = [
+        ...(options.debug ? planLines(plan) : []),
+        ...assigned.map(({ node, role, offer: { name, path, presence } }) => {
+          const verb = role === choice.role ? 'scanning' : 'consulting';
+          return `${verb} ${name} on ${node.name}: ${path}, ${presence}`;
+        }),
+        `rounds: ${schedule.map(({ mode }) => mode).join(', ')}`,
+      ];
+      for (const line of lines) await session.say(`debug: ${line}`);
+    }
+
+    const terminal = await isTerminal(streams.stdout);
+    const settings = settingsOf(options, division, { terminal, window: cluster.window });
+    await cluster.tell({ kind: 'plan', settings }, division.savedPlan);
+    const rounds = new Rounds(cluster, assigned, choice.role, schedule);
+    let here: NativeSummary | undefined;
+    if (division.isCentral) here = await replay(plan, rounds, division, session, options);
+    else await session.consume(rounds, options.onChunk);
+    await cluster.close();
+
+    const total = here ? addSummaries(here, rounds.summary) : rounds.summary;
+    const { status, summary } = await session.conclude({
+      ...total,
+      ending: options.signal?.aborted ? 'stopped' : total.ending,
+      instructions: total.instructions.slice(0, plan.labels.length),
+    });
+    return { status: problems.length > 0 || rounds.hasLosses ? EXIT.incomplete : status, summary };
+  } finally {
+    await cluster.close();
+    await session?.close();
+  }
+}
