@@ -29,7 +29,11 @@ function listOf(names: readonly string[]): string {
   return `${names.slice(0, MOST_NAMED).join(', ')}${rest}`;
 }
 
-function assignRole<Node extends Server>(nodes: readonly Node[], fsname: string, role: Role): Assignments<Node> {
+function assignRole<Node extends Server>(
+  nodes: readonly Node[],
+  fsname: string,
+  role: Role,
+): Assignments<Node> {
   const indexOf = (name: string): number[] => {
     const parsed = parseTargetName(name);
     return parsed?.role === role ? [parsed.index] : [];

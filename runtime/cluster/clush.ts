@@ -10,8 +10,11 @@ const cannotRun = (program: string, cause: Error): string =>
 
 /** Resolves ranges, groups and set operations as clush does. */
 export function expandNodes(set: string): string[] {
-  if (set.trim() === '' || set.startsWith('-')) throw new InoqError('usage', `--nodes: "${set}" is no node set`);
-  const { error, status, stdout, stderr } = spawnSync('cluset', ['--expand', '--', set], { encoding: 'utf8' });
+  if (set.trim() === '' || set.startsWith('-'))
+    throw new InoqError('usage', `--nodes: "${set}" is no node set`);
+  const { error, status, stdout, stderr } = spawnSync('cluset', ['--expand', '--', set], {
+    encoding: 'utf8',
+  });
   if (error) throw new InoqError('usage', cannotRun('cluset', error), { cause: error });
   if (status !== 0) throw new InoqError('usage', `--nodes: ${stderr.trim().replace(/\s*\n\s*/g, '; ')}`);
   const nodes = stdout.split(/\s+/).filter(Boolean);

@@ -12,8 +12,10 @@ const SILENCE_SECONDS = 60;
 /** Less than the time that a signal leaves. */
 const PARTING_MILLISECONDS = 600;
 
-export interface NodeChunk extends NativeChunk {
+/** Without a chunk, it says that the node is lost. */
+export interface Arrival<Chunk> {
   readonly node: ClusterNode;
+  readonly chunk?: Chunk;
 }
 
 export interface ClusterOptions {
@@ -29,7 +31,7 @@ export class Cluster {
   private readonly clush: Clush;
   private readonly news = new Condition();
   private readonly watchdog: NodeJS.Timeout;
-  private waiting: { readonly node: ClusterNode; readonly piece: Piece<Omit<NativeChunk, 'data'>> }[] = [];
+  private waiting: Arrival<Piece<Omit<NativeChunk, 'data'>>>[] = [];
   private sent = 0;
   private closing: Promise<void> | undefined;
 
@@ -81,19 +83,20 @@ export class Cluster {
     }
   }
 
-  /** The whole chunks that arrive until no node is busy. */
-  async *chunks(): AsyncGenerator<NodeChunk, void> {
+  /** Whole chunks and losses, in order, until no node is busy. */
+  async *arrivals(): AsyncGenerator<Arrival<NativeChunk>, void> {
     for (;;) {
       await this.news.until(() => this.waiting.length > 0 || this.isSettled());
       if (this.waiting.length === 0) return;
-      for (const { node, piece } of this.waiting.splice(0)) {
+      for (const { node, chunk: piece } of this.waiting.splice(0)) {
         if (this.isClosed) return;
+        if (!piece) {
+          yield { node };
+          continue;
+        }
         const data = node.assembler.add(piece);
-        if (data) yield { node, stream: piece.header.stream, index: piece.header.index, data };
-        node.taken += piece.data.length;
-        if (node.taken - node.acknowledged < this.window / 4) continue;
-        node.acknowledged = node.taken;
-        await this.tell({ kind: 'taken', id: node.id, bytes: node.taken });
+        if (data) yield { node, chunk: { stream: piece.header.stream, index: piece.header.index, data } };
+        await this.acknowledge(node, piece.data.length);
       }
     }
   }
@@ -110,12 +113,21 @@ export class Cluster {
 
   private readonly abort = (): void => void this.close();
 
+  private async acknowledge(node: ClusterNode, bytes: number): Promise<void> {
+    node.taken += bytes;
+    if (node.taken - node.acknowledged < this.window / 4) return;
+    node.acknowledged = node.taken;
+    await this.tell({ kind: 'taken', id: node.id, bytes: node.taken });
+  }
+
   private isSettled(): boolean {
     return this.isClosed || this.nodes.every((node) => node.loss !== undefined || !node.isBusy);
   }
 
   private readonly lose = (node: ClusterNode, reason: string): void => {
-    if (!this.isClosed) node.loss ??= reason;
+    if (this.isClosed || node.loss !== undefined) return;
+    node.loss = reason;
+    this.waiting.push({ node });
     this.news.changed();
   };
 
@@ -143,7 +155,7 @@ export class Cluster {
         if (node.isBusy) node.progress = reply.progress ?? node.progress;
         break;
       case 'chunk':
-        if (!this.isClosed) this.waiting.push({ node, piece: { ...piece, header: reply } });
+        if (!this.isClosed) this.waiting.push({ node, chunk: { ...piece, header: reply } });
         break;
       case 'done':
         node.isBusy = false;

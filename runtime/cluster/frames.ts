@@ -40,7 +40,11 @@ export function parseLine<Header>(line: string): Piece<Header> | undefined {
   const [header = '', data = '', end] = start < 0 ? [] : line.slice(start + MARK.length).split('\t');
   if (end !== 'last' && end !== 'more') return undefined;
   try {
-    return { header: JSON.parse(header) as Header, data: Buffer.from(data, 'base64'), isLast: end === 'last' };
+    return {
+      header: JSON.parse(header) as Header,
+      data: Buffer.from(data, 'base64'),
+      isLast: end === 'last',
+    };
   } catch {
     return undefined;
   }

@@ -37,10 +37,9 @@ export interface Inventory {
 }
 
 /** 64-bit numbers are decimal. */
-export interface Settings
-  extends Partial<
-    Pick<NativeRequest, 'threads' | 'eachLink' | 'allInodes' | 'direct' | 'rateLimit' | 'stats' | 'terminal'>
-  > {
+export interface Settings extends Partial<
+  Pick<NativeRequest, 'threads' | 'eachLink' | 'allInodes' | 'direct' | 'rateLimit' | 'stats' | 'terminal'>
+> {
   readonly now: string;
   readonly endOfDay: string;
   readonly mountIds: readonly string[];

@@ -85,18 +85,20 @@ export class Rounds implements AsyncIterable<NativeChunk> {
       this.total = this.summary;
       Object.assign(this.finished, { done: this.total.bytesRead, rounds: index });
       await this.start(round, this.rounds.slice(index + 1));
-      for await (const { node, ...chunk } of this.cluster.chunks()) {
-        if (chunk.stream === 'directories') await this.cluster.tell({ kind: 'exchange' }, chunk.data);
+      yield* this.newLosses(round.nodes);
+      for await (const { node, chunk } of this.cluster.arrivals()) {
+        if (!chunk) yield* this.newLosses([node]);
+        else if (chunk.stream === 'directories') await this.cluster.tell({ kind: 'exchange' }, chunk.data);
         else if (chunk.stream !== 'warning' && chunk.stream !== 'error') yield chunk;
         else yield { ...chunk, data: Buffer.concat([Buffer.from(`${node.name}: `), chunk.data]) };
-        // A failed scan sends its reason first, which may still be waiting.
-        if (chunk.stream !== 'warning' && chunk.stream !== 'error') yield* this.newLosses();
       }
-      yield* this.newLosses();
     }
   }
 
-  private async start({ mode, nodes }: Round<ClusterNode>, later: readonly Round<ClusterNode>[]): Promise<void> {
+  private async start(
+    { mode, nodes }: Round<ClusterNode>,
+    later: readonly Round<ClusterNode>[],
+  ): Promise<void> {
     this.isLast = later.length === 0;
     this.tasks = new Map();
     for (const node of nodes) {
@@ -106,13 +108,15 @@ export class Rounds implements AsyncIterable<NativeChunk> {
       this.tasks.set(node, { devices, quiet: later.some((round) => round.nodes.includes(node)) });
       Object.assign(node, { isBusy: true, summary: undefined, progress: undefined });
     }
-    const tasks = Object.fromEntries([...this.tasks].map(([{ id }, task]) => [id, task]));
+    const present = [...this.tasks].filter(([{ loss }]) => loss === undefined);
+    const tasks = Object.fromEntries(present.map(([{ id }, task]) => [id, task]));
     await this.cluster.tell({ kind: 'run', mode, tasks });
     await this.cluster.tell({ kind: 'keep', ids: later[0]?.nodes.map(({ id }) => id) ?? [] });
   }
 
-  private *newLosses(): Generator<NativeChunk> {
-    for (const node of this.tasks.keys()) {
+  /** A node that has done its part is missed only if a later round needs it. */
+  private *newLosses(nodes: readonly ClusterNode[]): Generator<NativeChunk> {
+    for (const node of nodes) {
       const isDone = !node.isBusy && node.summary?.ending !== 'failed';
       if (node.loss === undefined || isDone || this.lost.has(node)) continue;
       this.lost.add(node);

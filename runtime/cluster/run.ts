@@ -53,7 +53,10 @@ async function ownTargets(table: MountTable): Promise<Device[]> {
 function nothingToScan(nodes: readonly ClusterNode[], { nodes: set, fsname, role }: Checked): InoqError {
   if (!nodes.some(({ inventory }) => inventory)) return new InoqError('device', `no node of ${set} can scan`);
   const others = [...new Set(nodes.flatMap(({ inventory }) => inventory?.otherFileSystems ?? []))];
-  const hint = others.length > 0 ? `there are targets of ${others.join(', ')}` : '"inoq info" on a node lists its targets';
+  const hint =
+    others.length > 0
+      ? `there are targets of ${others.join(', ')}`
+      : '"inoq info" on a node lists its targets';
   return new InoqError('device', `no readable ${role.toUpperCase()} of ${fsname} is on ${set}; ${hint}`);
 }
 
@@ -108,7 +111,10 @@ async function replay(
     mode: 'replay',
   });
   const run = new NativeRun(request, { signal: options.signal, feed: records() });
-  const chunks = { [Symbol.asyncIterator]: () => run[Symbol.asyncIterator](), progress: () => rounds.progress() };
+  const chunks = {
+    [Symbol.asyncIterator]: () => run[Symbol.asyncIterator](),
+    progress: () => rounds.progress(),
+  };
   await session.consume(chunks, options.onChunk);
   return run.summary;
 }
@@ -160,10 +166,10 @@ export async function runOnNodes(
     const total = here ? addSummaries(here, rounds.summary) : rounds.summary;
     const { status, summary } = await session.conclude({
       ...total,
-      ending: options.signal?.aborted ? 'stopped' : total.ending,
+      ending: options.signal?.aborted ? 'stopped' : rounds.hasLosses ? 'failed' : total.ending,
       instructions: total.instructions.slice(0, plan.labels.length),
     });
-    return { status: problems.length > 0 || rounds.hasLosses ? EXIT.incomplete : status, summary };
+    return { status: problems.length > 0 ? EXIT.incomplete : status, summary };
   } finally {
     await cluster.close();
     await session?.close();

@@ -44,5 +44,12 @@ export function addSummaries(a: NativeSummary, b: NativeSummary): NativeSummary 
 /** Of a round before the last, only the work counts, and damage that no later round will meet again. */
 export function preparationOf(summary: NativeSummary, isReadAgain: boolean): NativeSummary {
   const { reads, bytesRead, directoryBlocks, xattrWalks, damaged, damageShown } = summary;
-  return { ...NOTHING, reads, bytesRead, directoryBlocks, xattrWalks, ...(!isReadAgain && { damaged, damageShown }) };
+  return {
+    ...NOTHING,
+    reads,
+    bytesRead,
+    directoryBlocks,
+    xattrWalks,
+    ...(!isReadAgain && { damaged, damageShown }),
+  };
 }
