@@ -18,12 +18,19 @@ export class Find extends InoqCommand {
     `inoq find LABEL=fs-MDT0000 -size +1G -atime +90 -print0`,
     `inoq find --with=/dev/mdt0 /dev/ost3 -print-json path,size`,
     `inoq find --dry-run /dev/mdt0 -name 'core.*' -mtime +30 -delete`,
+    `inoq find --nodes=@mds --fs=scratch -type f -summarize user`,
   ];
 
   static override flags = {
     file: Flags.string({ helpValue: 'FILE', summary: 'Read the expression from FILE; - is stdin.' }),
     explain: Flags.boolean({ summary: 'Print the plan and scan nothing.' }),
     'each-link': Flags.boolean({ summary: 'One record for each name, not for each inode.' }),
+    nodes: Flags.string({ helpValue: 'SET', summary: 'Scan on these servers, through ClusterShell.' }),
+    fs: Flags.string({ helpValue: 'NAME', summary: 'With --nodes: the Lustre file system to scan.' }),
+    role: Flags.option({ options: ['mdt', 'ost'] as const })({
+      helpValue: 'ROLE',
+      summary: 'With --nodes: mdt (the default) or ost.',
+    }),
     ...expressionFlags,
     ...scanFlags,
   };
@@ -36,13 +43,16 @@ export class Find extends InoqCommand {
       this.out(JSON_ATTRIBUTES.map(({ name }) => `${name}\n`).join(''));
       return EXIT.complete;
     }
-    if (operands.length === 0 && !flags.explain) {
+    const { nodes, fs, role } = flags;
+    const cluster = (nodes ?? fs ?? role) === undefined ? undefined : { nodes, fs, role };
+    if (operands.length === 0 && !flags.explain && !cluster) {
       throw new InoqError('usage', 'no device to scan; name one before the expression, or see --help');
     }
     const source = chooseSource(expression, flags.file);
     const scan = scanOptions(flags);
     const options: FindOptions = {
       ...scan,
+      cluster,
       dialect: flags.dialect ?? this.dialect,
       optimize: !flags['no-optimize'],
       request: { ...scan.request, eachLink: flags['each-link'] },

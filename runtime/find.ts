@@ -1,6 +1,7 @@
 // `inoq find`: compile an expression, then run it.
 import { compile, type Compiled, type CompileOptions, type Source } from '../compiler/index.js';
 import { currentTime } from './clock.js';
+import type { ClusterChoice } from './cluster/run.js';
 import { systemHost } from './host.js';
 import { runPlan, type ScanOptions } from './scan/run-plan.js';
 import type { Outcome } from './scan/session.js';
@@ -8,12 +9,15 @@ import type { Streams } from './streams.js';
 
 const LIPE_THREADS = 4;
 
-export interface FindOptions extends ScanOptions, Pick<CompileOptions, 'dialect' | 'optimize'> {}
+export interface FindOptions extends ScanOptions, Pick<CompileOptions, 'dialect' | 'optimize'> {
+  /** Scan on other hosts, instead of on devices of this one. */
+  readonly cluster?: ClusterChoice | undefined;
+}
 
 export const compileHere = (source: Source, { dialect, optimize, request }: FindOptions): Compiled =>
   compile(source, { host: systemHost(request?.now), dialect, optimize });
 
-export function find(
+export async function find(
   devices: readonly string[],
   source: Source,
   streams: Streams,
@@ -25,5 +29,8 @@ export function find(
     threads: options.request?.threads ?? (options.dialect === 'lipe' ? LIPE_THREADS : undefined),
   };
   const fixed = { ...options, request };
-  return runPlan(compileHere(source, fixed), devices, streams, fixed);
+  const compiled = compileHere(source, fixed);
+  if (!options.cluster) return runPlan(compiled, devices, streams, fixed);
+  const { runOnNodes } = await import('./cluster/run.js');
+  return runOnNodes(compiled, devices, options.cluster, streams, fixed);
 }
