@@ -111,8 +111,7 @@ void NameSearch::gatherFrom(Worker& worker, size_t piece) {
   keep(findings);
   if (!saves) return;
   const NameBatch& batch = saved_[piece].emplace(std::move(picker.batch));
-  savingBudget_ -=
-      static_cast<int64_t>(batch.text.capacity() + batch.entries.capacity() * sizeof(NameBatch::Entry));
+  savingBudget_ -= static_cast<int64_t>(batch.bytes());
 }
 
 void NameSearch::gather() {
@@ -140,18 +139,27 @@ void NameSearch::evaluate(Worker& worker, NameBatch& batch) {
   });
 }
 
+NameBatch NameSearch::pickFrom(Worker& worker, size_t piece) {
+  if (auto saved = std::exchange(saved_[piece], std::nullopt)) return std::move(*saved);
+  Picker picker(target_, filtersByName_ ? &worker.interpreter : nullptr);
+  readPiece(target_, pieces_[piece], worker.blocks, [&](const DirectoryRun& directory, Bytes entries) {
+    ext4::forEachEntry(entries,
+                       [&](const DirectoryEntry& entry) { return picker.offer(directory, entry), true; });
+  });
+  return std::move(picker.batch);
+}
+
 void NameSearch::evaluateNamed() {
-  forEachPiece(
-      [this](size_t piece) { return !saved_[piece]; },
-      [this](Worker& worker, size_t piece) {
-        if (auto batch = std::exchange(saved_[piece], std::nullopt)) return evaluate(worker, *batch);
-        Picker picker(target_, filtersByName_ ? &worker.interpreter : nullptr);
-        readPiece(target_, pieces_[piece], worker.blocks, [&](const DirectoryRun& directory, Bytes entries) {
-          ext4::forEachEntry(
-              entries, [&](const DirectoryEntry& entry) { return picker.offer(directory, entry), true; });
-        });
-        evaluate(worker, picker.batch);
-      });
+  ScatteredNames scattered;
+  const auto drain = [&](Worker& worker, bool onlyIfFull) {
+    while (auto part = scattered.release(onlyIfFull)) evaluate(worker, *part);
+  };
+  forEachPiece([this](size_t piece) { return !saved_[piece]; },
+               [&](Worker& worker, size_t piece) {
+                 NameBatch batch = pickFrom(worker, piece);
+                 scattered.absorb(batch) ? drain(worker, true) : evaluate(worker, batch);
+               });
+  crew_.run(scattered.size(), [&](Worker& worker) { drain(worker, false); });
 }
 
 }  // namespace inoq

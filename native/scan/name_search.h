@@ -3,31 +3,9 @@
 
 #include "scan/crew.h"
 #include "scan/directory_reader.h"
+#include "scan/name_batch.h"
 
 namespace inoq {
-
-// Names for inodes, with their text in one block.
-struct NameBatch {
-  struct Entry {
-    uint32_t inode;
-    uint32_t start;
-    uint8_t length;
-    const DirectoryRun* directory;
-  };
-
-  void add(const DirectoryRun& directory, uint32_t inode, std::string_view name) {
-    entries.push_back(
-        {inode, static_cast<uint32_t>(text.size()), static_cast<uint8_t>(name.size()), &directory});
-    text.append(name);
-  }
-  Link linkOf(const Entry& entry) const {
-    return {entry.directory->fid, std::string_view(text).substr(entry.start, entry.length),
-            entry.directory->encryptsNames ? cause::kEncrypted : Cause{0}};
-  }
-
-  std::vector<Entry> entries;
-  std::string text;
-};
 
 // Searches the directories of one target, whose blocks have been noted.
 class NameSearch {
@@ -45,6 +23,7 @@ class NameSearch {
   void forEachPiece(FunctionRef<bool(size_t)> needsReading, FunctionRef<void(Worker&, size_t)> handle);
   void gatherFrom(Worker& worker, size_t piece);
   void keep(const Findings& findings);
+  NameBatch pickFrom(Worker& worker, size_t piece);
   void evaluate(Worker& worker, NameBatch& batch);
 
   Crew& crew_;

@@ -1,0 +1,44 @@
+#include "scan/name_batch.h"
+
+#include <unordered_map>
+
+namespace inoq {
+namespace {
+
+constexpr uint32_t kInodesPerPart = 4096;
+constexpr size_t kBudget = size_t{64} << 20;
+
+}  // namespace
+
+bool ScatteredNames::absorb(const NameBatch& batch) {
+  constexpr size_t kFewest = 1024;
+  constexpr size_t kSparse = 16;
+  if (batch.entries.size() < kFewest) return false;
+  std::unordered_map<uint32_t, NameBatch*> touched;
+  for (const NameBatch::Entry& entry : batch.entries) touched.try_emplace(entry.inode / kInodesPerPart);
+  if (touched.size() * kInodesPerPart <= batch.entries.size() * kSparse) return false;
+
+  const std::lock_guard lock(mutex_);
+  for (auto& [number, part] : touched) {
+    const auto [entry, isNew] = parts_.try_emplace(number);
+    part = &entry->second;
+    if (!isNew) bytes_ -= part->bytes();
+  }
+  for (const NameBatch::Entry& entry : batch.entries) {
+    touched[entry.inode / kInodesPerPart]->add(*entry.directory, entry.inode, batch.linkOf(entry).name);
+  }
+  for (const auto& [number, part] : touched) bytes_ += part->bytes();
+  return true;
+}
+
+std::optional<NameBatch> ScatteredNames::release(bool onlyIfFull) {
+  const std::lock_guard lock(mutex_);
+  if (parts_.empty() || (onlyIfFull && bytes_ <= kBudget)) return std::nullopt;
+  const auto next = parts_.lower_bound(nextPart_);
+  auto part = parts_.extract(next != parts_.end() ? next : parts_.begin());
+  nextPart_ = part.key() + 1;
+  bytes_ -= part.mapped().bytes();
+  return std::move(part.mapped());
+}
+
+}  // namespace inoq
