@@ -31,9 +31,12 @@ export function savePlan({ plan: { program, ...metadata }, source, recipe, answe
   return file;
 }
 
-function recompile({ words, recipe, answers }: Manifest): Plan {
+const planOf = ({ words, recipe, answers }: Manifest): Plan =>
+  build(sourceFromWords(words), recipe, replaying(answers)).plan;
+
+function recompile(manifest: Manifest): Plan {
   try {
-    return build(sourceFromWords(words), recipe, replaying(answers)).plan;
+    return planOf(manifest);
   } catch (error) {
     if (!(error instanceof ExpressionError)) throw error;
     throw new PlanError(
@@ -42,8 +45,8 @@ function recompile({ words, recipe, answers }: Manifest): Plan {
   }
 }
 
-/** Throws a PlanError. */
-export function loadPlan(bytes: Uint8Array): Plan {
+/** With `emit`, that takes the place of the default action, as in `compile`. Throws a PlanError. */
+export function loadPlan(bytes: Uint8Array, emit?: readonly string[]): Plan {
   const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const damaged = (how: string): PlanError =>
     new PlanError(`the plan is damaged (${how}); save it again with inoq explain --output`);
@@ -64,6 +67,7 @@ export function loadPlan(bytes: Uint8Array): Plan {
     throw damaged('its checksum is wrong');
   const manifest = readManifest(file.toString('utf8', programEnd));
   if (!manifest) throw damaged('its description cannot be read');
+  if (emit) return planOf({ ...manifest, recipe: { ...manifest.recipe, emit } });
   const program = new Uint8Array(file.subarray(PROGRAM_AT, programEnd));
   return isCurrentProgram(program) ? { program, ...manifest.metadata } : recompile(manifest);
 }

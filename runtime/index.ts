@@ -1,1 +1,12 @@
+// The package's library. Everything here is a promise to its users.
+export { type Explanation, fromBytes, toBytes } from '../compiler/index.js';
 export { type ErrorCode, InoqError } from './errors.js';
+export { compile, explain } from './library/compile.js';
+export { type Fid, formatFid, parseFid } from './library/fid.js';
+export { fnmatch, type FnmatchOptions } from './library/fnmatch.js';
+export { toJson } from './library/json.js';
+export type { CompileOptions, Plan, ScanOptions } from './library/options.js';
+export type { Attr, Attributes, Batch, FileRecord, ScannedDevice } from './library/records.js';
+export type { Summary } from './library/run.js';
+export { type Scan, scan } from './library/scan.js';
+export type { Invocation, Policy, PolicyContext } from './script/module-types.js';

@@ -1,0 +1,136 @@
+// The options of the library's functions, and their checks: callers in JavaScript have no compiler to tell them.
+import { inspect } from 'node:util';
+import { closest, distance } from 'fastest-levenshtein';
+import { parseNow } from '../clock.js';
+import { InoqError } from '../errors.js';
+import { MAX_THREADS } from '../quantities.js';
+import type { Attr } from './records.js';
+
+/** Text with shell-like quoting, as in an expression file; or the words of a command line. */
+export type Expression = string | readonly string[];
+
+/** A Date, epoch seconds, or text as for --now. */
+export type Clock = Date | number | string;
+
+/** A compiled expression. User names and reference files are looked up already; ages stay relative. */
+export interface Plan {
+  /** Each as the commands print it. */
+  readonly warnings: readonly string[];
+  /** The file that `inoq explain --output` writes. */
+  save(): Uint8Array;
+}
+
+export interface CompileOptions {
+  /** The clock for relative dates, such as `-newermt yesterday`. */
+  readonly now?: Clock | undefined;
+  readonly dialect?: 'inoq' | 'lipe' | undefined;
+  /** True by default. */
+  readonly optimize?: boolean | undefined;
+}
+
+export interface ScanOptions<Asked extends Attr = Attr> {
+  /** Selects the files, natively: an expression, a plan, or the bytes of a saved plan. By default, all. */
+  readonly where?: Expression | Plan | Uint8Array | undefined;
+  /** What each record holds. By default, `['path']`. */
+  readonly attrs?: readonly Asked[] | undefined;
+  /** Stops the scan; the loop then throws an `aborted` error. */
+  readonly signal?: AbortSignal | undefined;
+  /** Sibling targets to consult without listing them. */
+  readonly with?: readonly string[] | undefined;
+  readonly clientMount?: string | undefined;
+  readonly threads?: number | undefined;
+  readonly now?: Clock | undefined;
+  readonly eachLink?: boolean | undefined;
+  readonly allInodes?: boolean | undefined;
+  readonly allowUnknown?: boolean | undefined;
+  readonly dryRun?: boolean | undefined;
+  readonly direct?: boolean | undefined;
+  /** Bytes a second. */
+  readonly rateLimit?: number | undefined;
+  /** Takes what actions in `where` print, in place of standard output. The scan waits for a promise. */
+  readonly onOutput?: ((data: Buffer) => void | Promise<void>) | undefined;
+  /** Takes each message that the commands would print. By default, warnings become process warnings. */
+  readonly onMessage?: ((message: string) => void) | undefined;
+}
+
+type Rule = readonly [expected: string, accepts: (value: unknown) => boolean];
+
+const isString = (value: unknown): value is string => typeof value === 'string';
+const isStrings = (value: unknown): boolean => Array.isArray(value) && Array.from(value).every(isString);
+const isPath = (value: unknown): boolean => isString(value) && !value.includes('\0');
+const isPaths = (value: unknown): boolean => Array.isArray(value) && Array.from(value).every(isPath);
+const isExpression = (value: unknown): boolean => isString(value) || isStrings(value);
+const isPlan = (value: unknown): boolean =>
+  value instanceof Uint8Array || typeof (value as Partial<Plan> | null)?.save === 'function';
+
+const wholeNumber = (expected: string, most: number): Rule => [
+  expected,
+  (value) => typeof value === 'number' && Number.isInteger(value) && value >= 1 && value <= most,
+];
+
+export const TEXT: Rule = ['a string without NUL', isPath];
+export const BOOLEAN: Rule = ['true or false', (value) => typeof value === 'boolean'];
+export const FUNCTION: Rule = ['a function', (value) => typeof value === 'function'];
+const CLOCK: Rule = [
+  'a Date, epoch seconds or ISO 8601',
+  (value) => isString(value) || Number.isFinite(value instanceof Date ? value.getTime() : value),
+];
+
+export const EXPRESSION: Rule = ['a string or an array of words', isExpression];
+export const DEVICES: Rule = ['a path or an array of paths', (value) => isPath(value) || isPaths(value)];
+
+export const COMPILE_RULES: Record<keyof CompileOptions, Rule> = {
+  now: CLOCK,
+  dialect: ['"inoq" or "lipe"', (value) => value === 'inoq' || value === 'lipe'],
+  optimize: BOOLEAN,
+};
+
+export const SCAN_RULES: Record<keyof ScanOptions, Rule> = {
+  where: ['a string, an array of words or a plan', (value) => isExpression(value) || isPlan(value)],
+  attrs: ['an array of attribute names', isStrings],
+  signal: ['an AbortSignal', (value) => value instanceof AbortSignal],
+  with: ['an array of paths', isPaths],
+  clientMount: ['a path', isPath],
+  threads: wholeNumber(`a whole number from 1 to ${MAX_THREADS}`, MAX_THREADS),
+  now: CLOCK,
+  eachLink: BOOLEAN,
+  allInodes: BOOLEAN,
+  allowUnknown: BOOLEAN,
+  dryRun: BOOLEAN,
+  direct: BOOLEAN,
+  rateLimit: wholeNumber('a whole number of bytes a second', Number.MAX_SAFE_INTEGER),
+  onOutput: FUNCTION,
+  onMessage: FUNCTION,
+};
+
+export function check(name: string, value: unknown, [expected, accepts]: Rule): void {
+  if (accepts(value)) return;
+  const shown = inspect(value, { depth: 0, maxArrayLength: 5, maxStringLength: 60, breakLength: Infinity });
+  throw new InoqError('usage', `${name} must be ${expected}, not ${shown}`);
+}
+
+/** A misspelt option is an error: a lost `dryRun` or `where` could cost files. */
+export function checkOptions(options: unknown, rules: Readonly<Record<string, Rule>>): void {
+  check('the options', options, [
+    'an object',
+    (value) => typeof value === 'object' && value !== null && !Array.isArray(value) && !isPlan(value),
+  ]);
+  for (const [name, value] of Object.entries(options as object)) {
+    const rule = Object.hasOwn(rules, name) ? rules[name] : undefined;
+    if (!rule) {
+      const nearest = closest(name, Object.keys(rules));
+      const hint =
+        distance(name, nearest) <= 2
+          ? `did you mean ${nearest}?`
+          : `the options are ${Object.keys(rules).join(', ')}`;
+      throw new InoqError('usage', `unknown option "${name}"; ${hint}`);
+    }
+    if (value !== undefined) check(name, value, rule);
+  }
+}
+
+export function nanosecondsOf(now: Clock | undefined): bigint | undefined {
+  if (now === undefined) return undefined;
+  if (now instanceof Date) return parseNow((now.getTime() / 1000).toFixed(3));
+  return parseNow(typeof now === 'number' ? now.toFixed(6) : now);
+}
