@@ -10,7 +10,8 @@ const MAX_PLAN_BYTES = 256 * 2 ** 20;
 export function readPlanFile(file: string): Plan {
   const name = file === '-' ? 'standard input' : file;
   const bytes = readInput(file, MAX_PLAN_BYTES);
-  if (bytes.length > MAX_PLAN_BYTES) throw new InoqError('plan', `${name}: it is too large to be a saved plan`);
+  if (bytes.length > MAX_PLAN_BYTES)
+    throw new InoqError('plan', `${name}: it is too large to be a saved plan`);
   try {
     return loadPlan(bytes);
   } catch (cause) {

@@ -1,0 +1,32 @@
+// Imports a user's script. It stays out of the bundle, which runs without Node's ES module loader.
+// The hooks give the script this installation as 'inoq', and let its source come from a pipe.
+const nodeModule = require('node:module');
+const { pathToFileURL } = require('node:url');
+
+const library = pathToFileURL(`${__dirname}/../dist/index.js`).href;
+let script;
+
+exports.initialize = (data) => {
+  script = data;
+};
+
+exports.resolve = (specifier, context, next) => {
+  if (specifier === 'inoq') return { url: library, shortCircuit: true };
+  return specifier === script.url ? { url: specifier, shortCircuit: true } : next(specifier, context);
+};
+
+exports.load = (url, context, next) =>
+  url === script.url && script.source !== undefined
+    ? { format: 'module', source: script.source, shortCircuit: true }
+    : next(url, context);
+
+// With a source, it is an ES module that seems to lie at the URL. Without one, Node reads the file.
+exports.importScript = (url, source) => {
+  if (nodeModule.registerHooks) {
+    exports.initialize({ url, source });
+    nodeModule.registerHooks({ resolve: exports.resolve, load: exports.load });
+  } else {
+    nodeModule.register(pathToFileURL(__filename), { data: { url, source } });
+  }
+  return import(url);
+};

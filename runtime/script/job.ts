@@ -1,0 +1,58 @@
+// What scripts, the REPL and the ready-made policies share: the options, and checked devices.
+import { JSON_ATTRIBUTES } from '../../compiler/index.js';
+import { InoqError } from '../errors.js';
+import { factsOf, surveyDevices } from '../library/devices.js';
+import type { Attr, ScannedDevice } from '../library/records.js';
+import { guardStreams } from '../scan/outputs.js';
+import type { ScanOptions } from '../scan/run-plan.js';
+import type { Streams } from '../streams.js';
+import type { Invocation } from './module-types.js';
+
+/** The command line of `inoq scan`. */
+export interface Job {
+  readonly deviceNames: readonly string[];
+  readonly requiredAttrs: string | undefined;
+  readonly options: ScanOptions;
+  readonly streams: Streams;
+}
+
+function parseRequiredAttrs(list: string): Attr[] {
+  return list.split(',').map((item) => {
+    const name = item.trim().replaceAll('-', '_');
+    if (JSON_ATTRIBUTES.some((attribute) => attribute.name === name)) return name as Attr;
+    const advice = /^\d/.test(name)
+      ? 'give names, not a mask; --all-inodes also lists inodes that users do not see'
+      : '--list-json-attrs lists them';
+    throw new InoqError('usage', `--required-attrs: "${item}" is not an attribute; ${advice}`);
+  });
+}
+
+function secondsText(nanoseconds: bigint): string {
+  const digits = String(nanoseconds < 0n ? -nanoseconds : nanoseconds).padStart(10, '0');
+  return `${nanoseconds < 0n ? '-' : ''}${digits.slice(0, -9)}.${digits.slice(-9)}`;
+}
+
+export function invocationOf({ deviceNames, requiredAttrs, options }: Job): Invocation {
+  const {
+    clientMount,
+    allowUnknown,
+    request: { threads, now, allInodes, dryRun, direct, rateLimit } = {},
+  } = options;
+  const given = Object.entries({
+    ...{ with: options.with, clientMount, allowUnknown, threads, allInodes, dryRun, direct, rateLimit },
+    now: now === undefined ? undefined : secondsText(now),
+  }).filter(([, value]) => value !== undefined && value !== false);
+  return {
+    devices: deviceNames,
+    options: Object.fromEntries(given),
+    requiredAttrs: requiredAttrs === undefined ? [] : parseRequiredAttrs(requiredAttrs),
+    debug: options.debug === true,
+  };
+}
+
+/** Comes before any code of the user's runs, since that may print. */
+export async function acceptDevices({ deviceNames, options, streams }: Job): Promise<ScannedDevice[]> {
+  const devices = deviceNames.length > 0 ? await surveyDevices(deviceNames, options) : [];
+  guardStreams(streams, devices);
+  return factsOf(devices);
+}

@@ -1,0 +1,84 @@
+// Reads and imports the module that --script names.
+import { createRequire, register } from 'node:module';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { packageRoot } from '../addon.js';
+import { canonicalPath } from '../devices/device.js';
+import { statIfPresent } from '../devices/storage.js';
+import { InoqError } from '../errors.js';
+import { readInput } from '../expression.js';
+
+export type Exports = Readonly<Record<string, unknown>>;
+
+export interface Script {
+  /** For messages. */
+  readonly name: string;
+  readonly url: string;
+  readonly text: string;
+}
+
+const MAX_SCRIPT_BYTES = 16 * 2 ** 20;
+const TYPESCRIPT = /\.[cm]?ts$/;
+/** Node picks the format of these itself. Any other script is an ES module. */
+const READ_BY_NODE = /\.(cjs|[cm]?ts)$/;
+/** Only asked of a script that has failed to load as JavaScript. */
+const SCHEME_FORM =
+  /^\s*(\((define[\w*-]*|use-modules|lambda|let\*?|(lipe|print)-[\w-]+|for-each|display|format|begin|load)[\s)(]|!#$)/m;
+
+const schemeRefusal = (name: string): InoqError =>
+  new InoqError(
+    'script',
+    `${name} is a Scheme script, and inoq runs JavaScript. The table "From lipe_scan3" in ${join(packageRoot(), 'docs/scripting.md')} gives the counterpart of each procedure`,
+  );
+
+export function readScript(file: string): Script {
+  const isStandardInput = file === '-' || file === '/dev/stdin';
+  const name = isStandardInput ? 'standard input' : file;
+  const bytes = readInput(file, MAX_SCRIPT_BYTES);
+  if (bytes.includes(0))
+    throw new InoqError('script', `${name} holds NUL bytes, so it is no script in UTF-8`);
+  if (bytes.length > MAX_SCRIPT_BYTES)
+    throw new InoqError('script', `${name} is larger than the limit of 16 MiB`);
+  if (/\.(scm|ss|guile)$/.test(file)) throw schemeRefusal(name);
+  if (TYPESCRIPT.test(file) && !Reflect.get(process.features, 'typescript')) {
+    throw new InoqError(
+      'script',
+      `${name} is TypeScript, which Node ${process.versions.node} cannot run; compile it first, or use Node 22.18 or later`,
+    );
+  }
+  // The relative imports of a script from a pipe start at the working directory.
+  const path = !isStandardInput && statIfPresent(file)?.isFile() ? canonicalPath(file) : resolve('[stdin]');
+  return { name, url: pathToFileURL(path).href, text: bytes.toString() };
+}
+
+/** Node's SyntaxError for a module has no position, but its own check prints one. */
+async function syntaxProblem({ name, text }: Script): Promise<string | undefined> {
+  const { spawnSync } = await import('node:child_process');
+  const { stderr } = spawnSync(process.execPath, ['--input-type=module', '--check'], {
+    input: text,
+    encoding: 'utf8',
+  });
+  const [, line, excerpt = '', reason = ''] =
+    /^\[stdin\]:(\d+)\n(.*\n.*)\n+(SyntaxError.*)/m.exec(stderr) ?? [];
+  return line && `${name}:${line}: ${reason}\n${excerpt}`;
+}
+
+export async function importScript(script: Script): Promise<Exports> {
+  if (!(register as unknown)) throw new InoqError('script', '--script needs Node 20.6 or later');
+  const loader = createRequire(join(packageRoot(), 'package.json'))('./bin/script-loader.cjs') as {
+    importScript(url: string, source: string | undefined): Promise<Exports>;
+  };
+  const source = READ_BY_NODE.test(script.url) ? undefined : script.text;
+  try {
+    const exports = await loader.importScript(script.url, source);
+    const { default: whole } = exports;
+    return script.url.endsWith('.cjs') && typeof whole === 'object' ? { ...whole } : exports;
+  } catch (error) {
+    // `(print-file-fid)` is a valid subtraction.
+    const isForeign = error instanceof SyntaxError || error instanceof ReferenceError;
+    if (isForeign && SCHEME_FORM.test(script.text)) throw schemeRefusal(script.name);
+    if (!(error instanceof SyntaxError) || source === undefined) throw error;
+    const problem = await syntaxProblem(script);
+    throw problem === undefined ? error : new InoqError('script', problem, { cause: error });
+  }
+}
