@@ -39,6 +39,10 @@ export const scanFlags = {
   'all-inodes': Flags.boolean({ summary: 'Also list internal inodes and ownerless objects.' }),
   now,
   'allow-unknown': Flags.boolean({ summary: 'Do not fail because of undecided files.' }),
+  'report-format': Flags.option({ options: ['table', 'json', 'csv'] as const })({
+    helpValue: 'NAME',
+    summary: 'How reports look: table, json or csv.',
+  }),
   'dry-run': Flags.boolean({ summary: 'Print what -delete and -exec would do.' }),
   direct: Flags.boolean({ summary: 'Read with O_DIRECT.' }),
   'rate-limit': quantity('BYTES', 'Read at most this much a second, such as 200M.', parseRate),
@@ -53,6 +57,7 @@ export const scanOptions = (flags: Interfaces.InferredFlags<typeof scanFlags>): 
   with: flags.with,
   clientMount: flags['client-mount'],
   allowUnknown: flags['allow-unknown'],
+  reportFormat: flags['report-format'],
   stats: flags.stats,
   progress: flags.progress,
   debug: flags.debug,

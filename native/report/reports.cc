@@ -1,9 +1,17 @@
 #include "report/reports.h"
 
+#include "report/report.h"
+
 namespace inoq {
 
-std::unique_ptr<SharedAction> makeReport(Session& /*session*/, uint32_t /*index*/) {
-  throw Failure("usage", "this action is not available yet");
+std::unique_ptr<SharedAction> makeReport(Session& session, uint32_t index) {
+  const Operation& operation = session.program[index].operation;
+  switch (operation.op) {
+    case Op::kCount: return report::makeCount(session, operation);
+    case Op::kSummarize: return report::makeSummarize(session, operation);
+    case Op::kTop: return report::makeTop(session, operation);
+    default: return report::makeNcdu(session, operation);
+  }
 }
 
 }  // namespace inoq

@@ -3,13 +3,14 @@ import type { Plan } from '../../compiler/index.js';
 import type { NativeChunk, NativeSummary } from '../addon-types.js';
 import type { Device } from '../devices/device.js';
 import { InoqError } from '../errors.js';
+import type { ReportCollector, ReportOptions } from '../reports/collector.js';
 import { isTerminal, printable, say, sendError, type Sink, type Streams } from '../streams.js';
 import type { Progress } from './native-run.js';
 import { Outputs } from './outputs.js';
 import { ProgressBar } from './progress.js';
 import { EXIT, judge } from './verdict.js';
 
-export interface SessionOptions {
+export interface SessionOptions extends ReportOptions {
   readonly allowUnknown?: boolean | undefined;
   readonly stats?: boolean | undefined;
   /** By default, shown on a terminal. */
@@ -21,7 +22,7 @@ export interface Outcome {
   readonly summary: NativeSummary;
 }
 
-/** Gets the chunks that a session does not handle itself: all but `output`, `warning` and `error`. */
+/** Gets the chunks that a session does not handle itself: all but `output`, `warning`, `error` and `report`. */
 export type ChunkHandler = (chunk: NativeChunk) => void | Promise<void>;
 
 const NEWLINE = 10;
@@ -39,6 +40,7 @@ export class Session {
     private readonly bar: ProgressBar | undefined,
     /** Whether standard output shares the screen with the bar, and so must pass through this thread. */
     readonly sharesTerminal: boolean,
+    private readonly reports: ReportCollector | undefined,
   ) {}
 
   /** Creates the plan's files. Call `close` afterwards, whatever happens. */
@@ -54,12 +56,16 @@ export class Session {
     const showsBar = options.progress ?? (onTerminal && !runsCommands);
     const shares = showsBar && onTerminal && !runsCommands && (await isTerminal(streams.stdout));
     const bar = showsBar ? new ProgressBar(streams.stderr, onTerminal) : undefined;
+    const reports =
+      plan.reports.length > 0
+        ? new (await import('../reports/collector.js')).ReportCollector(plan, options)
+        : undefined;
     const outputs = Outputs.open(plan.outputs, streams, devices);
     await outputs.writeHeaders().catch((error: unknown) => {
       outputs.close();
       throw error;
     });
-    return new Session(plan, streams, options, outputs, bar, shares);
+    return new Session(plan, streams, options, outputs, bar, shares, reports);
   }
 
   /** For the native request. */
@@ -80,6 +86,7 @@ export class Session {
         if (chunk.stream === 'output') await this.write(chunk.index, chunk.data);
         else if (chunk.stream === 'error') await this.say(chunk.data.toString());
         else if (chunk.stream === 'warning') await this.say(`warning: ${chunk.data.toString()}`);
+        else if (chunk.stream === 'report') await this.collect(chunk);
         else await other?.(chunk);
         if (this.ending) break;
       }
@@ -100,13 +107,15 @@ export class Session {
   }
 
   async close(): Promise<void> {
+    this.reports?.close();
     for (const failure of this.outputs.close()) await this.fail(failure);
   }
 
-  /** Closes the outputs, and prints the closing messages and --stats. */
+  /** Prints the reports, closes the outputs, and prints the closing messages and --stats. */
   async conclude(native: NativeSummary): Promise<Outcome> {
+    const fidPaths = native.fidPaths + (await this.printReports(native));
     await this.close();
-    const summary = { ...native, ending: this.ending ?? native.ending };
+    const summary = { ...native, fidPaths, ending: this.ending ?? native.ending };
     const { messages, status } = judge(summary, this.options.allowUnknown);
     for (const message of messages) await this.say(message);
     if (this.options.stats) {
@@ -117,16 +126,39 @@ export class Session {
     return { status: native.ending === 'failed' ? EXIT.incomplete : status, summary };
   }
 
-  private async guarded(write: () => Promise<boolean>): Promise<void> {
+  private async collect(chunk: NativeChunk): Promise<void> {
     try {
-      if (!this.ending && !(await write())) this.ending = 'closed';
+      this.reports?.add(chunk);
     } catch (error) {
-      if (!(error instanceof InoqError)) throw error;
       await this.fail(error);
     }
   }
 
-  private async fail(error: InoqError): Promise<void> {
+  /** Returns how many paths they hold in the .lustre/fid form. */
+  private async printReports(native: NativeSummary): Promise<number> {
+    try {
+      const remarks = await this.reports?.print(this.outputs, {
+        ...native,
+        ending: this.ending ?? native.ending,
+      });
+      for (const message of remarks?.messages ?? []) await this.say(message);
+      return remarks?.fidPaths ?? 0;
+    } catch (error) {
+      await this.fail(error);
+      return 0;
+    }
+  }
+
+  private async guarded(write: () => Promise<boolean>): Promise<void> {
+    try {
+      if (!this.ending && !(await write())) this.ending = 'closed';
+    } catch (error) {
+      await this.fail(error);
+    }
+  }
+
+  private async fail(error: unknown): Promise<void> {
+    if (!(error instanceof InoqError)) throw error;
     this.ending = 'failed';
     await this.say(error.message);
   }

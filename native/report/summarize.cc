@@ -1,0 +1,91 @@
+// -summarize. An entry's key is the group's values. Its body, like the totals: count, size, blocks, and the
+// files of unknown size.
+#include <algorithm>
+
+#include "report/group_table.h"
+#include "report/report.h"
+
+namespace inoq::report {
+namespace {
+
+class alignas(64) Grouper final : public Action {
+ public:
+  Grouper(Report& report, const std::vector<Operation>& parts)
+      : report_(report), codes_(parts.size()), groups_(parts.size()) {
+    for (const Operation& part : parts)
+      keys_.emplace_back(part, static_cast<uint8_t>(keys_.size()), report.settings());
+    // Buckets go last, so that the groups of one histogram sort side by side.
+    std::ranges::stable_partition(keys_, [](const Key& key) { return key.bucketCount() == 0; });
+    // A histogram shows its gaps.
+    for (Code bucket = 0; keys_.size() == 1 && bucket < keys_[0].bucketCount(); ++bucket) groups_[&bucket];
+  }
+
+  Verdict run(Record& record) override {
+    if (report_.isRepeat(record)) return Verdict::kTrue;
+    const Fact<uint64_t>& size = record.size();
+    const Fact<uint64_t>& blocks = record.blocks();
+    all_.add(size, blocks);
+    addToGroups(record, 0, size, blocks);
+    return Verdict::kTrue;
+  }
+
+  void finish() override {
+    Run run;
+    Buffer key;
+    Buffer body;
+    for (size_t group = 0; group < groups_.size() && report_.isWanted(); ++group) {
+      key.clear();
+      body.clear();
+      for (size_t at = 0; at < keys_.size(); ++at) keys_[at].encode(groups_.codesAt(group)[at], key);
+      const Totals& totals = groups_.totalsAt(group);
+      for (const Sum sum : {Sum{totals.count}, totals.size, totals.blocks, Sum{totals.unknownSize}})
+        appendWord(body, sum);
+      run.add(key.view(), body.view());
+      if (run.isFull()) report_.send(run);
+    }
+    report_.send(run);
+    report_.sendTotals({all_.count, all_.size, all_.blocks, all_.unknownSize});
+  }
+
+ private:
+  // The codes before `first` are set.
+  void addToGroups(Record& record, size_t first, const Fact<uint64_t>& size, const Fact<uint64_t>& blocks) {
+    for (size_t at = first; at < codes_.size(); ++at) {
+      if (keys_[at].hasManyValues()) {
+        for (const Code code : keys_[at].codesOf(record)) {
+          codes_[at] = code;
+          addToGroups(record, at + 1, size, blocks);
+        }
+        return;
+      }
+      codes_[at] = keys_[at].codeOf(record);
+    }
+    groups_[codes_.data()].add(size, blocks);
+  }
+
+  Report& report_;
+  std::vector<Key> keys_;
+  std::vector<Code> codes_;
+  GroupTable groups_;
+  Totals all_;
+};
+
+class Summarize final : public Report {
+ public:
+  Summarize(Session& session, const Operation& operation)
+      : Report(session, operation), parts_(operation.parts) {}
+  std::unique_ptr<Action> forThread(Interpreter&) override {
+    return std::make_unique<Grouper>(*this, parts_);
+  }
+
+ private:
+  const std::vector<Operation>& parts_;
+};
+
+}  // namespace
+
+std::unique_ptr<SharedAction> makeSummarize(Session& session, const Operation& operation) {
+  return std::make_unique<Summarize>(session, operation);
+}
+
+}  // namespace inoq::report

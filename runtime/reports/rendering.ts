@@ -1,0 +1,37 @@
+// What a report is rendered with, and into.
+import { callAddon } from '../addon.js';
+import { fromBytes } from '../../compiler/index.js';
+
+export type ReportFormat = 'table' | 'json' | 'csv';
+
+/** The text of a report, made as it is asked for. Long work yields empty pieces, so that a signal is noticed. */
+export type Pieces = Generator<string, void>;
+
+export interface Style {
+  readonly format: ReportFormat;
+  /** The columns of the terminal that it goes to, if it does. */
+  readonly columns: number | undefined;
+  readonly colour: boolean;
+  readonly unicode: boolean;
+  /** Lines to put below a table. */
+  readonly notes: readonly string[];
+}
+
+/** What rendering has found that belongs on standard error. */
+export interface Remarks {
+  readonly messages: string[];
+  fidPaths: number;
+}
+
+/** Looks up each ID once, on this host. An ID without a name stands for itself, as in ls. */
+export function accountNames(kind: 'userName' | 'groupName'): (id: bigint) => string {
+  const names = new Map<bigint, string>();
+  return (id) => {
+    let name = names.get(id);
+    if (name === undefined) {
+      const bytes = callAddon((addon) => addon[kind](Number(id)));
+      names.set(id, (name = bytes ? fromBytes(bytes) : String(id)));
+    }
+    return name;
+  };
+}

@@ -1,0 +1,112 @@
+// Renders -top.
+import type { Report } from '../../compiler/index.js';
+import { counted } from '../quantities.js';
+import { BLOCK_SIZE, mapped, textOf, totalsOf, wordsOf } from './entries.js';
+import { renderRecords } from './records.js';
+import { accountNames, type Pieces, type Remarks, type Style } from './rendering.js';
+import type { Runs } from './runs.js';
+import { type Column, renderTable, shareCell, sizeCell, type Table } from './table.js';
+
+type Top = Extract<Report, { kind: 'top' }>;
+
+interface File {
+  readonly path: string;
+  readonly size: bigint | null;
+  readonly blocks: bigint | null;
+  readonly mtime: bigint | null;
+  readonly uid: bigint;
+  readonly isFidPath: boolean;
+}
+
+const RANK_SIZE = 16;
+const FIELDS = ['path', 'size', 'blocks', 'mtime', 'uid'] as const;
+const USER: Column = { title: 'USER', kind: 'name', optional: true };
+const PATH: Column = { title: 'PATH', kind: 'name' };
+
+function* best(partial: Runs, count: number): Generator<File> {
+  let left = count;
+  for (const { key, body } of partial) {
+    if (key === '') continue;
+    if (left-- === 0) return;
+    const [size = null, blocks = null, mtime = null, uid, isFidPath] = wordsOf(body);
+    const path = textOf(key.slice(RANK_SIZE, key.indexOf('\0', RANK_SIZE)));
+    yield { path, size, blocks, mtime, uid: uid ?? 0n, isFidPath: isFidPath === 1n };
+  }
+}
+
+function localTime(seconds: bigint | null): string {
+  if (seconds === null) return '?';
+  const time = new Date(Number(seconds) * 1000);
+  const shifted = new Date(time.getTime() - time.getTimezoneOffset() * 60_000);
+  // Only a damaged time is out of a Date's range.
+  return Number.isNaN(shifted.getTime())
+    ? `@${seconds}`
+    : shifted.toISOString().slice(0, -5).replace('T', ' ');
+}
+
+function timeTable(by: Top['by'], files: () => Iterable<File>): Table {
+  const userOf = accountNames('userName');
+  return {
+    columns: [{ title: by.toUpperCase(), kind: 'figure' }, { title: 'SIZE', kind: 'figure' }, USER, PATH],
+    rows: () =>
+      mapped(files(), ({ mtime, size, uid, path }) => ({
+        cells: [localTime(mtime), sizeCell(size), userOf(uid), path],
+      })),
+    total: undefined,
+    notes: [],
+  };
+}
+
+interface Amount {
+  readonly files: number;
+  readonly sum: bigint;
+}
+
+function spaceTable(
+  by: 'size' | 'blocks',
+  files: () => Iterable<File>,
+  listed: Amount,
+  whole: bigint,
+): Table {
+  const userOf = accountNames('userName');
+  const figures = (amount: bigint): string[] => [
+    sizeCell(by === 'size' ? amount : amount * BLOCK_SIZE),
+    shareCell(amount, whole),
+  ];
+  return {
+    columns: [
+      { title: by === 'size' ? 'SIZE' : 'ON DISK', kind: 'figure' },
+      { title: 'SHARE', kind: 'figure' },
+      USER,
+      PATH,
+    ],
+    rows: () =>
+      mapped(files(), (file) => ({
+        cells: [...figures(file[by] ?? 0n), userOf(file.uid), file.path],
+        weight: Number(file[by]),
+      })),
+    total: [...figures(listed.sum), '', `total of ${counted(listed.files, 'file')}`],
+    notes: [],
+  };
+}
+
+export function* renderTop({ by, count }: Top, partial: Runs, style: Style, remarks: Remarks): Pieces {
+  const files = (): Iterable<File> => best(partial, count);
+  const [, sum = 0n, estimated = 0n] = totalsOf(partial);
+  if (estimated > 0n) {
+    remarks.messages.push(
+      `warning: ${counted(Number(estimated), 'file')} of unknown size ranked by the blocks on the MDT alone; add the OSTs with --with`,
+    );
+  }
+  const listed = { files: 0, sum: 0n };
+  for (const file of files()) {
+    listed.files++;
+    listed.sum += (by === 'blocks' ? file.blocks : file.size) ?? 0n;
+    if (file.isFidPath) remarks.fidPaths++;
+    yield '';
+  }
+  if (style.format !== 'table')
+    yield* renderRecords(FIELDS, () => mapped(files(), (file) => FIELDS.map((field) => file[field])), style);
+  else if (by === 'newest' || by === 'oldest') yield* renderTable(timeTable(by, files), style);
+  else yield* renderTable(spaceTable(by, files, listed, sum), style);
+}
