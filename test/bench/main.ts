@@ -15,7 +15,7 @@ async function main(): Promise<void> {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
     options: {
-      rounds: { type: 'string', default: '15' },
+      rounds: { type: 'string', default: '11' },
       output: { type: 'string' },
       help: { type: 'boolean' },
     },

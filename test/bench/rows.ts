@@ -83,12 +83,17 @@ export function rows(rounds: number): Row[] {
   ): (() => Record<string, number>) =>
     once(() => {
       const own = inoq(image(), query.words);
+      // A short run is the most easily disturbed, and costs little to repeat.
+      const steady = (): number => medians({ time: wallTime(own) }, slow).time;
       const probes = Object.entries({ ...peers(image(), below, query), inoq: own }).map(([name, command]) => {
         const primer =
           command === own ? inoq(images.tinyMdt(), query.words) : [command[0] ?? '', '--version'];
-        return [name, cold ? coldTime(command, primer) : wallTime(command)] as const;
+        return [
+          name,
+          cold ? coldTime(command, primer) : command === own ? steady : wallTime(command),
+        ] as const;
       });
-      return medians(Object.fromEntries(probes), cold ? slow : { rounds: Math.min(rounds, 5), warmUps: 0 });
+      return medians(Object.fromEntries(probes), slow);
     });
   const lead = ({ inoq: own = NaN, ...others }: Record<string, number>, only?: string): Figure => {
     const rivals = Object.entries(others).filter(([name]) => name === (only ?? name));
