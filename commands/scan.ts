@@ -56,6 +56,8 @@ export class Scan extends InoqCommand {
     }),
     ...scanFlags,
     'client-mount': { ...scanFlags['client-mount'], aliases: ['client-mount-path'] },
+    // The side of `find --nodes` that runs on each server.
+    agent: Flags.boolean({ hidden: true }),
   };
 
   protected defaultThreads(): number | undefined {
@@ -66,6 +68,7 @@ export class Scan extends InoqCommand {
     // Its value is optional, so the next argument is never taken for it.
     this.argv = this.argv.map((word) => (word === '--print-json' ? '--print-json=[all]' : word));
     const { flags, operands, expression } = await this.parseLine(Scan);
+    if (flags.agent) return (await import('../runtime/cluster/agent.js')).serve();
     if (flags['list-json-attrs']) {
       this.out(JSON_ATTRIBUTES.map(({ name }) => `${name}\n`).join(''));
       return EXIT.complete;
