@@ -1,9 +1,13 @@
 #include "act/changes.h"
 
+#include "act/delete.h"
+#include "act/exec.h"
+
 namespace inoq {
 
-std::unique_ptr<SharedAction> makeChange(Session& /*session*/, uint32_t /*index*/) {
-  throw Failure("usage", "this action is not available yet");
+std::unique_ptr<SharedAction> makeChange(Session& session, uint32_t index) {
+  return session.program[index].operation.op == Op::kDelete ? makeDelete(session, index)
+                                                            : makeExec(session, index);
 }
 
 }  // namespace inoq

@@ -32,11 +32,11 @@ std::string join(std::string joined, std::string_view path) {
 
 }  // namespace
 
-FidPaths::FidPaths(const Mount& mount, Control& control) : mount_(mount), control_(control) {
-  if (!mount.path.empty()) root_ = Descriptor(::open(mount.path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-}
-
 std::vector<std::string> FidPaths::of(lustre::Fid fid) const {
+  std::call_once(opened_, [this] {
+    if (!mount_.path.empty())
+      root_ = Descriptor(::open(mount_.path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  });
   std::vector<std::string> paths;
   constexpr uint32_t kMostLinks = 65536;
   for (uint32_t link = 0; root_ && !refused_ && link < kMostLinks; ++link) {

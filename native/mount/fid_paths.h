@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <mutex>
 #include <string>
 #include <vector>
 
@@ -14,7 +15,7 @@ namespace inoq {
 
 class FidPaths {
  public:
-  FidPaths(const Mount& mount, Control& control);
+  FidPaths(const Mount& mount, Control& control) : mount_(mount), control_(control) {}
 
   // From the file system's root, which is "."; none if there is no mount, or it cannot tell.
   std::vector<std::string> of(lustre::Fid fid) const;
@@ -22,7 +23,9 @@ class FidPaths {
  private:
   const Mount& mount_;
   Control& control_;
-  Descriptor root_;
+  // Opened on first use: a scan that needs no path must not hang on a sick client.
+  mutable std::once_flag opened_;
+  mutable Descriptor root_;
   mutable std::atomic<bool> refused_{false};
 };
 

@@ -1,0 +1,143 @@
+#include "act/command.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <spawn.h>
+#include <sys/wait.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <csignal>
+#include <thread>
+
+#include "act/processes.h"
+#include "base/descriptor.h"
+
+namespace inoq {
+namespace {
+
+using namespace std::chrono_literals;
+using Clock = std::chrono::steady_clock;
+
+void require(int error) {
+  if (error != 0) throw std::system_error(error, std::generic_category());
+}
+
+// Gives the child descriptors 0 to 2, and no other.
+class FileActions {
+ public:
+  FileActions() { ::posix_spawn_file_actions_init(&actions_); }
+  FileActions(const FileActions&) = delete;
+  FileActions& operator=(const FileActions&) = delete;
+  ~FileActions() { ::posix_spawn_file_actions_destroy(&actions_); }
+
+  const posix_spawn_file_actions_t* prepare() {
+    for (int fd = 0; fd <= STDERR_FILENO; ++fd) {
+      // Node marks these close-on-exec too, which older C libraries undo only for a copy.
+      Descriptor& copy = copies_[static_cast<size_t>(fd)] =
+          Descriptor(::fcntl(fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1));
+      if (!copy && errno == EBADF) continue;
+      require(copy ? ::posix_spawn_file_actions_adddup2(&actions_, copy.get(), fd) : errno);
+      // Node's streams make a pipe non-blocking, which few commands can cope with.
+      const int flags = ::fcntl(fd, F_GETFL);
+      if ((flags & O_NONBLOCK) != 0) ::fcntl(fd, F_SETFL, flags & ~O_NONBLOCK);
+    }
+    for (const int fd : numberedEntries("/proc/self/fd")) {
+      if (fd > STDERR_FILENO && ::fcntl(fd, F_GETFD) == 0)
+        require(::posix_spawn_file_actions_addclose(&actions_, fd));
+    }
+    return &actions_;
+  }
+
+ private:
+  posix_spawn_file_actions_t actions_{};
+  std::array<Descriptor, 3> copies_;
+};
+
+pid_t spawn(std::span<const std::string> words) {
+  std::vector<char*> arguments;
+  for (const std::string& word : words) arguments.push_back(const_cast<char*>(word.c_str()));
+  arguments.push_back(nullptr);
+  FileActions files;
+  const posix_spawn_file_actions_t* const actions = files.prepare();
+
+  // A process group of its own holds on to all that the command starts, but would cut it off from a terminal.
+  static const bool hasTerminal =
+      static_cast<bool>(Descriptor(::open("/dev/tty", O_RDONLY | O_NONBLOCK | O_CLOEXEC)));
+  posix_spawnattr_t attributes{};
+  sigset_t signals{};
+  ::posix_spawnattr_init(&attributes);
+  ::sigemptyset(&signals);
+  ::posix_spawnattr_setsigmask(&attributes, &signals);
+  ::sigfillset(&signals);
+  ::posix_spawnattr_setsigdefault(&attributes, &signals);
+  ::posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF |
+                                              (hasTerminal ? 0 : POSIX_SPAWN_SETPGROUP));
+  pid_t child = 0;
+  const int error = ::posix_spawnp(&child, arguments[0], actions, &attributes, arguments.data(), environ);
+  ::posix_spawnattr_destroy(&attributes);
+  require(error);
+  return child;
+}
+
+// A reader that has left is no reason to cut a command short.
+bool mustStop(const Control& control) { return control.ending() >= Ending::kFailed; }
+
+// Leaves the child to be reaped, so that its number is not given to another process.
+siginfo_t awaitEnd(pid_t child, const Control& control) {
+  const Clock::time_point start = Clock::now();
+  siginfo_t end{};
+  while (!mustStop(control)) {
+    require(::waitid(P_PID, static_cast<id_t>(child), &end, WEXITED | WNOHANG | WNOWAIT) == 0 ? 0 : errno);
+    if (end.si_pid != 0) break;
+    std::this_thread::sleep_for(std::clamp<Clock::duration>((Clock::now() - start) / 16, 50us, 20ms));
+  }
+  return end;
+}
+
+bool readerHasLeft() {
+  pollfd output{STDOUT_FILENO, 0, 0};
+  return ::poll(&output, 1, 0) > 0;
+}
+
+}  // namespace
+
+std::optional<int> runCommand(std::span<const std::string> words, Control& control) {
+  if (control.aborted()) return std::nullopt;
+  const pid_t child = spawn(words);
+  const siginfo_t end = awaitEnd(child, control);
+  const bool exited = end.si_code == CLD_EXITED;
+  // A shell adds 128 to the number of a signal.
+  const int signal = exited ? end.si_status - 128 : end.si_status;
+  // Ctrl-C reaches the command before the scan hears of it, and must not pass for the command's answer.
+  for (int naps = 0; naps < 10 && signal == SIGINT && !mustStop(control); ++naps)
+    std::this_thread::sleep_for(10ms);
+
+  const bool isCutShort = mustStop(control);
+  if (isCutShort) endFamily(child);
+  // A process that is stuck in the kernel outlasts even SIGKILL, and is not waited for.
+  ::waitpid(child, nullptr, WNOHANG);
+  if (isCutShort) return std::nullopt;
+  if (exited) return end.si_status;
+  if (signal == SIGPIPE && readerHasLeft()) {
+    control.end(Ending::kClosed);
+  } else {
+    control.reportFailedAction(cat(words[0], " was ended by signal ", signal));
+  }
+  return std::nullopt;
+}
+
+size_t roomForArguments(std::span<const std::string> words) {
+  // Larger batches save little, and leave longer between a file's check and its use.
+  constexpr size_t kLargest = size_t{128} * 1024;
+  // For the path of the program, an interpreter, and a command that adds to its environment.
+  constexpr size_t kReserve = size_t{8} * 1024;
+  size_t used = kReserve;
+  for (char** variable = environ; *variable != nullptr; ++variable) used += costOfArgument(*variable);
+  for (const std::string& word : words) used += costOfArgument(word);
+  const auto limit = static_cast<size_t>(::sysconf(_SC_ARG_MAX));
+  return std::min(kLargest, limit - std::min(limit, used));
+}
+
+}  // namespace inoq
