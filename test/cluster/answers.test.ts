@@ -1,0 +1,174 @@
+// A run on several nodes gives the answer of a run on one host that has all the targets.
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
+import { AWKWARD_NAMES, DEFAULT_TIME, type Lustre, makeLustre, many, realLustre } from '../support/index.js';
+import { records, requires, scratch } from '../support/index.js';
+import { cli, find } from '../support/run.js';
+import { Site, withCluster } from './site.js';
+
+const ON_MDTS = ['--nodes=n[1-3]', '--fs=testfs'];
+const pathsOf = (images: readonly { path: string }[]) => images.map(({ path }) => path);
+
+withCluster.describe('a file system on several nodes', () => {
+  let site: Site;
+  let fs: Lustre;
+  const alone = async (words: string[], terminator?: string) =>
+    records(await find(pathsOf(fs.mdts), words), terminator);
+
+  beforeAll(async () => {
+    site = await Site.start();
+    fs = makeLustre(
+      {
+        'a/': { mdt: 1 },
+        'a/b/': { mdt: 2 },
+        'a/b/c/': { mdt: 0 },
+        'a/b/c/deep': { size: 5, uid: 61234, layout: { count: 2 } },
+        'a/b/moved': { mdt: 1, size: 7 },
+        'a/twin': { linkTo: 'a/b/c/deep' },
+        'striped/': { shards: [0, { mdt: 1, mtime: DEFAULT_TIME + 500 }, 2] },
+        'striped/sub/': {},
+        'hollow/': { shards: [1, 2] },
+        ...many(30, (n) => [`striped/f${n}`, { size: n, uid: n % 3 }]),
+        ...Object.fromEntries(AWKWARD_NAMES.map((name) => [`a/b/${name}`, {}])),
+        'a/b/é': {},
+      },
+      { osts: 2, fsname: 'testfs' },
+    );
+  });
+  afterAll(() => site.stop());
+  beforeEach(() => {
+    const [mdts, osts] = [fs.mdts, fs.osts];
+    site.arrange({
+      n1: { mounted: mdts.slice(0, 1) },
+      n2: { mounted: mdts.slice(1, 2), script: 'printf "Welcome, with no newline"; real' },
+      n3: { local: [...mdts.slice(2), ...osts.slice(1)] },
+      n4: { mounted: osts.slice(0, 1) },
+    });
+  });
+
+  test('paths are whole and exact, and the remote shell sees none of the expression', async () => {
+    const result = await site.find([...ON_MDTS, '--each-link', '!', '-name', '$(reboot);', '-print0']);
+    expect(result).toMatchObject({ status: 0, stderr: '' });
+    expect(records(result, '\0')).toEqual(fs.paths);
+    expect(site.commandOn('n1')).toBe('inoq scan --agent');
+  });
+
+  test('-path is decided across nodes, and files are written on the calling host', async () => {
+    const cwd = scratch();
+    const words = ['-path', 'a/b/c*', '-fprint', 'list', '-fprint-csv', 'table', 'path,size'];
+    expect(await site.find([...ON_MDTS, '--each-link', ...words], { cwd })).toMatchObject({ status: 0 });
+    expect(records(readFileSync(join(cwd, 'list')))).toEqual(['a/b/c', 'a/b/c/deep']);
+    const [header, ...rows] = readFileSync(join(cwd, 'table'), 'utf8').trim().split(/\r?\n/);
+    expect([header, rows.length]).toEqual(['path,size', 2]);
+    expect(rows).toContain('a/b/c/deep,5');
+  });
+
+  test('striped directories merge in one round less, when no name is read', async () => {
+    const words = [
+      '-type',
+      'd',
+      '(',
+      '-empty',
+      '-printf',
+      'empty ',
+      ',',
+      '-printf',
+      '%{fid} %n %s %T@\\n',
+      ')',
+    ];
+    const result = await site.find([...ON_MDTS, '--debug-scan', ...words]);
+    expect(result.stderr).toContain('rounds: export, scan\n');
+    expect(records(result)).toEqual(await alone(words));
+  });
+
+  test('reports merge, and only --stats follows them', async () => {
+    const words = ['-count', '-summarize', 'uid,type', '-summarize', 'dir:2', '-top', '3', 'size'];
+    const args = ['--report-format=json', '--stats', '-type', 'f', ...words];
+    const [spread, local] = [
+      await site.find([...ON_MDTS, ...args]),
+      await cli(['find', ...pathsOf(fs.mdts), ...args]),
+    ];
+    expect(spread.status).toBe(0);
+    expect(spread.stdout.toString()).toContain('striped/f29');
+    expect(spread.stdout.toString()).toBe(local.stdout.toString());
+    const counts = (text: string) =>
+      text.split('\n').filter((line) => /^(inodes read|files)| -\w/.test(line));
+    expect(counts(spread.stderr).length).toBeGreaterThan(4);
+    expect(counts(spread.stderr)).toEqual(counts(local.stderr));
+  });
+
+  test('-limit holds for the whole run', async () => {
+    const result = await site.find([...ON_MDTS, '-path', 'striped/f*', '-limit', '17', '-print']);
+    expect(result).toMatchObject({ status: 0, stderr: '' });
+    expect(new Set(records(result)).size).toBe(17);
+    expect(fs.paths).toEqual(expect.arrayContaining(records(result)));
+  });
+
+  test('users and dates are those of the calling host', async () => {
+    const words = ['(', '-nouser', '-o', '-name', 'f3', ')', '-printf', '%f %u %TH:%TM\\n'];
+    const options = { env: { TZ: 'XXX-5:45' } };
+    const result = await site.find([...ON_MDTS, '--debug-scan', '--stats', ...words], options);
+    const local = await cli(['find', ...pathsOf(fs.mdts), '--stats', ...words], options);
+    expect(result.stderr).toContain('rounds: wanted, export, relay\n');
+    const time = new Date((DEFAULT_TIME + 345 * 60) * 1000).toISOString().slice(11, 16);
+    expect(records(result)).toEqual([`deep 61234 ${time}`, `f3 root ${time}`]);
+    const hits = (text: string) => text.slice(text.indexOf('evaluated'));
+    expect(hits(result.stderr)).toBe(hits(local.stderr));
+  });
+
+  test('patterns match in the locale of the calling host', async () => {
+    const words = ['-iname', 'É', '-printf', '%f\\n'];
+    const result = await site.find([...ON_MDTS, ...words], { env: { LC_ALL: 'C.UTF-8' } });
+    expect([result.stdout.toString(), result.stderr]).toEqual(['é\n', '']);
+  });
+
+  test('absolute paths and changes go through the mount of the calling host', async () => {
+    const mount = scratch();
+    mkdirSync(join(mount, '.lustre'));
+    writeFileSync(join(mount, 'unrelated'), '');
+    const words = ['-name', 'moved', '-printf', '%{absolute-path}\\n'];
+    const result = await site.find([...ON_MDTS, `--client-mount=${mount}`, ...words]);
+    expect(records(result)).toEqual([`${mount}/a/b/moved`]);
+    const refused = await site.find([...ON_MDTS, '-delete']);
+    expect(refused.status).toBe(2);
+    expect(refused.stderr).toContain('-delete needs a client mount of the Lustre file system testfs');
+  });
+
+  test('--role=ost lists objects under the paths of their files', async () => {
+    const words = ['-printf', '%p %s\\0'];
+    const result = await site.find(['--nodes=n[1-4]', '--fs=testfs', '--role=ost', ...words]);
+    expect(result).toMatchObject({ status: 0, stderr: '' });
+    expect(records(result, '\0')).toContain('a/b/moved 7');
+    expect(records(result, '\0')).toEqual(
+      records(await find(pathsOf(fs.osts), words, { with: pathsOf(fs.mdts) }), '\0'),
+    );
+  });
+
+  test('a target that two nodes see is scanned once, where it is mounted', async () => {
+    const [first, rest] = [fs.mdts.slice(0, 1), fs.mdts.slice(1)];
+    site.arrange({
+      n1: { local: first, failover: rest },
+      n2: { mounted: [...first, ...rest.slice(1)], local: rest },
+    });
+    const result = await site.find(['--nodes=@mds', '--fs=testfs', '--debug-scan', '-print-file-fid']);
+    expect(result.status).toBe(0);
+    expect(result.stderr).toMatch(/MDT0000 on n2: .*mounted\n.*MDT0001 on n2: .*local\n.*\n.*rounds: scan\n/);
+    expect(records(result)).toEqual(await alone(['-print-file-fid']));
+  });
+
+  requires('real-images').test('disk2_10, with each target on its own node', async () => {
+    const { mdts, osts } = realLustre('disk2_10');
+    site.arrange(Object.fromEntries([...mdts, ...osts].map((image, n) => [`n${n + 1}`, { local: [image] }])));
+    const words = ['-print-json'];
+    const files = await site.find(['--nodes=@mds', '--fs=t32fs', ...words]);
+    const local = await find(pathsOf(mdts), words);
+    expect(files.status).toBe(local.status);
+    expect(files.stdout.toString()).toContain('"path":"remote_dir/');
+    expect(records(files)).toEqual(records(local));
+
+    const objects = await site.find(['--nodes=n[1-4]', '--fs=t32fs', '--role=ost']);
+    expect(objects.stdout.toString()).toContain('striped_dir_old/');
+    expect(records(objects)).toEqual(records(await find(pathsOf(osts), [], { with: pathsOf(mdts) })));
+  });
+});

@@ -1,0 +1,79 @@
+// The parts of a cluster run that need no cluster.
+import { expect, test } from 'vitest';
+import { compile, relayPlan, sourceFromWords, toBytes } from '../../compiler/index.js';
+import { assignTargets } from '../../runtime/cluster/assignment.js';
+import { Assembler, linesOf, parseLine } from '../../runtime/cluster/frames.js';
+import type { Offer } from '../../runtime/cluster/protocol.js';
+import { systemHost } from '../../runtime/host.js';
+import { NativeRun } from '../../runtime/scan/native-run.js';
+import { buildRequest } from '../../runtime/scan/request.js';
+import { makeLustre } from '../support/index.js';
+
+test('no beginning of a line passes for a frame', () => {
+  const [line] = linesOf({ kind: 'x', text: '\tlast\n' }, Buffer.from('data\tlast'));
+  const text = line?.text.slice(0, -1) ?? '';
+  expect(parseLine(text)?.data.toString()).toBe('data\tlast');
+  for (let length = 0; length < text.length; length++)
+    expect(parseLine(text.slice(0, length))).toBeUndefined();
+});
+
+test.each([1, 45 * 1024, 45 * 1024 + 1, 200_000])('%d bytes arrive whole, or not at all', (size) => {
+  const data = Buffer.from(Array.from({ length: size }, (_, index) => index % 251));
+  const assembler = new Assembler();
+  const arrivals = [...linesOf({}, data)].map(({ text }) => {
+    const piece = parseLine(text.slice(0, -1));
+    return piece && assembler.add(piece);
+  });
+  expect(arrivals.pop()?.equals(data)).toBe(true);
+  expect(arrivals.filter(Boolean)).toEqual([]);
+});
+
+const server = (name: string, ...offers: (Partial<Offer> & { name: string })[]) => ({
+  name,
+  inventory: {
+    offers: offers.map((offer) => ({ path: '/dev/a', presence: 'local' as const, warnings: [], ...offer })),
+    configured: [],
+    otherFileSystems: [],
+  },
+});
+
+test('a partner stands in for a server that cannot read its target', () => {
+  const unreadable = server('a', { name: 'fs-MDT0000', presence: 'mounted', problem: 'no permission' });
+  const partner = server('b', { name: 'fs-MDT0000', presence: 'failover' });
+  expect(assignTargets([unreadable, partner], 'fs', 'mdt', true)).toMatchObject({
+    assigned: [{ node: partner }],
+    problems: [],
+  });
+  expect(assignTargets([unreadable], 'fs', 'mdt', true).problems).toEqual([
+    'fs-MDT0000 cannot be read: on a, no permission',
+  ]);
+});
+
+test('two devices under one name are pointed out', () => {
+  const nodes = ['a', 'b'].map((name) => server(name, { name: 'fs-MDT0000', uuid: name }));
+  expect(assignTargets(nodes, 'fs', 'mdt', true).warnings).toEqual([
+    'two different devices are fs-MDT0000; scanning /dev/a on a, not /dev/a on b',
+  ]);
+});
+
+test('OSTs may have gaps, and the MDTs count only if names are read', () => {
+  const nodes = [server('a', { name: 'fs-OST000a' }, { name: 'fs-MDT0001' })];
+  expect(assignTargets(nodes, 'fs', 'ost', false)).toMatchObject({
+    assigned: [{ role: 'ost' }],
+    problems: [],
+  });
+  expect(assignTargets(nodes, 'fs', 'ost', true).problems).toEqual([expect.stringContaining('fs-MDT0000')]);
+});
+
+test('a node relays for -nouser by the accounts of the calling host, not by its own', async () => {
+  const { mdt } = makeLustre({ 'has-root': { uid: 0 }, 'has-stranger': { uid: 61234 } });
+  const compiled = compile(sourceFromWords(['-nouser']), { host: systemHost(undefined) });
+  const plan = relayPlan(compiled, () => [61234, 7, 7]);
+  const request = buildRequest(plan, [{ path: toBytes(mdt.path), listed: true }], [() => undefined], {
+    mode: 'relay',
+  });
+  let relayed = '';
+  for await (const { data } of new NativeRun(request)) relayed += data.toString('latin1');
+  expect(relayed).toContain('has-root');
+  expect(relayed).not.toContain('has-stranger');
+});
