@@ -9,8 +9,8 @@ import { HEARTBEAT_MILLISECONDS, type Order, RELEASE, REMOTE_COMMAND, type Reply
 
 const MIB = 1024 * 1024;
 const SILENCE_SECONDS = 60;
-/** Less than the time that a signal leaves. */
-const PARTING_MILLISECONDS = 600;
+/** How long the nodes get to stop and say so; after a signal, less than the time that this process has left. */
+const PARTING_MILLISECONDS = { usual: 5000, afterSignal: 600 };
 
 /** Without a chunk, it says that the node is lost. */
 export interface Arrival<Chunk> {
@@ -105,7 +105,9 @@ export class Cluster {
   close(): Promise<void> {
     clearInterval(this.watchdog);
     this.options.signal?.removeEventListener('abort', this.abort);
-    this.closing ??= this.clush.close(PARTING_MILLISECONDS);
+    this.closing ??= this.clush.close(
+      PARTING_MILLISECONDS[this.options.signal?.aborted ? 'afterSignal' : 'usual'],
+    );
     this.waiting = [];
     this.news.changed();
     return this.closing;

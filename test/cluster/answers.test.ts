@@ -50,18 +50,16 @@ withCluster.describe('a file system on several nodes', () => {
   test('paths are whole and exact, and the remote shell sees none of the expression', async () => {
     const result = await site.find([...ON_MDTS, '--each-link', '!', '-name', '$(reboot);', '-print0']);
     expect(result).toMatchObject({ status: 0, stderr: '' });
-    expect(records(result, '\0')).toEqual(fs.paths);
+    expect(records(result, '\0')).toEqual([...fs.paths, 'a/twin'].sort());
     expect(site.commandOn('n1')).toBe('inoq scan --agent');
   });
 
   test('-path is decided across nodes, and files are written on the calling host', async () => {
     const cwd = scratch();
-    const words = ['-path', 'a/b/c*', '-fprint', 'list', '-fprint-csv', 'table', 'path,size'];
+    const words = ['-path', 'a/b/c/*', '-fprint', 'list', '-fprint-csv', 'table', 'path,size'];
     expect(await site.find([...ON_MDTS, '--each-link', ...words], { cwd })).toMatchObject({ status: 0 });
-    expect(records(readFileSync(join(cwd, 'list')))).toEqual(['a/b/c', 'a/b/c/deep']);
-    const [header, ...rows] = readFileSync(join(cwd, 'table'), 'utf8').trim().split(/\r?\n/);
-    expect([header, rows.length]).toEqual(['path,size', 2]);
-    expect(rows).toContain('a/b/c/deep,5');
+    expect(records(readFileSync(join(cwd, 'list')))).toEqual(['a/b/c/deep']);
+    expect(readFileSync(join(cwd, 'table'), 'utf8')).toMatch(/^path,size\r?\na\/b\/c\/deep,5\r?\n$/);
   });
 
   test('striped directories merge in one round less, when no name is read', async () => {

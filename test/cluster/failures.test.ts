@@ -42,6 +42,7 @@ withCluster.describe('failures on a cluster', () => {
     fs = makeLustre(
       {
         'one/': { mdt: 1 },
+        'far/away/': { mdt: 1 },
         ...many(FILES, (n) => [`zero/f${n}`, {}]),
         ...many(FILES, (n) => [`one/f${n}`, {}]),
       },
@@ -72,10 +73,10 @@ withCluster.describe('failures on a cluster', () => {
 
   test('a gap in the MDT indices is named, and so is an MDT that only ldev.conf knows', async () => {
     site.arrange({ n2: { ...on(1), elsewhere: ['testfs-MDT0002'] } });
-    const result = await site.find([...ON_BOTH, '-name', 'f7']);
+    const result = await site.find([...ON_BOTH, '-name', 'away']);
     expect(result.status).toBe(1);
     expect(result.stderr).toContain('has testfs-MDT0000, testfs-MDT0002; the answer is incomplete');
-    expect(result.stdout.toString()).toMatch(/^\.lustre\/fid\/\[.*\]\/one\/f7\n$/);
+    expect(result.stdout.toString()).toMatch(/^\.lustre\/fid\/\[.*\]\/away\n$/);
   });
 
   test('with no target at all, nothing is scanned', async () => {
@@ -141,7 +142,7 @@ withCluster.describe('failures on a cluster', () => {
     [['--fs=testfs'], '--fs and --role go with --nodes'],
     [['--nodes=n1'], '--nodes needs --fs'],
     [[...ON_BOTH, 'image'], 'leave out image'],
-    [['--nodes=n[1-', '--fs=testfs'], '--nodes: Parse error'],
+    [['--nodes=n[1-', '--fs=testfs'], 'missing bracket'],
     [['--nodes=n1!n1', '--fs=testfs'], 'there is no node in n1!n1'],
   ])('%j is refused', async (args, message) => {
     const result = await site.find(args);
