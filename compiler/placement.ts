@@ -23,6 +23,8 @@ const NAMING_MOUNT: readonly Field[] = ['absolutePath', 'absolutePaths', 'mounte
 const LAST_ID = 2n ** 32n - 1n;
 
 const testsAccount = ({ op }: Operation): boolean => op === 'noUser' || op === 'noGroup';
+/** A report groups by ID, and gets its names where it is printed. */
+const printsAccount = ({ op, field }: Operation): boolean => op !== 'key' && NAMING_ACCOUNTS.includes(field);
 const isPattern = ({ op }: Operation): boolean => op === 'glob' || op === 'regex' || op === 'xattrMatch';
 const isDate = ({ op, field, strings }: Operation): boolean =>
   field === 'listing' || (op === 'show' && FIELDS[field].kind === 'time' && strings[0] !== '@');
@@ -30,7 +32,7 @@ const isDate = ({ op, field, strings }: Operation): boolean =>
 export function hostNeeds({ instructions }: Compiled): HostNeeds {
   const all = instructions.flatMap(({ leaf: { operation } }) => [operation, ...operation.parts]);
   return {
-    accounts: all.some((one) => testsAccount(one) || NAMING_ACCOUNTS.includes(one.field)),
+    accounts: all.some((one) => testsAccount(one) || printsAccount(one)),
     dates: all.some(isDate),
     mountPoint: all.some(({ field }) => NAMING_MOUNT.includes(field)),
     characters: all.some(isPattern),

@@ -80,20 +80,27 @@ withCluster.describe('a file system on several nodes', () => {
     expect(records(result)).toEqual(await alone(words));
   });
 
-  test('reports merge, and only --stats follows them', async () => {
-    const words = ['-count', '-summarize', 'uid,type', '-summarize', 'dir:2', '-top', '3', 'size'];
+  test('reports and --stats merge from partial results', async () => {
+    const words = ['-count', '-summarize', 'user,type', '-summarize', 'dir:2', '-top', '3', 'size'];
     const args = ['--report-format=json', '--stats', '-type', 'f', ...words];
     const [spread, local] = [
-      await site.find([...ON_MDTS, ...args]),
+      await site.find([...ON_MDTS, '--debug-scan', ...args]),
       await cli(['find', ...pathsOf(fs.mdts), ...args]),
     ];
     expect(spread.status).toBe(0);
+    expect(spread.stderr).toContain('rounds: wanted, export, scan\n');
     expect(spread.stdout.toString()).toContain('striped/f29');
     expect(spread.stdout.toString()).toBe(local.stdout.toString());
     const counts = (text: string) =>
       text.split('\n').filter((line) => /^(inodes read|files)| -\w/.test(line));
     expect(counts(spread.stderr).length).toBeGreaterThan(4);
     expect(counts(spread.stderr)).toEqual(counts(local.stderr));
+  });
+
+  test('a plan that is larger than the window reaches the nodes', async () => {
+    const names = Array.from({ length: 12_000 }, (_, n) => `-name ${String(n).padStart(200, 'x')} -o`);
+    const result = await site.find([...ON_MDTS, '--file=-'], { input: `${names.join(' ')} -name moved` });
+    expect([result.stdout.toString(), result.stderr]).toEqual(['a/b/moved\n', '']);
   });
 
   test('-limit holds for the whole run', async () => {
