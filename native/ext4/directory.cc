@@ -14,13 +14,27 @@ bool hasChecksumTail(Bytes block) {
   return block.u64(block.size() - kTailSize) == kTailHeader;
 }
 
-// The blocks of the hash index have no tail, and no entry but "." and "..".
-bool isIndexBlock(Bytes block) {
-  try {
-    return forEachEntry(block, [](const DirectoryEntry&) { return false; });
-  } catch (const Damage&) {
+// `at` is where the index starts, with its capacity and its count of entries.
+bool hasIndexChecksum(Bytes block, size_t at, uint32_t seed) {
+  constexpr size_t kEntrySize = 8;
+  const size_t tail = at + block.u16(at) * kEntrySize;
+  const size_t end = at + block.u16(at + 2) * kEntrySize;
+  return end <= tail && block.holds(tail, 8) &&
+         crc32c(crc32c(crc32c(seed, block.slice(0, end)), block.slice(tail, 4)), 0U) == block.u32(tail + 4);
+}
+
+// The hash index hides in an empty entry, or in "..", that reaches the end of the block. The kernel can leave
+// there what looks like the tail of an ordinary block.
+bool isSoundIndexBlock(Bytes block, uint32_t seed) {
+  constexpr size_t kNodeStart = 8, kRootStart = 32;
+  const size_t first = entryLength(block.u16(4), block.size());
+  if (first == block.size()) return block.u32(0) == 0 && hasIndexChecksum(block, kNodeStart, seed);
+  if (!block.holds(first, 12) || first + entryLength(block.u16(first + 4), block.size()) != block.size())
     return false;
-  }
+  if (block.u8(6) != 1 || block.u8(first + 6) != 2 || block.slice(first + 8, 2).text() != "..") return false;
+  // dirdata moves the index, and releases of ldiskfs need not agree on its checksum. No name is read from it.
+  const bool hasDirData = ((block.u8(7) | block.u8(first + 7)) & 0xf0) != 0;
+  return hasDirData || hasIndexChecksum(block, kRootStart, seed);
 }
 
 }  // namespace
@@ -37,8 +51,8 @@ uint64_t findBadDirectoryBlocks(std::span<const Bytes> blocks, std::span<const u
   crc32cEach({crcs.data(), blocks.size()}, data.data(), size - kTailSize);
   uint64_t bad = 0;
   for (size_t i = 0; i < blocks.size(); ++i) {
-    const bool good =
-        hasChecksumTail(blocks[i]) ? blocks[i].u32(size - 4) == crcs[i] : isIndexBlock(blocks[i]);
+    const bool good = (hasChecksumTail(blocks[i]) && blocks[i].u32(size - 4) == crcs[i]) ||
+                      isSoundIndexBlock(blocks[i], seeds[i]);
     if (!good) bad |= uint64_t{1} << i;
   }
   return bad;
@@ -91,6 +105,7 @@ uint64_t readDirectory(const Volume& volume, const Inode& directory,
   ReadBuffer buffer;
   forEachDirectoryExtent(volume, directory, [&](const Extent& extent) {
     for (uint32_t i = 0; goOn && i < extent.length; ++i, ++blocks) {
+      volume.chargeBlock(directory.number());
       goOn = forEachEntry(readDirectoryBlock(volume, extent.physical + i, seed, buffer), visit);
     }
     return goOn;

@@ -17,15 +17,19 @@ struct DirectoryEntry {
   bool mayBeDirectory() const { return type == 0 || type == 2; }
 };
 
+// An entry that fills the largest block is too long for its field.
+inline size_t entryLength(uint16_t stored, size_t blockSize) {
+  constexpr size_t kLargestBlock = 65536;
+  return blockSize == kLargestBlock && (stored == 0 || stored == 0xffff) ? kLargestBlock : stored;
+}
+
 // Visits the entries in `region`, but for "." and "..", until `visit` returns false. Throws Damage.
 template <class Visit>
 bool forEachEntry(Bytes region, const Visit& visit) {
   constexpr size_t kHeaderSize = 8;
-  constexpr size_t kLargestBlock = 65536;
   for (size_t at = 0; at < region.size();) {
     const Bytes header = region.slice(at, kHeaderSize);
-    size_t length = header.u16(4);
-    if (region.size() == kLargestBlock && (length == 0 || length == 0xffff)) length = kLargestBlock;
+    const size_t length = entryLength(header.u16(4), region.size());
     const size_t nameLength = header.u8(6);
     if (length < kHeaderSize + nameLength || length % 4 != 0 || !region.holds(at, length)) {
       throw Damage("impossible directory entry");

@@ -7,19 +7,22 @@
 namespace inoq::ext4 {
 namespace {
 
+bool hasPossibleHeader(Bytes node) {
+  constexpr uint16_t kMagic = 0xf30a;
+  constexpr int kDeepest = 5;
+  return node.u16(0) == kMagic && node.u16(2) <= node.u16(4) && node.holds(12, size_t{node.u16(2)} * 12) &&
+         node.u16(6) <= kDeepest;
+}
+
 class Walk {
  public:
   Walk(const Volume& volume, const Inode& inode, FunctionRef<bool(const Extent&)> visit)
       : volume_(volume), inode_(inode), visit_(visit) {}
 
-  bool extentNode(Bytes node, int expectedDepth) {
-    constexpr uint16_t kMagic = 0xf30a;
-    constexpr int kDeepest = 5;
+  bool hasEnteredBlocks() const { return !entered_.empty(); }
+
+  bool extentNode(Bytes node) {
     const int depth = node.u16(6);
-    if (node.u16(0) != kMagic || node.u16(2) > node.u16(4) || depth > kDeepest ||
-        (expectedDepth >= 0 && depth != expectedDepth)) {
-      throw Damage("impossible extent header");
-    }
     ReadBuffer buffer;
     for (size_t i = 1; i <= node.u16(2); ++i) {
       const Bytes entry = node.slice(i * 12, 12);
@@ -69,9 +72,11 @@ class Walk {
            crc32c(checksumSeed(volume_.super(), inode_), bytes.slice(0, tail)) != bytes.u32(tail))) {
         throw Damage(cat("extent block ", block, ": checksum mismatch"));
       }
+      if (!hasPossibleHeader(bytes) || bytes.u16(6) != depth)
+        throw Damage(cat("extent block ", block, ": impossible header"));
       return bytes;
     });
-    return extentNode(node, depth);
+    return extentNode(node);
   }
 
   bool data(const Extent& extent) {
@@ -86,6 +91,7 @@ class Walk {
   // A block that appears twice could make a small tree endless.
   bool enter(uint64_t block) {
     if (!entered_.insert(block).second) throw Damage(cat("block ", block, " appears twice in its block map"));
+    volume_.chargeBlock(inode_.number());
     return visit_({nextLogical_, block, 1, Extent::Kind::kMap});
   }
 
@@ -116,14 +122,16 @@ void forEachExtent(const Volume& volume, const Inode& inode, FunctionRef<bool(co
   Walk walk(volume, inode, visit);
   const Bytes area = inode.blockArea();
   if (inode.hasFlag(inode_flag::kExtents)) {
-    walk.extentNode(area, -1);
-    return;
+    if (!hasPossibleHeader(area)) throw Damage("impossible extent header");
+    walk.extentNode(area);
+  } else {
+    constexpr size_t kDirectBytes = 48;
+    bool goOn = walk.pointers(area.slice(0, kDirectBytes), 0);
+    for (size_t level = 0; goOn && level < 3; ++level) {
+      goOn = walk.pointers(area.slice(kDirectBytes + 4 * level, 4), static_cast<int>(level) + 1);
+    }
   }
-  constexpr size_t kDirectBytes = 48;
-  bool goOn = walk.pointers(area.slice(0, kDirectBytes), 0);
-  for (size_t level = 0; goOn && level < 3; ++level) {
-    goOn = walk.pointers(area.slice(kDirectBytes + 4 * level, 4), static_cast<int>(level) + 1);
-  }
+  if (inode.isDirectory() || walk.hasEnteredBlocks()) volume.stopCharging(inode.number());
 }
 
 std::string readContents(const Volume& volume, const Inode& inode, size_t length) {

@@ -1,6 +1,7 @@
 #include "ext4/foreign.h"
 
 #include <array>
+#include <optional>
 
 namespace inoq::ext4 {
 namespace {
@@ -16,11 +17,12 @@ Bytes peek(const Device& device, uint64_t offset, size_t length, ReadBuffer& buf
   }
 }
 
-bool hasZfsLabel(const Device& device, uint64_t offset) {
+// Empty if the place cannot be read.
+std::optional<bool> hasZfsLabel(const Device& device, uint64_t number) {
   ReadBuffer buffer;
-  const Bytes list = peek(device, offset + 0x4000, 4096, buffer);
-  return !list.empty() && list.u8(0) == 1 && list.u8(1) <= 1 &&
-         list.text().find("pool_guid") != std::string_view::npos;
+  const Bytes list = peek(device, number * kZfsLabelSize + 0x4000, 4096, buffer);
+  if (list.empty()) return std::nullopt;
+  return list.u8(0) == 1 && list.u8(1) <= 1 && list.text().find("pool_guid") != std::string_view::npos;
 }
 
 bool hasPartitionTable(Bytes sector) {
@@ -57,9 +59,9 @@ constexpr std::array<Signature, 9> kSignatures{{
 
 bool isZfs(const Device& device) {
   const uint64_t labels = device.size() / kZfsLabelSize;
-  return labels >= 4 && hasZfsLabel(device, 0) &&
-         (hasZfsLabel(device, (labels - 1) * kZfsLabelSize) ||
-          hasZfsLabel(device, (labels - 2) * kZfsLabelSize));
+  // A read error must not let a leftover ext superblock pass for the real thing.
+  return labels >= 4 && hasZfsLabel(device, 0).value_or(true) &&
+         (hasZfsLabel(device, labels - 1).value_or(false) || hasZfsLabel(device, labels - 2).value_or(false));
 }
 
 const char* describeForeignFormat(const Device& device) {

@@ -13,6 +13,7 @@ namespace {
 constexpr size_t kOffset = 1024;
 constexpr size_t kSize = 1024;
 constexpr uint16_t kMagic = 0xef53;
+constexpr uint32_t kLargestBlockShift = 6;
 
 bool hasMagic(Bytes raw) { return raw.u16(56) == kMagic; }
 
@@ -23,7 +24,7 @@ void require(bool holds, const char* what) {
 void parseGeometry(Bytes raw, Superblock& super) {
   const bool wide = super.hasIncompat(incompat::k64Bit);
   const bool dynamic = raw.u32(76) > 0;
-  require(raw.u32(24) <= 6, "block size");
+  require(raw.u32(24) <= kLargestBlockShift, "block size");
   super.blockSize = 1024U << raw.u32(24);
   if (super.hasRoCompat(ro_compat::kBigAlloc)) {
     require(raw.u32(28) >= raw.u32(24) && raw.u32(28) <= 20, "cluster size");
@@ -86,24 +87,44 @@ Superblock parse(Bytes raw) {
   return super;
 }
 
-// Tries the places where mke2fs puts the first copies, for each block size.
-std::optional<Superblock> findBackup(const Device& device) {
-  ReadBuffer buffer;
-  for (const uint32_t group : {1, 3, 5, 7, 9}) {
-    for (uint64_t blockSize = 1024; blockSize <= 65536; blockSize *= 2) {
-      const uint64_t block = group * std::min<uint64_t>(blockSize * 8, 65528) + (blockSize == 1024 ? 1 : 0);
-      try {
-        const Bytes raw = device.read(block * blockSize, kSize, buffer);
-        Superblock super = parse(raw);
-        // The group number tells a backup from the superblock of a partition or of an image file.
-        if (super.blockSize != blockSize || super.firstBlockOf(group) != block || raw.u16(90) != group)
-          continue;
-        super.backupBlock = block;
-        return super;
-      } catch (const Damage&) {
-        continue;
-      }
+struct Spacing {
+  uint64_t blockSize;
+  uint64_t blocksPerGroup;
+};
+
+std::optional<Superblock> readBackup(const Device& device, Spacing spacing, uint32_t group) {
+  const uint64_t block = group * spacing.blocksPerGroup + (spacing.blockSize == 1024 ? 1 : 0);
+  if (block >= device.size() / spacing.blockSize) return std::nullopt;
+  try {
+    ReadBuffer buffer;
+    const Bytes raw = device.read(block * spacing.blockSize, kSize, buffer);
+    if (!hasMagic(raw)) return std::nullopt;
+    Superblock super = parse(raw);
+    // The group number tells a backup from the superblock of a partition or of an image file.
+    if (block == 0 || super.blockSize != spacing.blockSize || super.firstBlockOf(group) != block ||
+        raw.u16(90) != group) {
+      return std::nullopt;
     }
+    super.backupBlock = block;
+    return super;
+  } catch (const Damage&) {
+    return std::nullopt;
+  }
+}
+
+// `spacings` holds what the damaged primary says, if anything.
+std::optional<Superblock> findBackup(const Device& device, std::vector<Spacing> spacings) {
+  for (uint64_t blockSize = 1024; blockSize <= 65536; blockSize *= 2)
+    spacings.push_back({blockSize, std::min<uint64_t>(blockSize * 8, 65528)});
+  for (const uint32_t group : {1, 3, 5, 7, 9}) {
+    for (const Spacing spacing : spacings) {
+      if (auto backup = readBackup(device, spacing, group)) return backup;
+    }
+  }
+  // With as many inodes as an MDT has, mke2fs makes the groups smaller, in steps of eight blocks.
+  constexpr uint64_t kLustreBlockSize = 4096;
+  for (uint64_t blocks = 256; blocks < kLustreBlockSize * 8; blocks += 8) {
+    if (auto backup = readBackup(device, {kLustreBlockSize, blocks}, 1)) return backup;
   }
   return std::nullopt;
 }
@@ -118,6 +139,7 @@ Superblock locate(const Device& device) {
   if (device.size() < kOffset + kSize) throw refusal(cat(problem, ": it has only ", device.size(), " bytes"));
   ReadBuffer buffer;
   bool looksLikeExt = false;
+  std::vector<Spacing> claimed;
   // A mounted file system can be caught in the middle of an update.
   for (int attempt = 0; attempt < 3; ++attempt) {
     bool readable = false;
@@ -125,6 +147,7 @@ Superblock locate(const Device& device) {
       const Bytes raw = device.read(kOffset, kSize, buffer);
       readable = true;
       looksLikeExt = hasMagic(raw);
+      if (raw.u32(24) <= kLargestBlockShift) claimed = {{1024U << raw.u32(24), raw.u32(32)}};
       if (!looksLikeExt) break;
       return parse(raw);
     } catch (const Damage& damage) {
@@ -134,7 +157,7 @@ Superblock locate(const Device& device) {
   }
   // Before the backups, which outlive a reformat.
   if (const char* other = looksLikeExt ? nullptr : describeForeignFormat(device)) throw refusal(other);
-  if (auto backup = findBackup(device)) return *backup;
+  if (auto backup = findBackup(device, claimed)) return *backup;
   throw refusal(problem);
 }
 

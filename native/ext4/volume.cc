@@ -5,6 +5,17 @@
 #include "ext4/crc.h"
 
 namespace inoq::ext4 {
+namespace {
+
+size_t countZeros(Bytes bits) {
+  size_t ones = 0;
+  size_t at = 0;
+  for (; bits.holds(at, 8); at += 8) ones += static_cast<size_t>(std::popcount(bits.u64(at)));
+  for (; at < bits.size(); ++at) ones += static_cast<size_t>(std::popcount(bits.u8(at)));
+  return bits.size() * 8 - ones;
+}
+
+}  // namespace
 
 Volume::Volume(std::string path, IoGate& gate)
     : device_(std::move(path), gate), super_(readSuperblock(device_)) {
@@ -36,6 +47,13 @@ bool Volume::pauseBeforeRetry(int attempt) const {
   --pausesLeft_;
   control().sleepUntil(std::chrono::steady_clock::now() + std::chrono::milliseconds(1));
   return true;
+}
+
+void Volume::chargeBlock(uint32_t inode) const {
+  // A damaged inode is charged each time that it is tried.
+  constexpr uint64_t kSlack = 4;
+  if (!paidUp_.contains(inode) && ++blocksCharged_ > kSlack * blocksOnDevice())
+    throw Damage("the inodes claim more blocks than the device has");
 }
 
 Bytes Volume::readBlocks(uint64_t first, size_t count, ReadBuffer& buffer) const {
@@ -79,11 +97,16 @@ Bytes Volume::readInodeBitmap(uint32_t group, ReadBuffer& buffer) const {
     // A mounted file system changes the bitmap and its checksum after the descriptors were read.
     const Group current = std::exchange(first, false) ? groups_[group] : rereadGroup(device_, super_, group);
     const Bytes bitmap = readBlocks(current.inodeBitmap, 1, buffer);
-    if (super_.hasChecksums() && !current.stale) {
-      const uint32_t crc = crc32c(super_.checksumSeed, bitmap.slice(0, super_.inodesPerGroup / 8));
+    if (current.stale) return bitmap;
+    const Bytes bits = bitmap.slice(0, super_.inodesPerGroup / 8);
+    if (super_.hasChecksums()) {
+      const uint32_t crc = crc32c(super_.checksumSeed, bits);
       if (current.bitmapChecksum != (super_.descriptorSize >= 64 ? crc : crc & 0xffff)) {
         throw Damage("checksum mismatch");
       }
+    } else if (!mayBeLive() && countZeros(bits) > current.freeInodes) {
+      // Nothing else would show that files have dropped out of it.
+      throw Damage("it has more free inodes than its descriptor counts");
     }
     return bitmap;
   });

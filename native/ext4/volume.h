@@ -7,6 +7,7 @@
 
 #include "ext4/groups.h"
 #include "ext4/inode.h"
+#include "ext4/inode_set.h"
 #include "io/device.h"
 
 namespace inoq::ext4 {
@@ -33,6 +34,11 @@ class Volume {
 
   // The inode bitmap of a group, verified. Throws Damage.
   Bytes readInodeBitmap(uint32_t group, ReadBuffer& buffer) const;
+
+  // Inodes that share their directory or map blocks could make a small device take for ever. So each such
+  // block that is read is charged, until one walk of its inode has ended well. Throws Damage.
+  void chargeBlock(uint32_t inode) const;
+  void stopCharging(uint32_t inode) const { paidUp_.insert(inode); }
 
   // Runs `read` again if it throws Damage, since a mounted file system can be caught in the middle of an
   // update.
@@ -62,6 +68,8 @@ class Volume {
   std::vector<Group> groups_;
   // Bounds the time that a badly damaged device can make us wait.
   mutable std::atomic<int> pausesLeft_{1000};
+  mutable std::atomic<uint64_t> blocksCharged_{0};
+  mutable InodeSet paidUp_{super_.inodeCount};
 };
 
 }  // namespace inoq::ext4

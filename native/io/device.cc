@@ -70,6 +70,14 @@ Device::Device(std::string path, IoGate& gate) : path_(std::move(path)), gate_(g
   // The kernel's guesses would read file data that lies between the metadata; ReadAhead asks for what is
   // needed.
   ::posix_fadvise(fd(), 0, 0, POSIX_FADV_RANDOM);
+  cachedPages_.emplace(fd(), size_);
+  if (direct) pages_ = Pages::kKept;
+}
+
+void Device::keepPages(bool keep) const {
+  pages_ = keep ? Pages::kKept : Pages::kDropped;
+  if (!keep) cachedPages_->drop(broughtIn_);
+  broughtIn_ = {};
 }
 
 int Device::readOnce(uint64_t offset, size_t length, size_t needed, uint8_t* into) const {
@@ -89,8 +97,12 @@ Bytes Device::read(uint64_t offset, size_t length, ReadBuffer& buffer) const {
   const size_t lead = offset % unit;
   const size_t whole = divideRoundingUp(lead + length, unit) * unit;
   uint8_t* const memory = buffer.reserve(whole);
+  std::vector<ByteRange> missing;
+  if (pages_ != Pages::kKept)
+    cachedPages_->findMissing({offset, length}, pages_ == Pages::kDropped ? missing : broughtIn_);
   int error = readOnce(offset - lead, whole, lead + length, memory);
   if (error != 0) error = readOnce(offset - lead, whole, lead + length, memory);
+  cachedPages_->drop(missing);
   if (error != 0) throw Damage(cat("read error: ", errorText(error)));
   return {memory + lead, length};
 }

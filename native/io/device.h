@@ -6,11 +6,13 @@
 #include <cstdlib>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 
 #include "base/bytes.h"
 #include "base/control.h"
 #include "base/descriptor.h"
+#include "io/cached_pages.h"
 
 namespace inoq {
 
@@ -69,7 +71,14 @@ class Device {
   // Tries twice, then throws Damage. The result lives in `buffer`.
   Bytes read(uint64_t offset, size_t length, ReadBuffer& buffer) const;
 
+  const CachedPages& cachedPages() const { return *cachedPages_; }
+  // Says, before any thread starts, whether the pages that reads bring into the cache may stay there. It
+  // holds for the reads so far too.
+  void keepPages(bool keep) const;
+
  private:
+  enum class Pages : uint8_t { kUndecided, kKept, kDropped };
+
   // Returns 0 or an errno value.
   int readOnce(uint64_t offset, size_t length, size_t needed, uint8_t* into) const;
 
@@ -78,6 +87,9 @@ class Device {
   Descriptor fd_;
   uint64_t size_ = 0;
   std::pair<uint64_t, uint64_t> identity_;
+  std::optional<CachedPages> cachedPages_;
+  mutable Pages pages_ = Pages::kUndecided;
+  mutable std::vector<ByteRange> broughtIn_;  // while undecided
 };
 
 }  // namespace inoq

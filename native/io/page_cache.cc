@@ -1,7 +1,6 @@
 #include "io/page_cache.h"
 
 #include <fcntl.h>
-#include <sys/mman.h>
 
 #include <algorithm>
 #include <array>
@@ -24,44 +23,51 @@ uint64_t numberAfter(const std::string& text, std::string_view label) {
   return at == std::string::npos ? 0 : std::strtoull(text.c_str() + at + label.size(), nullptr, 10);
 }
 
+// The lowest limit that `file` sets on a control group or on those above it.
+uint64_t lowestLimit(const std::string& hierarchy, std::string group, const char* file) {
+  uint64_t lowest = UINT64_MAX;
+  for (;; group.resize(group.rfind('/'))) {
+    // A missing file and the word "max" both read as 0.
+    const uint64_t limit = numberAfter(readSmallFile(cat(hierarchy, group, "/", file)), "");
+    if (limit != 0) lowest = std::min(lowest, limit);
+    if (!group.starts_with('/')) return lowest;
+  }
+}
+
+uint64_t controlGroupLimit() {
+  const std::string groups = "\n" + readSmallFile("/proc/self/cgroup");
+  const auto groupAfter = [&](std::string_view label) {
+    const size_t at = groups.find(label);
+    const std::string rest = at == std::string::npos ? "" : groups.substr(at + label.size());
+    return rest.substr(0, rest.find('\n'));
+  };
+  const std::string unified = groupAfter("\n0::");
+  return std::min({lowestLimit("/sys/fs/cgroup", unified, "memory.max"),
+                   lowestLimit("/sys/fs/cgroup", unified, "memory.high"),
+                   lowestLimit("/sys/fs/cgroup/memory", groupAfter(":memory:"), "memory.limit_in_bytes")});
+}
+
 }  // namespace
 
 uint64_t defaultCacheBudget() {
-  return numberAfter(readSmallFile("/proc/meminfo"), "MemAvailable:") * 1024 / 8;
+  return std::min(numberAfter(readSmallFile("/proc/meminfo"), "MemAvailable:") * 1024, controlGroupLimit()) /
+         8;
 }
 
 PageCache::PageCache(const Device& device, uint64_t bytesToRead)
     : device_(device),
-      pageSize_(static_cast<uint64_t>(::sysconf(_SC_PAGESIZE))),
-      leavesNoTrace_(bytesToRead > device.gate().options().cacheBudget) {
-  void* const mapping = ::mmap(nullptr, device.size(), PROT_NONE, MAP_SHARED, device.fd(), 0);
-  if (mapping != MAP_FAILED) mapping_ = mapping;
-}
-
-PageCache::~PageCache() {
-  if (mapping_ != nullptr) ::munmap(mapping_, device_.size());
-}
-
-bool PageCache::residency(uint64_t firstPage, uint64_t pages, uint8_t* cached) const {
-  if (mapping_ != nullptr) {
-    return ::mincore(static_cast<char*>(mapping_) + firstPage * pageSize_, pages * pageSize_, cached) == 0;
+      leavesNoTrace_(bytesToRead > device.gate().options().cacheBudget && !device.gate().options().direct) {
+  if (leavesNoTrace_ && !device.cachedPages().areKnown()) {
+    leavesNoTrace_ = false;
+    device.gate().control().warn(
+        cat(device.path(),
+            ": this scan can push other data out of the page cache, since the kernel "
+            "does not tell this user what is cached; use --direct, or run as root"));
   }
-  // A target can be larger than the address space.
-  const size_t length = pages * pageSize_;
-  void* const window =
-      ::mmap(nullptr, length, PROT_NONE, MAP_SHARED, device_.fd(), static_cast<off_t>(firstPage * pageSize_));
-  if (window == MAP_FAILED) return false;
-  const bool known = ::mincore(window, length, cached) == 0;
-  ::munmap(window, length);
-  return known;
+  device.keepPages(!leavesNoTrace_);
 }
 
-ReadAhead::~ReadAhead() {
-  for (const ByteRange& range : borrowed_) {
-    ::posix_fadvise(cache_->device_.fd(), static_cast<off_t>(range.offset), static_cast<off_t>(range.length),
-                    POSIX_FADV_DONTNEED);
-  }
-}
+ReadAhead::~ReadAhead() { cache_->device_.cachedPages().drop(borrowed_); }
 
 void ReadAhead::prefetch(ByteRange range) const {
   // Reading ahead would run past a rate limit.
@@ -78,24 +84,14 @@ void ReadAhead::request(ByteRange range) {
   const Device& device = cache_->device_;
   if (device.gate().options().direct || range.offset >= device.size() || range.length == 0) return;
   range.length = std::min(range.length, device.size() - range.offset);
-  const uint64_t pageSize = cache_->pageSize_;
-  const uint64_t first = range.offset / pageSize;
-  const uint64_t pages = divideRoundingUp(range.offset + range.length, pageSize) - first;
-
   if (!cache_->leavesNoTrace_) {
     // One page stands for the range, so that a warm scan pays next to nothing.
-    uint8_t cached = 0;
-    if (!cache_->residency(first + pages / 2, 1, &cached) || (cached & 1) == 0) prefetch(range);
+    if (!device.cachedPages().includes(range.offset + range.length / 2)) prefetch(range);
     return;
   }
-  std::vector<uint8_t> cached(pages);
-  if (!cache_->residency(first, pages, cached.data())) return prefetch(range);
-  for (uint64_t page = 0; page < pages; ++page) {
-    const uint64_t start = page;
-    while (page < pages && (cached[page] & 1) == 0) ++page;
-    if (page > start)
-      prefetch(borrowed_.emplace_back(ByteRange{(first + start) * pageSize, (page - start) * pageSize}));
-  }
+  std::vector<ByteRange> missing;
+  device.cachedPages().findMissing(range, missing);
+  for (const ByteRange& pages : missing) prefetch(borrowed_.emplace_back(pages));
 }
 
 }  // namespace inoq

@@ -87,6 +87,8 @@ void Sink::write(std::string_view records) {
                         ": ", errorText(error)));
     }
   }
+  // The room that was made is for this one buffer. Another might be cut short.
+  if (waitsAfterStop_ > 0) broken_ = true;
 }
 
 Sinks::Sinks(std::span<const int> fds, bool firstEndsOnTerminal, Control& control) {
