@@ -1,16 +1,20 @@
 // `npm start`: makes a small Lustre file system in image files, and asks it what an administrator would.
 import { spawnSync } from 'node:child_process';
-import { copyFileSync, mkdirSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Image } from '../test/support/image.js';
 import type { LayoutSpec } from '../test/support/layouts.js';
 import { HSM } from '../test/support/lustre-formats.js';
 import { type LustreSpec, makeLustre } from '../test/support/lustre.js';
+import { objectPath } from '../test/support/targets.js';
+import { tool } from '../test/support/tools.js';
 import { DAY, GiB, KiB, MiB } from '../test/support/tree.js';
 
 const ROOT = join(import.meta.dirname, '..');
 const DIR = '.cache/demo';
 const MDT = `${DIR}/mdt0`;
 const OSTS = 4;
+const BLOCKS_OFFSET = 28;
 
 interface Dataset {
   readonly path: (n: number) => string;
@@ -90,11 +94,17 @@ function makeFileSystem(): void {
     }
   }
   mkdirSync(join(ROOT, DIR), { recursive: true });
-  const { mdt, osts } = makeLustre(tree, { fsname: 'demo', osts: OSTS });
-  copyFileSync(mdt.path, join(ROOT, MDT));
-  osts.forEach((ost, index) => {
-    copyFileSync(ost.path, join(ROOT, DIR, `ost${index}`));
-  });
+  const { mdt, osts, objects } = makeLustre(tree, { fsname: 'demo', osts: OSTS });
+  // The objects are holes, so that the images stay small. They claim the space that their data would take.
+  for (const { ost, fid, size } of Object.keys(tree).flatMap(objects)) {
+    osts[ost]?.patchInode(objectPath(fid), (inode) =>
+      inode.writeUInt32LE(Math.ceil(size / 512), BLOCKS_OFFSET),
+    );
+  }
+  const keep = ({ path }: Image, name: string): unknown =>
+    tool('cp', ['--sparse=always', path, name], { cwd: ROOT });
+  keep(mdt, MDT);
+  osts.forEach((ost, index) => keep(ost, `${DIR}/ost${index}`));
 }
 
 const quoted = (word: string): string => (/^[\w+,./:=-]+$/.test(word) ? word : `'${word}'`);
