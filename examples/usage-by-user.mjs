@@ -1,5 +1,6 @@
 // Prints a JSON line for each user: the number of files, their bytes, and the time of the newest change.
 //   inoq scan --script=usage-by-user.mjs DEVICE...
+/* global console */
 import { toJson } from 'inoq';
 
 export const where = '-type f';

@@ -158,7 +158,7 @@ class Batcher final : public Action {
   void finish() override { send(); }
 
  private:
-  // Small enough for the records to die young in JavaScript's heap.
+  // Small enough to keep JavaScript's event loop turning.
   static constexpr size_t kMostFiles = 2048;
   static constexpr size_t kMostTextBytes = size_t{256} << 10;
 

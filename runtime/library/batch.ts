@@ -1,5 +1,8 @@
 // Turns the columns of a batch into records. native/output/batch.cc describes the format.
 import { fromBytes } from '../../compiler/index.js';
+import type { NativeChunk } from '../addon-types.js';
+import { InoqError } from '../errors.js';
+import type { ScannedDevice } from './records.js';
 
 export type AnyRecord = Record<string, unknown>;
 
@@ -87,21 +90,55 @@ function columnReader(encoding: string, values: Buffer, text: Buffer): (row: num
   return (row) => read(text, row === 0 ? 0 : (numbers[row - 1] ?? 0), numbers[row] ?? 0);
 }
 
-export function decodeBatch(data: Buffer): { target: string; files: AnyRecord[] } {
-  const sections = new Sections(data);
-  const files: AnyRecord[] = [];
-  for (let left = sections.number(); left > 0; left--) files.push({});
-  const target = fromBytes(sections.next());
-  while (!sections.ended) {
-    const heading = sections.next();
-    const key = heading.toString('latin1', 1);
-    const present = sections.next();
-    const valueAt = columnReader(heading.toString('latin1', 0, 1), sections.next(), sections.next());
-    let row = 0;
-    for (const file of files) {
-      if (present[row]) file[key] = valueAt(row);
-      row++;
+/** The engine's own copy of the name, with which a property is set several times faster. */
+const asKey = (name: string): string => Object.keys({ [name]: true })[0] ?? name;
+
+interface Column {
+  readonly key: string;
+  readonly present: Buffer;
+  readonly valueAt: (row: number) => unknown;
+}
+
+/** Records are made one at a time, so that they die young and the heap has no cause to grow. */
+export class Rows {
+  readonly count: number;
+  readonly device: ScannedDevice;
+  readonly thread: number;
+  private readonly columns: Column[] = [];
+
+  constructor(
+    private readonly chunk: NativeChunk,
+    devices: readonly ScannedDevice[],
+  ) {
+    const sections = new Sections(chunk.data);
+    this.count = sections.number();
+    this.thread = chunk.index;
+    const target = fromBytes(sections.next());
+    const device = devices.find(({ name }) => name === target);
+    if (!device) throw new InoqError('device', `a device was replaced by ${target} as the scan began`);
+    this.device = device;
+    while (!sections.ended) {
+      const heading = sections.next();
+      this.columns.push({
+        key: asKey(heading.toString('latin1', 1)),
+        present: sections.next(),
+        valueAt: columnReader(heading.toString('latin1', 0, 1), sections.next(), sections.next()),
+      });
     }
   }
-  return { target, files };
+
+  at(row: number): AnyRecord {
+    const file: AnyRecord = {};
+    for (const { key, present, valueAt } of this.columns) if (present[row]) file[key] = valueAt(row);
+    return file;
+  }
+
+  /**
+   * A batch that has waited is old to the collector, and dozens of megabytes of them would gather before a full
+   * collection. This hands its memory to an object that dies at once.
+   */
+  release(): void {
+    const buffer = this.chunk.data.buffer as ArrayBuffer;
+    structuredClone(buffer, { transfer: [buffer] });
+  }
 }

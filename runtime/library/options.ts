@@ -59,38 +59,46 @@ const isString = (value: unknown): value is string => typeof value === 'string';
 const isStrings = (value: unknown): boolean => Array.isArray(value) && Array.from(value).every(isString);
 const isPath = (value: unknown): boolean => isString(value) && !value.includes('\0');
 const isPaths = (value: unknown): boolean => Array.isArray(value) && Array.from(value).every(isPath);
-const isExpression = (value: unknown): boolean => isString(value) || isStrings(value);
 const isPlan = (value: unknown): boolean =>
   value instanceof Uint8Array || typeof (value as Partial<Plan> | null)?.save === 'function';
+const isClock = (value: unknown): boolean =>
+  isString(value) || Number.isFinite(value instanceof Date ? value.getTime() : value);
 
-const wholeNumber = (expected: string, most: number): Rule => [
+/** A value must pass one of the tests. */
+const rule = (expected: string, ...tests: ((value: unknown) => boolean)[]): Rule => [
   expected,
-  (value) => typeof value === 'number' && Number.isInteger(value) && value >= 1 && value <= most,
+  (value) => tests.some((test) => test(value)),
 ];
 
-export const TEXT: Rule = ['a string without NUL', isPath];
-export const BOOLEAN: Rule = ['true or false', (value) => typeof value === 'boolean'];
-export const FUNCTION: Rule = ['a function', (value) => typeof value === 'function'];
-const CLOCK: Rule = [
-  'a Date, epoch seconds or ISO 8601',
-  (value) => isString(value) || Number.isFinite(value instanceof Date ? value.getTime() : value),
-];
+const wholeNumber = (expected: string, most: number): Rule =>
+  rule(
+    expected,
+    (value) => typeof value === 'number' && Number.isInteger(value) && value >= 1 && value <= most,
+  );
 
-export const EXPRESSION: Rule = ['a string or an array of words', isExpression];
-export const DEVICES: Rule = ['a path or an array of paths', (value) => isPath(value) || isPaths(value)];
+export const TEXT = rule('a string without NUL', isPath);
+export const BOOLEAN = rule('true or false', (value) => typeof value === 'boolean');
+export const FUNCTION = rule('a function', (value) => typeof value === 'function');
+export const EXPRESSION = rule('a string or an array of words', isString, isStrings);
+export const DEVICES = rule('a path or an array of paths', isPath, isPaths);
+const CLOCK = rule('a Date, epoch seconds or ISO 8601', isClock);
+const OBJECT = rule(
+  'an object',
+  (value) => typeof value === 'object' && value !== null && !Array.isArray(value) && !isPlan(value),
+);
 
 export const COMPILE_RULES: Record<keyof CompileOptions, Rule> = {
   now: CLOCK,
-  dialect: ['"inoq" or "lipe"', (value) => value === 'inoq' || value === 'lipe'],
+  dialect: rule('"inoq" or "lipe"', (value) => value === 'inoq' || value === 'lipe'),
   optimize: BOOLEAN,
 };
 
 export const SCAN_RULES: Record<keyof ScanOptions, Rule> = {
-  where: ['a string, an array of words or a plan', (value) => isExpression(value) || isPlan(value)],
-  attrs: ['an array of attribute names', isStrings],
-  signal: ['an AbortSignal', (value) => value instanceof AbortSignal],
-  with: ['an array of paths', isPaths],
-  clientMount: ['a path', isPath],
+  where: rule('a string, an array of words or a plan', isString, isStrings, isPlan),
+  attrs: rule('an array of attribute names', isStrings),
+  signal: rule('an AbortSignal', (value) => value instanceof AbortSignal),
+  with: rule('an array of paths', isPaths),
+  clientMount: rule('a path', isPath),
   threads: wholeNumber(`a whole number from 1 to ${MAX_THREADS}`, MAX_THREADS),
   now: CLOCK,
   eachLink: BOOLEAN,
@@ -111,13 +119,10 @@ export function check(name: string, value: unknown, [expected, accepts]: Rule): 
 
 /** A misspelt option is an error: a lost `dryRun` or `where` could cost files. */
 export function checkOptions(options: unknown, rules: Readonly<Record<string, Rule>>): void {
-  check('the options', options, [
-    'an object',
-    (value) => typeof value === 'object' && value !== null && !Array.isArray(value) && !isPlan(value),
-  ]);
+  check('the options', options, OBJECT);
   for (const [name, value] of Object.entries(options as object)) {
-    const rule = Object.hasOwn(rules, name) ? rules[name] : undefined;
-    if (!rule) {
+    const known = Object.hasOwn(rules, name) ? rules[name] : undefined;
+    if (!known) {
       const nearest = closest(name, Object.keys(rules));
       const hint =
         distance(name, nearest) <= 2
@@ -125,7 +130,7 @@ export function checkOptions(options: unknown, rules: Readonly<Record<string, Ru
           : `the options are ${Object.keys(rules).join(', ')}`;
       throw new InoqError('usage', `unknown option "${name}"; ${hint}`);
     }
-    if (value !== undefined) check(name, value, rule);
+    if (value !== undefined) check(name, value, known);
   }
 }
 

@@ -5,13 +5,13 @@ import { currentTime } from '../clock.js';
 import { InoqError } from '../errors.js';
 import { runPlan } from '../scan/run-plan.js';
 import { EXIT, judge } from '../scan/verdict.js';
-import type { AnyRecord } from './batch.js';
+import { Rows } from './batch.js';
 import { compileQuery } from './compile.js';
-import { batchOf, factsOf, surveyDevices } from './devices.js';
+import { factsOf, surveyDevices } from './devices.js';
 import { Handoff } from './handoff.js';
 import { Messages, PROGRAM } from './messages.js';
 import { nanosecondsOf, type ScanOptions } from './options.js';
-import type { Batch, ScannedDevice } from './records.js';
+import type { ScannedDevice } from './records.js';
 
 export interface Summary {
   /** False if files may be missing for any reason, also an allowed one or a loop that was left. */
@@ -54,7 +54,7 @@ export class Run {
   }
 
   /** The first call starts the scan. Undefined at the end of a complete answer. */
-  async next(): Promise<Batch<AnyRecord> | undefined> {
+  async next(): Promise<Rows | undefined> {
     this.throwIfAborted();
     this.running ??= this.execute();
     const chunk = await this.chunks.take();
@@ -62,7 +62,7 @@ export class Run {
     await setImmediate();
     if (!chunk) await this.running;
     this.throwIfAborted();
-    if (chunk) return batchOf(chunk, this.devices);
+    if (chunk) return new Rows(chunk, this.devices);
     if (this.failure) throw this.failure.error;
     return undefined;
   }

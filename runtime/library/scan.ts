@@ -1,5 +1,5 @@
 import { InoqError } from '../errors.js';
-import type { AnyRecord } from './batch.js';
+import type { AnyRecord, Rows } from './batch.js';
 import { check, checkOptions, DEVICES, SCAN_RULES, type ScanOptions } from './options.js';
 import type { Attr, Batch, FileRecord } from './records.js';
 import { Run, type Summary } from './run.js';
@@ -12,19 +12,26 @@ export interface Scan<File> extends AsyncIterable<File> {
   readonly summary: Summary | undefined;
 }
 
-async function* eachBatch(run: Run): AsyncGenerator<Batch<AnyRecord>, void> {
+async function* eachRows(run: Run): AsyncGenerator<Rows, void> {
   try {
-    for (let batch; (batch = await run.next());) yield batch;
+    for (let rows; (rows = await run.next()); rows.release()) yield rows;
   } finally {
     await run.close();
   }
 }
 
+async function* eachBatch(run: Run): AsyncGenerator<Batch<AnyRecord>, void> {
+  for await (const rows of eachRows(run)) {
+    const { count, device, thread } = rows;
+    yield { files: Array.from({ length: count }, (_, row) => rows.at(row)), device, thread };
+  }
+}
+
 async function* eachFile(run: Run): AsyncGenerator<AnyRecord, void> {
-  for await (const { files } of eachBatch(run)) {
-    for (const file of files) {
+  for await (const rows of eachRows(run)) {
+    for (let row = 0; row < rows.count; row++) {
       run.throwIfAborted();
-      yield file;
+      yield rows.at(row);
     }
   }
 }

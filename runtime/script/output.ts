@@ -6,7 +6,7 @@ import { codeOf, InoqError, reasonOf } from '../errors.js';
 import { isTerminal, printable, send, writeAll } from '../streams.js';
 
 const STDOUT = 1;
-/** Reached only by code that prints much and never waits, which is then made to wait. */
+/** Code that prints more than this at a stretch is made to wait for the reader. */
 const MOST_HELD = 2 ** 20;
 
 export class ScriptOutput {
@@ -14,6 +14,8 @@ export class ScriptOutput {
   readonly ended = new AbortController();
   /** Unset if the reader has merely left. */
   failure: InoqError | undefined;
+  /** Set by a caller that awaits `flush` often. Without one, writes block, so that nothing piles up. */
+  paced = false;
   private held = '';
   private writing = Promise.resolve();
   private writesUnderWay = 0;
@@ -73,7 +75,8 @@ export class ScriptOutput {
     this.scheduled = true;
     setImmediate(() => {
       this.scheduled = false;
-      void this.flush();
+      if (this.paced) void this.flush();
+      else this.flushNow();
     });
   }
 

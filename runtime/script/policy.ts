@@ -1,9 +1,8 @@
 // Calls a JavaScript function for each file that a native plan selects.
 import { setImmediate } from 'node:timers/promises';
 import { currentTime } from '../clock.js';
-import type { AnyRecord } from '../library/batch.js';
+import { type AnyRecord, Rows } from '../library/batch.js';
 import { compileQuery } from '../library/compile.js';
-import { batchOf } from '../library/devices.js';
 import type { ScanOptions as LibraryOptions } from '../library/options.js';
 import type { ScannedDevice } from '../library/records.js';
 import { type Summary, summaryOf } from '../library/run.js';
@@ -54,6 +53,7 @@ export async function runPolicy(policy: PolicyModule, stage: Stage, signal: Abor
   const { now = currentTime(), threads = defaultThreads() } = options.request ?? {};
   const compiled = compileQuery(policy.where, [...policy.attrs, ...invocation.requiredAttrs], now);
 
+  output.paced = true;
   const stopper = new AbortController();
   const state: { halted: boolean; chosenStatus?: number } = { halted: false };
   const halt = (): void => {
@@ -69,11 +69,12 @@ export async function runPolicy(policy: PolicyModule, stage: Stage, signal: Abor
     reason.addEventListener('abort', halt);
   }
 
-  async function visit(files: readonly AnyRecord[], context: PolicyContext): Promise<void> {
+  async function visit(rows: Rows): Promise<void> {
+    const { device, thread } = rows;
+    const context = { ...invocation, device, thread, threadCount: threads, print: output.print, stop };
     let turnEnds = Date.now() + TURN_MILLISECONDS;
-    for (const file of files) {
-      if (state.halted) return;
-      const result = policy.each(file, context);
+    for (let row = 0; row < rows.count && !state.halted; row++) {
+      const result = policy.each(rows.at(row), context);
       if (isThenable(result)) await result;
       if (Date.now() < turnEnds) continue;
       await Promise.all([output.flush(), setImmediate()]);
@@ -94,9 +95,9 @@ export async function runPolicy(policy: PolicyModule, stage: Stage, signal: Abor
       request: { ...options.request, now, threads, terminal: output.onTerminal },
       onChunk: async (chunk) => {
         if (chunk.stream !== 'batch' || state.halted) return;
-        const { files, device, thread } = batchOf(chunk, devices);
-        const context = { ...invocation, device, thread, threadCount: threads, print: output.print, stop };
-        await visit(files, context).catch(failed);
+        const rows = new Rows(chunk, devices);
+        await visit(rows).catch(failed);
+        rows.release();
       },
     },
   );

@@ -22,9 +22,9 @@ async function feedInTurn(repl: REPLServer, input: PassThrough): Promise<void> {
 }
 
 export async function runRepl(job: Job): Promise<number> {
-  const { devices, options } = invocationOf(job);
+  const { devices, options, requiredAttrs } = invocationOf(job);
   await acceptDevices(job);
-  const names = { ...library, devices, options };
+  const names = { ...library, devices, options, requiredAttrs };
   const piped = process.stdin.isTTY ? undefined : new PassThrough();
   if (!piped) console.log(`Loaded: ${Object.keys(names).join(', ')}. Ctrl-D leaves.`);
   const repl = start({
