@@ -60,6 +60,16 @@ class InodeSet {
     forEachIn(first, last, [&](uint32_t) { return !(any = true); });
     return any;
   }
+  // The members among the `count` numbers from `first`. Both are multiples of 64.
+  size_t countIn(uint32_t first, uint32_t count) const {
+    size_t members = 0;
+    for (uint32_t offset = 0; offset < count; offset += 64) {
+      const Word* const word = find(first + offset);
+      if (word != nullptr)
+        members += static_cast<size_t>(std::popcount(word->load(std::memory_order_relaxed)));
+    }
+    return members;
+  }
   bool empty() const { return !hasAnyIn(0, highest_); }
 
   // Gathers changes to neighbouring numbers, so that they cost one atomic operation between them.

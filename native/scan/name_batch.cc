@@ -5,18 +5,21 @@
 namespace inoq {
 namespace {
 
-constexpr uint32_t kInodesPerPart = 4096;
+constexpr uint32_t kInodesPerPart = 1024;
 constexpr size_t kBudget = size_t{64} << 20;
 
 }  // namespace
 
-bool ScatteredNames::absorb(const NameBatch& batch) {
+bool ScatteredNames::absorb(const NameBatch& batch, const ext4::InodeSet& waiting) {
   constexpr size_t kFewest = 1024;
-  constexpr size_t kSparse = 16;
+  constexpr size_t kMostRereads = 3;
   if (batch.entries.size() < kFewest) return false;
   std::unordered_map<uint32_t, NameBatch*> touched;
   for (const NameBatch::Entry& entry : batch.entries) touched.try_emplace(entry.inode / kInodesPerPart);
-  if (touched.size() * kInodesPerPart <= batch.entries.size() * kSparse) return false;
+  size_t neighbours = 0;
+  for (const auto& [number, part] : touched)
+    neighbours += waiting.countIn(number * kInodesPerPart, kInodesPerPart);
+  if (neighbours <= batch.entries.size() * kMostRereads) return false;
 
   const std::lock_guard lock(mutex_);
   for (auto& [number, part] : touched) {

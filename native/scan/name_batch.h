@@ -38,8 +38,9 @@ struct NameBatch {
 // wait here, by the part of the table that they name, so that one read serves many.
 class ScatteredNames {
  public:
-  // Takes the entries, and returns true, if they are scattered.
-  bool absorb(const NameBatch& batch);
+  // Takes the entries, and returns true, if they are a small share of the inodes around them that wait for
+  // names.
+  bool absorb(const NameBatch& batch, const ext4::InodeSet& waiting);
   size_t size() const { return parts_.size(); }
   // The next part in turn. With `onlyIfFull`, none unless the pool is over its budget.
   std::optional<NameBatch> release(bool onlyIfFull);

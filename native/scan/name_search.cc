@@ -157,7 +157,7 @@ void NameSearch::evaluateNamed() {
   forEachPiece([this](size_t piece) { return !saved_[piece]; },
                [&](Worker& worker, size_t piece) {
                  NameBatch batch = pickFrom(worker, piece);
-                 scattered.absorb(batch) ? drain(worker, true) : evaluate(worker, batch);
+                 scattered.absorb(batch, target_.wantsName) ? drain(worker, true) : evaluate(worker, batch);
                });
   crew_.run(scattered.size(), [&](Worker& worker) { drain(worker, false); });
 }
