@@ -43,7 +43,7 @@ function refuseStranger({ path, info }: Device, listed: readonly Device[]): void
 
 export async function prepareDevices(
   names: readonly string[],
-  plan: Pick<Plan, 'needsMount' | 'requiredAttrs'>,
+  plan: Pick<Plan, 'needsMount'>,
   options: DeviceOptions,
 ): Promise<ScanDevice[]> {
   if (names.length === 0) throw new InoqError('usage', 'no device to scan');
@@ -56,17 +56,14 @@ export async function prepareDevices(
     devices.push(device);
   }
 
-  // Opening the mount of a sick file system can hang, so a plan that has no use for it does not get it.
-  const usesMount = plan.needsMount !== undefined || plan.requiredAttrs.includes('path');
   return devices.map((device, index) => {
     const system = fileSystemOf(device);
-    const { mountIds, ...view } = findClientMount(table, system, options.clientMount);
+    const view = findClientMount(table, system, options.clientMount);
     if (plan.needsMount !== undefined && !view.mount) throw missingMount(plan.needsMount, system);
     const native = {
       path: toBytes(device.path),
       listed: index < names.length,
-      mountIds,
-      ...(usesMount && view),
+      ...view,
     };
     return { ...device, native, warnings: journalWarnings(table, device) };
   });

@@ -9,7 +9,7 @@ export const planLines = (plan: Plan): string[] => [
 ];
 
 function deviceLine({ path, info, native }: ScanDevice): string {
-  const mount = native.mount ? `mount ${fromBytes(native.mount)}` : 'no mount in use';
+  const mount = native.mount ? `mount ${fromBytes(native.mount)}` : 'no client mount';
   const geometry = `${info.groups} groups of ${info.inodesPerGroup} inodes of ${info.inodeSize} bytes`;
   return `${native.listed ? 'scanning' : 'consulting'} ${path}: ${info.name ?? info.role}, ${geometry}, ${mount}`;
 }

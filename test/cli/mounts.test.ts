@@ -81,6 +81,7 @@ describe('an MDT', () => {
 
   test('prints paths under the mount of its own file system', async () => {
     expect(records(await find(mdt, words, { mountinfo }))).toEqual([`${second}/d/f`]);
+    expect(records(await find(mdt, ['-type', 'f', '-printf', '%H\n'], { mountinfo }))).toEqual([second]);
   });
 
   test.each([[['-delete']], [['-exec', 'true', '{}', ';']], [['-print-absolute-path']]])(
