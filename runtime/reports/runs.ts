@@ -1,7 +1,6 @@
 // Sorts any number of entries in bounded memory. The runs of native/report/run.h come sorted, and wait in a
 // temporary file once they are many.
-import { randomUUID } from 'node:crypto';
-import { closeSync, openSync, readSync, unlinkSync } from 'node:fs';
+import { closeSync, mkdtempSync, openSync, readSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { InoqError, reasonOf } from '../errors.js';
@@ -71,10 +70,12 @@ function onDisk<Result>(action: () => Result): Result {
 
 /** It has no name, so that it goes however the process ends. */
 function temporaryFile(): number {
-  const path = join(tmpdir(), `inoq-${randomUUID()}`);
-  const file = openSync(path, 'wx+', 0o600);
-  unlinkSync(path);
-  return file;
+  const directory = mkdtempSync(join(tmpdir(), 'inoq-'));
+  try {
+    return openSync(join(directory, 'runs'), 'wx+', 0o600);
+  } finally {
+    rmSync(directory, { recursive: true });
+  }
 }
 
 const byKey = (left: Entry, right: Entry): number =>
