@@ -20,7 +20,9 @@ const table = (name: string, rows: readonly Row[]): string[] => [
 ];
 
 const typed = ({ spellings, placeholder }: Option): string[] =>
-  spellings.map((spelling) => (placeholder !== undefined && spelling.startsWith('--') ? `${spelling}=` : spelling));
+  spellings.map((spelling) =>
+    placeholder !== undefined && spelling.startsWith('--') ? `${spelling}=` : spelling,
+  );
 
 const takesExpression = ({ usages }: CommandInfo): boolean => usages.join().includes('EXPRESSION');
 
@@ -34,7 +36,10 @@ function operandRows(): Row[] {
     ...OPTIONS.flatMap((option) =>
       option.spellings.map((spelling): Row => [spelling, optionOperands(option).join(' ')]),
     ),
-    ...Array.from(PRIMARIES, ([name, { operands }]): Row => [name, primaryOperands(name, operands).join(' ')]),
+    ...Array.from(PRIMARIES, ([name, { operands }]): Row => [
+      name,
+      primaryOperands(name, operands).join(' '),
+    ]),
   ];
   return rows.filter(([, kinds]) => kinds !== '');
 }

@@ -12,12 +12,13 @@ import { commandNamed, type Option, SUBCOMMANDS } from './commands.js';
 export interface Entry {
   /** Each way to write it, with placeholders in capitals. */
   readonly terms: readonly string[];
+  readonly commands?: readonly string[];
   readonly help: string;
 }
 
 export interface List {
   readonly title?: string;
-  readonly columns: readonly [term: string, help: string];
+  readonly columns: readonly string[];
   readonly entries: readonly Entry[];
 }
 
@@ -27,21 +28,17 @@ function optionEntry({ spellings, placeholder, help }: Option): Entry {
   return { terms: placeholder === undefined ? spellings : spellings.map(withValue), help };
 }
 
-const optionList = (options: readonly Option[]): List => ({
-  columns: ['Option', 'Meaning'],
-  entries: options.map(optionEntry),
-});
-
-/** Each option once, under the commands that take it. */
-function sharedOptionLists(): List[] {
-  const groups = new Map<string, Map<string, Option>>();
-  const keyOf = ({ spellings, help }: Option): string => [...spellings, help].join();
-  for (const option of SUBCOMMANDS.flatMap(({ options }) => options)) {
-    const takers = SUBCOMMANDS.filter(({ options }) => options.map(keyOf).includes(keyOf(option)));
-    const title = `Options of ${new Intl.ListFormat('en-GB').format(takers.map(({ name }) => name))}`;
-    groups.set(title, (groups.get(title) ?? new Map<string, Option>()).set(keyOf(option), option));
+/** Each option once, with the commands that take it. */
+function sharedOptions(): Entry[] {
+  const entries = new Map<string, Entry>();
+  for (const { name, options } of SUBCOMMANDS) {
+    for (const entry of options.map(optionEntry)) {
+      const key = [...entry.terms, entry.help].join();
+      entries.set(key, { ...entry, commands: [...(entries.get(key)?.commands ?? []), name] });
+    }
   }
-  return Array.from(groups, ([title, options]) => ({ title, ...optionList([...options.values()]) }));
+  const longName = ({ terms }: Entry): string => terms.find((term) => term.startsWith('--')) ?? '';
+  return [...entries.values()].sort((a, b) => longName(a).localeCompare(longName(b), 'en'));
 }
 
 const single = (columns: List['columns'], entries: readonly Entry[]): List[] => [{ columns, entries }];
@@ -55,7 +52,10 @@ export const LISTS: Readonly<Record<string, (argument: string) => List[]>> = {
       ['Command', 'Purpose'],
       SUBCOMMANDS.map(({ name, summary }) => ({ terms: [`inoq ${name}`], help: summary })),
     ),
-  options: (command) => (command ? [optionList(commandNamed(command).options)] : sharedOptionLists()),
+  options: (command) =>
+    command
+      ? single(['Option', 'Meaning'], commandNamed(command).options.map(optionEntry))
+      : single(['Option', 'Commands', 'Meaning'], sharedOptions()),
   primaries: () =>
     PRIMARY_GROUPS.map(({ title, primaries }) => ({
       title,

@@ -1,5 +1,11 @@
 // What a shell may offer for each operand. completions/ explains the notation.
-import { compile, ExpressionError, JSON_ATTRIBUTES, REPORT_KEYS, sourceFromWords } from '../../compiler/index.js';
+import {
+  compile,
+  ExpressionError,
+  JSON_ATTRIBUTES,
+  REPORT_KEYS,
+  sourceFromWords,
+} from '../../compiler/index.js';
 import { offlineHost } from '../../runtime/host.js';
 import type { Option } from './commands.js';
 
@@ -36,7 +42,9 @@ function objectionTo(words: readonly string[]): string | undefined {
 /** The parser names the choices when it refuses a word, so asking it keeps them in one place. */
 function lastOperandChoices(name: string, operandCount: number): string | undefined {
   const before = [name, ...Array<string>(operandCount - 1).fill('1')];
-  const words = /^\S+ is not [^;]*; use (.*)/.exec(objectionTo([...before, '?']) ?? '')?.[1]?.split(/, | or /);
+  const words = /^\S+ is not [^;]*; use (.*)/
+    .exec(objectionTo([...before, '?']) ?? '')?.[1]
+    ?.split(/, | or /);
   return words && choice(objectionTo([...before, words.slice(0, 2).join()]) === undefined, words);
 }
 

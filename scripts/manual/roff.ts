@@ -13,14 +13,16 @@ const escape = (text: string): string => text.replace(/[\\\-'’^]/g, (found) =>
 
 /** Bold, with the placeholders in italics. */
 const term = (text: string): string =>
-  `\\fB${escape(text).replace(/(?<=[ =:[])[A-Z]{1,}\b/g, '\\fI$&\\fB')}\\fR`.replace('\\fB\\fR', '\\fR');
+  `\\fB${escape(text).replace(/(?<=[ =:[])[A-Z]+\b/g, '\\fI$&\\fB')}\\fR`.replace('\\fB\\fR', '\\fR');
 
 /** mandoc's lint wants lines of at most 80 bytes. */
 const wrap = (text: string): string[] =>
   (text.match(/\S.{0,75}(?= |$)|\S+/g) ?? []).map((line) => line.replace(/^\./, '\\&.'));
 
 const sentence = (text: string): string =>
-  text.replace(/^[a-z]+\b(?![_-])/, (word) => word.charAt(0).toUpperCase() + word.slice(1)).replace(/(?<!\.)$/, '.');
+  text
+    .replace(/^[a-z]+\b(?![_-])/, (word) => word.charAt(0).toUpperCase() + word.slice(1))
+    .replace(/(?<!\.)$/, '.');
 
 export const roffList = ({ title, entries }: List): string[] => [
   ...(title === undefined ? [] : [`.SS ${title}`]),
@@ -36,7 +38,7 @@ export const roffSynopsis = (usages: readonly string[]): string[] => [
   ...usages.map((usage) =>
     escape(usage)
       .replace(/\b[A-Z]+\b/g, '\\fI$&\\fR')
-      .replace(/^[\w]+(?: [a-z]+)?/, '\\fB$&\\fR'),
+      .replace(/^\w+(?: [a-z]+)?/, '\\fB$&\\fR'),
   ),
   '.fi',
 ];

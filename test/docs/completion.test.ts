@@ -73,7 +73,9 @@ function typeInto({ start, load, cases }: (typeof SHELLS)['bash']) {
   for (const file of ['mdt0.img', 'old ost.img', 'purge.find']) writeFileSync(join(home, file), '');
   writeFileSync(join(home, 'bin/lsblk'), LSBLK, { mode: 0o755 });
   for (const program of ['inoq', 'lipe_find3', 'lipe_scan3'])
-    writeFileSync(join(home, 'bin', program), `#!/bin/sh\necho ${program} "$@" >>.commands\n`, { mode: 0o755 });
+    writeFileSync(join(home, 'bin', program), `#!/bin/sh\necho ${program} "$@" >>.commands\n`, {
+      mode: 0o755,
+    });
   const { stdout } = tool('script', ['-qec', start, '/dev/null'], {
     cwd: home,
     input: [`PATH=$HOME/bin:$PATH; ${load}`, ...cases.map(([keys]) => keys), 'exit\n'].join('\n'),

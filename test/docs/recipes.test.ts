@@ -1,0 +1,174 @@
+// Runs the shell blocks of the recipes, as they stand on the page, on built images.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import * as s from '../support/index.js';
+import { blocksOf, read, sectionOf } from './pages.js';
+import { bash, sortedLines } from './shell.js';
+
+const PAGE = 'docs/recipes.md';
+const daysAgo = (days: number): number => Math.floor(Date.now() / 1000) - days * s.DAY;
+const AWKWARD = 'data/two words\n"and a line"';
+
+const mirrored = (flags: number, days: number): s.LustreSpec => ({
+  time: daysAgo(days),
+  layout: { mirrors: [[{ osts: [0] }], [{ osts: [3], flags }]], state: flags ? 'wp' : 'ro' },
+});
+
+let fs: s.Lustre;
+
+beforeAll(() => {
+  fs = s.makeLustre(
+    {
+      'data/': { uid: 2004 },
+      'data/big': { size: 5 * s.GiB, projid: 1, time: daysAgo(400), layout: { osts: [2, 3] } },
+      [AWKWARD]: { size: 10, projid: 1, uid: 2004, time: daysAgo(40), layout: { osts: [3], pool: 'flash' } },
+      'data/hot': { size: 7, projid: 2, time: daysAgo(1), layout: { osts: [1], pool: 'flash' } },
+      'data/link': { target: 'hot', uid: 2004 },
+      'mirrors/in-sync': mirrored(0, 2),
+      'mirrors/stale': mirrored(s.COMPONENT.stale, 2),
+      'mirrors/being-written': mirrored(s.COMPONENT.stale, 0),
+      'mirrors/frozen': mirrored(s.COMPONENT.stale | s.COMPONENT.nosync, 2),
+    },
+    { osts: 4 },
+  );
+});
+
+const MIRRORED = ['being-written', 'frozen', 'in-sync', 'stale'].map((name) => `mirrors/${name}`);
+
+/** A reader who follows one recipe, in a folder of their own. */
+class Reader {
+  readonly cwd = s.scratch();
+  readonly mount = s.scratch();
+  private readonly blocks: string[];
+
+  constructor(
+    heading: string,
+    private readonly mdt = fs.mdt.path,
+  ) {
+    this.blocks = blocksOf(sectionOf(PAGE, heading)).map(({ code }) => code);
+  }
+
+  /** Runs the next block, and gives its output. */
+  run(): string {
+    const env = { MDT: this.mdt, OST: fs.osts[3].path, MNT: this.mount, LFS_LOG: join(this.cwd, 'lfs.log') };
+    const { output, status } = bash(this.blocks.shift() ?? 'false', this.cwd, env);
+    expect(status, output).toBe(0);
+    return output;
+  }
+
+  file(name: string): string {
+    return readFileSync(join(this.cwd, name), 'utf8');
+  }
+
+  /** One call of lfs: where it ran, the words that `command` expects first, and the rest in any order. */
+  expectLfs(directory: string, command: string[], operands: string[]): void {
+    const words = this.file('lfs.log').split('\0').slice(0, -1);
+    expect(words.splice(0, command.length + 1)).toEqual([directory, ...command]);
+    expect(words.sort()).toEqual(operands.toSorted());
+  }
+
+  expectFinished(): void {
+    expect(this.blocks).toEqual([]);
+  }
+}
+
+const covered: string[] = [];
+
+function recipe(heading: string, follow: (reader: Reader) => void): void {
+  covered.push(heading);
+  test(heading, () => {
+    const reader = new Reader(heading);
+    follow(reader);
+    reader.expectFinished();
+  });
+}
+
+// No Lustre client can be mounted here, so this one runs on plain ext, where files really go.
+covered.push('Purge old files');
+s.requires('mount').test('Purge old files', () => {
+  const old = { time: daysAgo(100), size: 3 };
+  const kept = {
+    'home/old': old,
+    'scratch/keep/old': old,
+    'scratch/new': { time: daysAgo(10) },
+    'scratch/read': { ...old, atime: daysAgo(10) },
+    'scratch/shared': { linkTo: 'home/old' },
+  };
+  const image = s.makeExt({ ...kept, 'scratch/old': old, 'scratch/job/old': old });
+  s.withMount(image, 'rw', (dir) => {
+    const files = () => sortedLines(bash("find . -type f -printf '%P\\n'", dir).output);
+    const reader = new Reader('Purge old files', image.path);
+    reader.run();
+    expect(sortedLines(reader.file('purge.txt'))).toEqual([
+      `delete ${dir}/scratch/job/old`,
+      `delete ${dir}/scratch/old`,
+    ]);
+    expect(reader.file('purge.csv')).toMatch(/^root,2,6,/m);
+    expect(files()).toHaveLength(7);
+    reader.run();
+    expect(files()).toEqual(Object.keys(kept));
+    reader.expectFinished();
+  });
+});
+
+recipe('Drain an OST', (reader) => {
+  reader.run();
+  reader.expectLfs(reader.mount, ['migrate'], ['data/big', AWKWARD]);
+  // The stand-in for lfs has moved nothing.
+  expect(sortedLines(reader.run())).toEqual(sortedLines(['data/big', AWKWARD, ...MIRRORED].join('\n')));
+});
+
+recipe('List the files of a failed OST', (reader) => {
+  reader.run();
+  expect(sortedLines(reader.file('lost.txt'))).toEqual(sortedLines(`data/big\n${AWKWARD}`));
+  expect(sortedLines(reader.file('mirrored.txt'))).toEqual(MIRRORED);
+  expect(reader.run()).toBe(`${2.5 * s.GiB} data/big\n`);
+});
+
+recipe('Usage by project', (reader) => {
+  const rows = (name: string) => sortedLines(reader.file(name)).map((row) => row.split(',', 3).join());
+  reader.run();
+  expect(rows('usage.csv')).toEqual(['0,4,0', `1,2,${5 * s.GiB + 10}`, '2,1,7', 'projid,count,size']);
+  expect(rows('cold.csv')).toEqual([`1,1,${5 * s.GiB}`, 'projid,count,size']);
+});
+
+recipe('Find stale mirrors', (reader) => {
+  reader.run();
+  reader.expectLfs(reader.mount, ['mirror', 'resync'], ['mirrors/stale']);
+});
+
+recipe('Move cold files to another pool', (reader) => {
+  reader.run();
+  reader.expectLfs(reader.mount, ['migrate', '--pool', 'disk'], [AWKWARD]);
+});
+
+recipe('Feed lfs rmfid', (reader) => {
+  reader.run();
+  reader.expectLfs(reader.cwd, ['rmfid', reader.mount], [AWKWARD, 'data/link'].map(fs.fid));
+});
+
+test('every recipe has a test', () => {
+  expect(read(PAGE).match(/(?<=^## ).*/gm)).toEqual(covered);
+});
+
+s.requires('git').test('the pre-commit hook judges the staged text', () => {
+  const cwd = s.scratch();
+  const hook = join(cwd, '.git/hooks/pre-commit');
+  const env = { GIT_CONFIG_GLOBAL: '/dev/null', GIT_CONFIG_NOSYSTEM: '1' };
+  const commit = (staged: string, unstaged: string) =>
+    bash(
+      `echo '${staged}' >'a b.find'; git add .; echo '${unstaged}' >'a b.find'
+       git -c user.name=test -c user.email=test@example.invalid commit -qm policy`,
+      cwd,
+      env,
+    );
+  bash('git init -q --template= && mkdir .git/hooks', cwd, env);
+  const blocks = blocksOf(sectionOf('docs/commands.md', 'Checking expressions'));
+  writeFileSync(hook, blocks.find(({ language }) => language === 'sh')?.code ?? '', { mode: 0o755 });
+  expect(commit('-size 1Q', '-size 1k')).toEqual({
+    status: 1,
+    output: expect.stringContaining('in a b.find'),
+  });
+  expect(commit('-size 1k', '-size 1Q').status).toBe(0);
+});
