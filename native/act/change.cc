@@ -141,8 +141,7 @@ std::optional<Confirmed> Change::check(Interpreter& interpreter, const Candidate
 
   const bool eachLink = session_.settings.eachLink;
   const bool mayBeAffected = candidate.isDirectory || eachLink;
-  const struct stat status =
-      mayBeAffected ? workplace_->ownChanges.undone(found.file.self()) : found.file.status();
+  const struct stat status = mayBeAffected ? ownChanges().undone(found.file.self()) : found.file.status();
   const Reading reading = readingFrom(candidate.settledAt);
   // A name that the scan has not seen was never judged.
   const bool allNamesMatter = !mayBeAffected && (deletes() || reading.any(attr::kName | attr::kPath));

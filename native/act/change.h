@@ -48,6 +48,8 @@ class Change : public SharedAction {
  public:
   Change(Session& session, uint32_t index);
 
+  OwnChanges& ownChanges() { return workplace_->ownChanges; }
+
  protected:
   // Or else what to answer for a file that cannot be reached through the mount.
   std::variant<Candidate, Verdict> nominate(Interpreter& interpreter, Record& record);

@@ -1,5 +1,6 @@
 #include "act/changes.h"
 
+#include "act/change.h"
 #include "act/delete.h"
 #include "act/exec.h"
 
@@ -8,6 +9,15 @@ namespace inoq {
 std::unique_ptr<SharedAction> makeChange(Session& session, uint32_t index) {
   return session.program[index].operation.op == Op::kDelete ? makeDelete(session, index)
                                                             : makeExec(session, index);
+}
+
+OwnChanges* ownChangesOf(const Session& session) {
+  for (uint32_t index = 0; index < session.actions.size(); ++index) {
+    if (session.program[index].operation.op == Op::kDelete) {
+      return &static_cast<Change&>(*session.actions[index]).ownChanges();
+    }
+  }
+  return nullptr;
 }
 
 }  // namespace inoq

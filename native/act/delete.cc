@@ -172,14 +172,14 @@ class Delete final : public Change {
     Doomed doomed{&candidate, confirmed.id, {}};
     if (!remembers_) return doomed;
     for (const std::string& path : candidate.paths) {
-      doomed.parents.push_back(workplace_->ownChanges.begin(confirmed.tree->parentOf(path).get()));
+      doomed.parents.push_back(ownChanges().begin(confirmed.tree->parentOf(path).get()));
     }
     return doomed;
   }
 
   void release(const MountedTree& tree, const Doomed& doomed) {
     for (size_t i = 0; i < doomed.parents.size(); ++i) {
-      workplace_->ownChanges.end(doomed.parents[i], tree.parentOf(doomed.candidate->paths[i]).get());
+      ownChanges().end(doomed.parents[i], tree.parentOf(doomed.candidate->paths[i]).get());
     }
   }
 
@@ -210,7 +210,7 @@ class Delete final : public Change {
 
   int unlink(const LiveFile& file) {
     if (!remembers_) return file.unlink();
-    OwnChanges& own = workplace_->ownChanges;
+    OwnChanges& own = ownChanges();
     const bool survives =
         session_.settings.eachLink && !S_ISDIR(file.status().st_mode) && file.status().st_nlink > 1;
     const OwnChanges::Key parent = own.begin(file.parent());
@@ -222,7 +222,7 @@ class Delete final : public Change {
   }
 
   int pretend(Interpreter& interpreter, const Candidate& candidate, const Confirmed& confirmed) {
-    OwnChanges& own = workplace_->ownChanges;
+    OwnChanges& own = ownChanges();
     if (candidate.isDirectory) {
       const uint64_t removed = own.pretendedRemovals(confirmed.file.status());
       if (confirmed.file.countEntries(removed + 1) > removed) return ENOTEMPTY;

@@ -46,6 +46,20 @@ struct stat OwnChanges::undone(int fd) {
   return status;
 }
 
+void OwnChanges::undo(Record& directory, Status& status) {
+  const Origin& origin = directory.origin();
+  const ino_t number =
+      origin.isLustre() ? directory.selfFid()->clientInodeNumber() : directory.inode().number();
+  const std::lock_guard lock(mutex_);
+  for (const dev_t device : origin.mount->ids) {
+    const auto found = histories_.find({device, number});
+    if (found == histories_.end()) continue;
+    status.mtime = timeOf(found->second.before.mtime);
+    status.ctime = timeOf(found->second.before.ctime);
+    status.links = found->second.before.links;
+  }
+}
+
 void OwnChanges::pretendRemoval(const struct stat& directory) {
   const std::lock_guard lock(mutex_);
   ++pretended_[keyOf(directory)];

@@ -7,6 +7,8 @@
 #include <map>
 #include <mutex>
 
+#include "record/record.h"
+
 namespace inoq {
 
 class OwnChanges {
@@ -20,6 +22,9 @@ class OwnChanges {
 
   // The inode's status, less the effect of our removals if nobody else has changed it since.
   struct stat undone(int fd);
+
+  // The same for a directory that the scan reads after a removal. Another's change is left to the re-check.
+  void undo(Record& directory, Status& status);
 
   // For a dry run: counts the entries that would have left a directory.
   void pretendRemoval(const struct stat& directory);

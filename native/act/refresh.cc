@@ -51,9 +51,8 @@ Reading Reading::of(const Program& program, uint32_t start, uint32_t end) {
 Refresh::Refresh(Snapshot::Facts& facts, const LiveFile& file, const struct stat& status,
                  const Reading& reading)
     : facts_(facts), file_(file) {
-  const auto time = [](const timespec& at) { return Time{at.tv_sec, at.tv_nsec}; };
   replaceKnown(facts.status,
-               {status.st_nlink, time(status.st_atim), time(status.st_mtim), time(status.st_ctim)});
+               {status.st_nlink, timeOf(status.st_atim), timeOf(status.st_mtim), timeOf(status.st_ctim)});
   replaceKnown(facts.space.size, static_cast<uint64_t>(status.st_size));
   replaceKnown(facts.space.blocks, static_cast<uint64_t>(status.st_blocks));
   if (reading.any(attr::kEntries) && S_ISDIR(status.st_mode)) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/descriptor.h"
+#include "base/time.h"
 #include "lustre/fid.h"
 
 namespace inoq {
@@ -18,6 +19,7 @@ struct FileId {
   lustre::Fid fid;  // on plain ext, the inode number and generation
 };
 
+inline Time timeOf(const timespec& at) { return {at.tv_sec, at.tv_nsec}; }
 // Throws std::system_error.
 struct stat statusOf(int fd);
 
