@@ -21,6 +21,9 @@ struct Interpreter::Visit {
 
 Interpreter::Interpreter(Session& session)
     : session_(session), program_(session.program), outputs_(session.sinks), actions_(program_.size()) {
+  for (uint32_t index = 0; index < program_.size(); ++index)
+    runsCommands_ |= program_[index].operation.op == Op::kExec;
+  takesTurns_ = runsCommands_ || program_.canEndScan();
   if (session.settings.stats) tally_.outcomes.resize(program_.size());
   for (size_t index = 0; index < session.actions.size(); ++index) {
     if (!session.actions[index]) continue;
@@ -35,7 +38,7 @@ bool Interpreter::begin(Visit& visit) {
   visit.refused = !record.source().admit(record);
   if (visit.refused) return false;
   visit.admitted = true;
-  if (!program_.canEndScan()) return true;
+  if (!takesTurns_) return true;
   visit.turn = std::unique_lock(session_.turn);
   return !session_.control.ended();
 }
@@ -63,7 +66,8 @@ bool Interpreter::act(Visit& visit) {
   const bool withheld = verdict == Verdict::kWithheld;
   (withheld ? visit.undecided : visit.acted) = true;
   const Truth truth = withheld ? Truth::kUnknown : verdict == Verdict::kFalse ? Truth::kFalse : Truth::kTrue;
-  if (session_.settings.stats) trace_.emplace_back(index, truth);
+  if (session_.settings.stats && (verdict != Verdict::kSuspended || op == Op::kQuit))
+    trace_.emplace_back(index, truth);
   if (verdict == Verdict::kSuspended) return false;
   visit.cursor.follow(instruction, withheld && op == Op::kLimit ? Truth::kTrue : truth);
   if (!withheld && (op == Op::kExec || op == Op::kDelete)) visit.settledAt = visit.cursor.at();
@@ -94,6 +98,8 @@ void Interpreter::conclude(const Visit& visit) {
   trace_.clear();
   if (visit.undecided) countUndecided(visit.record);
   if (visit.record.showedFidPath) ++tally_.fidPaths;
+  // Before the turn passes on, so that no other file's command writes in the middle of this one's output.
+  if (runsCommands_ && visit.turn) outputs_.flush();
   if (visit.endsScan) session_.control.end(Ending::kQuit);
 }
 
@@ -121,7 +127,8 @@ void Interpreter::resume(Record& record, uint32_t index, bool result) {
   Visit visit(record, result ? program_[index].yes : program_[index].no);
   visit.settledAt = visit.cursor.at();
   visit.admitted = true;
-  if (program_.canEndScan()) visit.turn = std::unique_lock(session_.turn);
+  if (takesTurns_) visit.turn = std::unique_lock(session_.turn);
+  if (session_.settings.stats) trace_.emplace_back(index, result ? Truth::kTrue : Truth::kFalse);
   const uint32_t interrupted = settledAt_;
   proceed(visit);
   conclude(visit);

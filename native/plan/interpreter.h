@@ -25,7 +25,8 @@ struct Session {
   // By instruction; null for tests, and for -quit and -limit, which the interpreter carries out itself.
   std::vector<std::unique_ptr<SharedAction>> actions;
 
-  // With -quit or -limit, files take turns from their first action on, so that the count is exact.
+  // With -quit, -limit or -exec ; files take turns from their first action on: the count is exact, and output
+  // in order.
   std::recursive_mutex turn;
   std::unordered_map<uint32_t, uint64_t> reachedLimit;
 };
@@ -88,6 +89,8 @@ class Interpreter {
   TestScratch scratch_;
   std::vector<std::unique_ptr<Action>> actions_;
   std::vector<Action*> ownActions_;
+  bool runsCommands_ = false;
+  bool takesTurns_ = false;
   uint32_t settledAt_ = 0;
   Tally tally_;
   // For --stats. Counted only when a file is done with, since one that is put off comes again.
