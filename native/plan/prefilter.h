@@ -17,6 +17,7 @@ class Prefilter {
     for (uint32_t index = 0; index < session.program.size(); ++index) {
       // With --stats the interpreter sees, and counts, every test.
       const NumberTest* const test = session.settings.stats ? nullptr : session.tests.numberTest(index);
+      deletes_ |= session.program[index].operation.op == Op::kDelete;
       steps_.push_back({test, session.program[index].yes, session.program[index].no});
     }
     steps_.push_back({nullptr, 0, 0});
@@ -41,7 +42,8 @@ class Prefilter {
   [[gnu::always_inline]] bool read(Field field, const ext4::Inode& inode, Int128& value) const {
     if (const auto own = ownNumber(field, inode)) return value = *own, true;
     // On an MDT a directory may be striped, and a regular file's data is elsewhere.
-    if (isMdt_ && inode.isDirectory()) return false;
+    // A -delete may have changed any directory.
+    if ((isMdt_ || deletes_) && inode.isDirectory()) return false;
     const bool dataIsElsewhere = isMdt_ && inode.isRegular();
     const auto time = [&](Time own) {
       value = Time{own.seconds, own.nanos & nanosMask_}.totalNanos();
@@ -62,6 +64,7 @@ class Prefilter {
   const ext4::Superblock& super_;
   bool isMdt_;
   bool joined_;
+  bool deletes_ = false;
   int64_t nanosMask_;  // A Lustre client sees whole seconds.
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "act/changes.h"
 #include "base/wire.h"
 #include "ext4/directory.h"
 #include "record/snapshot.h"
@@ -11,7 +12,7 @@
 namespace inoq {
 
 DeviceSource::DeviceSource(const Session& session, Mode mode)
-    : session_(session), mode_(mode), mask_(maskOf(session)) {}
+    : session_(session), mode_(mode), mask_(maskOf(session)), ownChanges_(ownChangesOf(session)) {}
 
 void DeviceSource::use(FileSystem& system) {
   system_ = &system;
@@ -65,7 +66,11 @@ Cause DeviceSource::damaged(Record& record, const Damage& damage) {
   return cause::kDamage;
 }
 
-Fact<Status> DeviceSource::status(Record& record) { return mergedStatus(*system_, record); }
+Fact<Status> DeviceSource::status(Record& record) {
+  Fact<Status> status = mergedStatus(*system_, record);
+  if (ownChanges_ != nullptr && record.inode().isDirectory()) ownChanges_->undo(record, status.value);
+  return status;
+}
 
 Space DeviceSource::space(Record& record) { return mergedSpace(*system_, target_->volume.super(), record); }
 

@@ -7,6 +7,8 @@
 
 namespace inoq {
 
+class OwnChanges;
+
 class DeviceSource final : public Source {
  public:
   DeviceSource(const Session& session, Mode mode);
@@ -49,6 +51,7 @@ class DeviceSource final : public Source {
   const Session& session_;
   const Mode mode_;
   const uint32_t mask_;
+  OwnChanges* ownChanges_;
   FileSystem* system_ = nullptr;
   Target* target_ = nullptr;
   bool isFinal_ = false;
