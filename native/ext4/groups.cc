@@ -130,7 +130,7 @@ std::vector<Group> readGroups(const Device& device, const Superblock& super, Dam
   const uint64_t mostThatFit = device.size() / super.blockSize / tableBlocks(super) + 1;
   const auto count = static_cast<uint32_t>(std::min<uint64_t>(super.groupCount, mostThatFit));
   const uint32_t perBlock = super.blockSize / super.descriptorSize;
-  constexpr uint32_t kMostLostInARow = 65536;
+  constexpr uint32_t kMostLostInARow = 16384;
   uint32_t lostInARow = 0;
   std::vector<Group> groups;
   ReadBuffer buffer;

@@ -32,9 +32,8 @@ Volume::Volume(std::string path, IoGate& gate)
   if (std::none_of(groups_.begin(), groups_.end(), [this](const Group& group) {
         return group.inodeTable != 0 && group.inodeTable < blocksOnDevice();
       })) {
-    throw Failure("device",
-                  cat(device_.path(), ": ", truncated ? truncation : "its group descriptors are damaged",
-                      ", and no inode table can be read"));
+    const std::string& cause = truncated || problems.empty() ? truncation : problems.front();
+    throw Failure("device", cat(device_.path(), ": no inode table can be read: ", cause));
   }
   if (truncated) reportDamage(truncation);
   for (const std::string& problem : problems) reportDamage(problem);

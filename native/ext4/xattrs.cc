@@ -20,6 +20,15 @@ bool hasValidChecksum(const Superblock& super, uint64_t number, Bytes block) {
   return crc32c(crc32c(head, 0U), block.from(kOffset + 4)) == block.u32(kOffset);
 }
 
+template <class Read>
+void locatingDamage(const char* place, uint64_t number, const Read& read) {
+  try {
+    read();
+  } catch (const Damage& damage) {
+    throw Damage(cat(place, number, ": ", damage.what()));
+  }
+}
+
 }  // namespace
 
 std::optional<std::string_view> Xattr::prefix() const {
@@ -83,11 +92,11 @@ void XattrSet::loadBlock() {
   const uint64_t number = inode_.xattrBlock(super);
   volume_->retrying([&] {
     const Bytes block = volume_->readBlocks(number, 1, block_);
-    if (block.u32(0) != kMagic) throw Damage(cat("xattr block ", number, ": no magic number"));
-    if (super.hasChecksums() && !hasValidChecksum(super, number, block)) {
-      throw Damage(cat("xattr block ", number, ": checksum mismatch"));
-    }
-    parse(block, kBlockHeaderSize);
+    locatingDamage("xattr block ", number, [&] {
+      if (block.u32(0) != kMagic) throw Damage("no magic number");
+      if (super.hasChecksums() && !hasValidChecksum(super, number, block)) throw Damage("checksum mismatch");
+      parse(block, kBlockHeaderSize);
+    });
   });
   loaded_ = Loaded::kAll;
 }
@@ -106,13 +115,15 @@ void XattrSet::loadValue(Xattr& xattr) {
   if (volume_ == nullptr) throw Damage("an xattr's value could not be read");
   if (xattr.valueSize > kLargestValue || largeBytes_ > kLargestTotal)
     throw Damage("impossible size of an xattr");
-  ReadBuffer buffer;
-  const Inode holder = volume_->readInode(xattr.valueInode, buffer);
-  if (holder.linkCount() == 0 || !holder.hasFlag(inode_flag::kXattrValue) ||
-      holder.size(volume_->super()) < xattr.valueSize) {
-    throw Damage(cat("inode ", xattr.valueInode, " does not hold the value of its xattr"));
-  }
-  xattr.stored = Bytes(largeValues_.emplace_front(readContents(*volume_, holder, xattr.valueSize)));
+  locatingDamage("xattr inode ", xattr.valueInode, [&] {
+    ReadBuffer buffer;
+    const Inode holder = volume_->readInode(xattr.valueInode, buffer);
+    if (holder.linkCount() == 0 || !holder.hasFlag(inode_flag::kXattrValue) ||
+        holder.size(volume_->super()) < xattr.valueSize) {
+      throw Damage("it does not hold the value");
+    }
+    xattr.stored = Bytes(largeValues_.emplace_front(readContents(*volume_, holder, xattr.valueSize)));
+  });
   xattr.valueInode = 0;
   largeBytes_ += xattr.valueSize + 1;
 }

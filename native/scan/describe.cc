@@ -22,6 +22,7 @@ std::string describeDevice(const std::string& path) {
   IoGate gate({}, control);
   const ext4::Volume volume(path, gate);
   const lustre::Identity identity = lustre::identify(volume);
+  volume.device().keepPages(false);
   const ext4::Superblock& super = volume.super();
 
   constexpr std::array kRoles{"ext", "mdt", "ost", "mgs"};
