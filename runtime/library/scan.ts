@@ -14,7 +14,10 @@ export interface Scan<File> extends AsyncIterable<File> {
 
 async function* eachRows(run: Run): AsyncGenerator<Rows, void> {
   try {
-    for (let rows; (rows = await run.next()); rows.release()) yield rows;
+    for (let rows; (rows = await run.next());) {
+      yield rows;
+      rows.release();
+    }
   } finally {
     await run.close();
   }
