@@ -108,7 +108,7 @@ std::span<const Code> Key::codesOf(Record& record) {
           : forEachText(field_, record, [&](std::string_view pool) { return keep(intern(pool)); });
   if (codes_.empty()) codes_.push_back(unknown != 0 ? kUnknown : kNone);
   std::ranges::sort(codes_);
-  codes_.erase(std::ranges::unique(codes_).begin(), codes_.end());
+  codes_.erase(std::unique(codes_.begin(), codes_.end()), codes_.end());
   return codes_;
 }
 

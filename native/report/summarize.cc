@@ -11,11 +11,11 @@ namespace {
 class alignas(64) Grouper final : public Action {
  public:
   Grouper(Report& report, const std::vector<Operation>& parts)
-      : report_(report), codes_(parts.size()), groups_(parts.size()) {
+      : report_(report), width_(parts.size()), codes_(width_ + kPadding), groups_(width_) {
     for (const Operation& part : parts)
       keys_.emplace_back(part, static_cast<uint8_t>(keys_.size()), report.settings());
     // Buckets go last, so that the groups of one histogram sort side by side.
-    std::ranges::stable_partition(keys_, [](const Key& key) { return key.bucketCount() == 0; });
+    std::stable_partition(keys_.begin(), keys_.end(), [](const Key& key) { return key.bucketCount() == 0; });
     // A histogram shows its gaps.
     for (Code bucket = 0; keys_.size() == 1 && bucket < keys_[0].bucketCount(); ++bucket) groups_[&bucket];
   }
@@ -48,9 +48,12 @@ class alignas(64) Grouper final : public Action {
   }
 
  private:
+  // Keeps the codes, which change with each file, off the cache line of whatever is allocated next.
+  static constexpr size_t kPadding = 64 / sizeof(Code);
+
   // The codes before `first` are set.
   void addToGroups(Record& record, size_t first, const Fact<uint64_t>& size, const Fact<uint64_t>& blocks) {
-    for (size_t at = first; at < codes_.size(); ++at) {
+    for (size_t at = first; at < width_; ++at) {
       if (keys_[at].hasManyValues()) {
         for (const Code code : keys_[at].codesOf(record)) {
           codes_[at] = code;
@@ -64,6 +67,7 @@ class alignas(64) Grouper final : public Action {
   }
 
   Report& report_;
+  const size_t width_;
   std::vector<Key> keys_;
   std::vector<Code> codes_;
   GroupTable groups_;

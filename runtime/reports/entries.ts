@@ -4,12 +4,14 @@ import type { Entry } from './runs.js';
 
 export const BLOCK_SIZE = 512n;
 
+export const UNKNOWN = '?';
+
+export const splitWords = (body: string): string[] => body.trimEnd().split(' ');
+
+export const numberOf = (word: string): bigint | null => (word === UNKNOWN ? null : BigInt(word));
+
 /** The numbers of a body; null is unknown. */
-export const wordsOf = (body: string): (bigint | null)[] =>
-  body
-    .split(' ')
-    .slice(0, -1)
-    .map((word) => (word === '?' ? null : BigInt(word)));
+export const wordsOf = (body: string): (bigint | null)[] => splitWords(body).map(numberOf);
 
 export const textOf = (bytes: string): string =>
   /[\x80-\xff]/.test(bytes) ? fromBytes(Buffer.from(bytes, 'latin1')) : bytes;

@@ -70,7 +70,7 @@ export function* rankGroups(partial: Iterable<Entry>, ranked: Runs): Pieces {
     const known = groups.map(({ key }, at) => filled[at] && !key.endsWith('\xff\0'));
     for (const [at, { key, words }] of groups.entries()) {
       if (filled[at] || (known.slice(0, at).includes(true) && known.includes(true, at)))
-        ranked.add({ key: rank + key, body: `${words.join(' ')} ` });
+        ranked.add({ key: rank + key, body: words.join(' ') });
     }
     yield '';
   }

@@ -1,11 +1,12 @@
 // Writes ncdu's import format. The entries come as a walk of the tree, so only the open directories are held.
 import { constants } from 'node:fs';
-import { BLOCK_SIZE, stretches, textOf, wordsOf } from './entries.js';
+import { BLOCK_SIZE, numberOf, splitWords, stretches, textOf, UNKNOWN } from './entries.js';
 import type { Pieces } from './rendering.js';
 import type { Entry, Runs } from './runs.js';
 
 /** ncdu refuses a whole file for one number out of range. */
-const MOST = { size: 2n ** 63n - 1n, id: 2n ** 31n - 1n };
+const MOST_BYTES = 2n ** 63n - 1n;
+const MOST_ID = 2 ** 31 - 1;
 
 /** ncdu takes a name's bytes as they are, UTF-8 or not. */
 const nameMember = (bytes: string): string =>
@@ -16,26 +17,33 @@ const nameMember = (bytes: string): string =>
     ),
   )}"`;
 
+function bytesOf(parts: readonly (readonly string[])[], word: number, unit: bigint): bigint | number {
+  // Big integers are slow, and rarely needed.
+  const plain = parts.length === 1 ? Number(parts[0]?.[word]) * Number(unit) : NaN;
+  if (Number.isSafeInteger(plain)) return plain;
+  const sum = parts.reduce((sofar, words) => sofar + (numberOf(words[word] ?? UNKNOWN) ?? 0n), 0n) * unit;
+  return sum < MOST_BYTES ? sum : MOST_BYTES;
+}
+
+function optional(name: string, word: string | undefined, most = Infinity): string {
+  const value = Number(word);
+  return value >= 0 && value <= most ? `,"${name}":${value}` : '';
+}
+
 /** Several entries for one path are the objects of one file, from OSTs. */
 function describe(entries: readonly Entry[]): { members: string; isDirectory: boolean } {
-  const parts = entries.map(({ body }) => wordsOf(body));
-  const total = (word: number, unit: bigint): bigint => {
-    const sum = parts.reduce((sofar, words) => sofar + (words[word] ?? 0n), 0n) * unit;
-    return sum < MOST.size ? sum : MOST.size;
-  };
+  const parts = entries.map(({ body }) => splitWords(body));
   const [, , mtime, uid, gid, mode, ino, links] = parts[0] ?? [];
   const type = Number(mode) & constants.S_IFMT;
-  const inRange = (name: string, value: bigint | null | undefined, most = MOST.size): string =>
-    typeof value === 'bigint' && value >= 0n && value <= most ? `,"${name}":${value}` : '';
   const members =
-    `,"asize":${total(0, 1n)},"dsize":${total(1, BLOCK_SIZE)}` +
-    (parts.some(([size]) => size === null) ? ',"read_error":true' : '') +
-    (ino === undefined ? '' : `,"ino":${ino},"hlnkc":true${inRange('nlink', links)}`) +
+    `,"asize":${bytesOf(parts, 0, 1n)},"dsize":${bytesOf(parts, 1, BLOCK_SIZE)}` +
+    (parts.some(([size]) => size === UNKNOWN) ? ',"read_error":true' : '') +
+    (ino === undefined ? '' : `,"ino":${ino},"hlnkc":true${optional('nlink', links)}`) +
     (type === constants.S_IFREG || type === constants.S_IFDIR ? '' : ',"notreg":true') +
-    inRange('uid', uid, MOST.id) +
-    inRange('gid', gid, MOST.id) +
-    inRange('mode', mode) +
-    inRange('mtime', mtime);
+    optional('uid', uid, MOST_ID) +
+    optional('gid', gid, MOST_ID) +
+    optional('mode', mode) +
+    optional('mtime', mtime);
   return { members, isDirectory: type === constants.S_IFDIR };
 }
 
