@@ -1,10 +1,11 @@
 // A run on several nodes gives the answer of a run on one host that has all the targets.
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
 import { AWKWARD_NAMES, DEFAULT_TIME, type Lustre, makeLustre, many, realLustre } from '../support/index.js';
 import { records, requires, scratch } from '../support/index.js';
 import { cli, find } from '../support/run.js';
+import { makeClient } from '../act/client.js';
 import { Site, withCluster } from './site.js';
 
 const ON_MDTS = ['--nodes=n[1-3]', '--fs=testfs'];
@@ -128,16 +129,27 @@ withCluster.describe('a file system on several nodes', () => {
     expect([result.stdout.toString(), result.stderr]).toEqual(['é\n', '']);
   });
 
-  test('absolute paths and changes go through the mount of the calling host', async () => {
+  test('absolute paths go through the mount of the calling host', async () => {
     const mount = scratch();
     mkdirSync(join(mount, '.lustre'));
-    writeFileSync(join(mount, 'unrelated'), '');
     const words = ['-name', 'moved', '-printf', '%{absolute-path}\\n'];
     const result = await site.find([...ON_MDTS, `--client-mount=${mount}`, ...words]);
     expect(records(result)).toEqual([`${mount}/a/b/moved`]);
     const refused = await site.find([...ON_MDTS, '-delete']);
     expect(refused.status).toBe(2);
     expect(refused.stderr).toContain('-delete needs a client mount of the Lustre file system testfs');
+  });
+
+  requires('mount', 'g++').test('-exec and -delete run on the calling host', async () => {
+    const tree = { 'old/': { mdt: 1 }, 'old/sub/': { mdt: 0 }, 'old/sub/x': {}, 'old/y': {}, keep: {} };
+    const small = makeLustre(tree, { fsname: 'testfs' });
+    const client = makeClient(small, tree);
+    site.arrange({ n1: { mounted: small.mdts.slice(0, 1) }, n2: { mounted: small.mdts.slice(1) } });
+    const words = ['-name', 'keep', '-exec', 'echo', '{}', ';', '-o', '-path', 'old*', '-delete'];
+    const args = ['--nodes=@mds', '--fs=testfs', `--client-mount=${client.dir}`, ...words];
+    const result = await site.find(args, { env: client.env });
+    expect(result).toMatchObject({ status: 0, stderr: '' });
+    expect([records(result), client.left()]).toEqual([[`${client.dir}/keep`], ['keep']]);
   });
 
   test('--role=ost lists objects under the paths of their files', async () => {

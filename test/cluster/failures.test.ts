@@ -79,6 +79,18 @@ withCluster.describe('failures on a cluster', () => {
     expect(result.stdout.toString()).toMatch(/^\.lustre\/fid\/\[.*\]\/away\n$/);
   });
 
+  test('damage is told once, with its node, though three rounds meet it', async () => {
+    const small = makeLustre(
+      { 'd/': { mdt: 1 }, 'd/f': { xattrs: { 'trusted.link': 'torn' } } },
+      { fsname: 'testfs' },
+    );
+    site.arrange({ n1: { mounted: small.mdts.slice(0, 1) }, n2: { mounted: small.mdts.slice(1) } });
+    const result = await site.find(ON_BOTH);
+    const local = await find(small.mdts.map(({ path }) => path));
+    expect(local.stderr).toContain('1 damaged structure');
+    expect(result).toMatchObject({ status: 1, stderr: local.stderr.replace('inoq: ', 'inoq: n2: ') });
+  });
+
   test('with no target at all, nothing is scanned', async () => {
     const result = await site.find(['--nodes=n1', '--fs=other']);
     expect(result.status).toBe(2);

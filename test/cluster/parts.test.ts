@@ -1,8 +1,9 @@
 // The parts of a cluster run that need no cluster.
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { compile, relayPlan, sourceFromWords, toBytes } from '../../compiler/index.js';
 import { assignTargets } from '../../runtime/cluster/assignment.js';
 import { Assembler, linesOf, parseLine } from '../../runtime/cluster/frames.js';
+import { adoptLocale } from '../../runtime/cluster/locale.js';
 import type { Offer } from '../../runtime/cluster/protocol.js';
 import { systemHost } from '../../runtime/host.js';
 import { NativeRun } from '../../runtime/scan/native-run.js';
@@ -76,4 +77,14 @@ test('a node relays for -nouser by the accounts of the calling host, not by its 
   for await (const { data } of new NativeRun(request)) relayed += data.toString('latin1');
   expect(relayed).toContain('has-root');
   expect(relayed).not.toContain('has-stranger');
+});
+
+test('a node without the locale takes one with the same characters, and says if that is not enough', () => {
+  for (const name of ['LC_ALL', 'LC_CTYPE', 'LC_COLLATE']) vi.stubEnv(name, 'C');
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const locale = { LC_CTYPE: 'xx_XX.UTF-8', LC_COLLATE: 'xx_XX.UTF-8' };
+  expect(adoptLocale({ locale, keywords: ['charmap'], values: 'UTF-8\n' })).toBeUndefined();
+  expect(process.env).toMatchObject({ LC_ALL: '', LC_CTYPE: 'C.UTF-8' });
+  const collating = { locale, keywords: ['charmap', 'collate-nrules'], values: 'UTF-8\n4\n' };
+  expect(adoptLocale(collating)).toContain('xx_XX.UTF-8 is not installed');
 });
