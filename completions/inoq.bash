@@ -1,5 +1,6 @@
 # shellcheck shell=bash
 # Tab completion of inoq, lipe_find3 and lipe_scan3 for bash 4 or newer. Source this file.
+# Bash 5.2 takes even a quoted ( or ; for the start of another command, and does not call this after one.
 #
 # operands_of gives the kind of each operand that follows a word: file, directory, device, user, group, command,
 # text (nothing to offer), one=A,B (one of the words) or list=A,B (several, with commas), perhaps after optional-.

@@ -48,7 +48,7 @@ const CASES = [
   ['inoq find d -exec lsbl\t-type pur\t{} + -qui\t', 'inoq find d -exec lsblk -type purge.find {} + -quit'],
 ];
 
-// Bash 5.2 takes even a quoted ( or ; for the start of another command, and calls no function of ours after it.
+// completions/inoq.bash says why bash cannot do these.
 const ZSH_CASES = [
   ['inoq find d \\( md\t', 'inoq find d ( md'],
   ['inoq find d -exec ls \\; -qui\t', 'inoq find d -exec ls ; -quit'],

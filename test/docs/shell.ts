@@ -26,7 +26,7 @@ export function bash(code: string, cwd: string, env: NodeJS.ProcessEnv = {}) {
     ['-o', 'pipefail', '-c', `exec 2>&1; PATH='${commands}':$PATH\n${code}`],
     {
       cwd,
-      env: { NODE_EXTRA_CA_CERTS: undefined, ...env },
+      env: { LC_ALL: 'C.UTF-8', NODE_EXTRA_CA_CERTS: undefined, ...env },
       tolerate: 255,
     },
   );
