@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { cachedBytes } from '../support/page-cache.js';
 import { scratch } from '../support/scratch.js';
 import { tool, toolEnv } from '../support/tools.js';
 
@@ -32,14 +33,27 @@ export const wallTime =
     return performance.now() - start;
   };
 
+function dropCaches(): void {
+  tool('sync', []);
+  writeFileSync('/proc/sys/vm/drop_caches', '3');
+}
+
 /** As wallTime, with nothing of the searched file system in memory. `primer` brings the program back. */
 export const coldTime =
   (command: Command, primer: Command): Probe =>
   () => {
-    tool('sync', []);
-    writeFileSync('/proc/sys/vm/drop_caches', '3');
+    dropCaches();
     run(primer, 'ignore');
     return wallTime(command)();
+  };
+
+/** The MiB of `image` that are in the page cache after a cold run. */
+export const cacheLeft =
+  (command: Command, image: string): Probe =>
+  () => {
+    dropCaches();
+    run(command, 'ignore');
+    return cachedBytes(image) / 2 ** 20;
   };
 
 /** Peak resident MiB. The reader of its output waits `readerDelay` seconds before it starts. */

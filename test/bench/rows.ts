@@ -1,10 +1,21 @@
 // What is measured, and against which target. The cold rows come last, because they empty the caches.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { underMemoryLimit } from '../support/page-cache.js';
 import { scratch } from '../support/scratch.js';
+import { MiB } from '../support/tree.js';
 import { floor, inoq, peers, type Query, script } from './contenders.js';
 import { images, RARE_POOL, RARE_UID } from './images.js';
-import { coldTime, type Command, linesOf, medians, peakMemory, type Probe, wallTime } from './measure.js';
+import {
+  cacheLeft,
+  coldTime,
+  type Command,
+  linesOf,
+  medians,
+  peakMemory,
+  type Probe,
+  wallTime,
+} from './measure.js';
 
 export interface Figure {
   readonly value: number;
@@ -127,6 +138,22 @@ export function rows(rounds: number): Row[] {
   const names = (count: number, pattern: (n: number) => string) => (): Probe =>
     net(inoq(images.tenthMdt(), alternatives(count, pattern)), inoq(images.tinyMdt(), BY_NAME.words));
 
+  const coldNet = (command: (image: string) => Command): Probe => {
+    const startUp = command(images.tinyMdt());
+    return net(command(images.mdt()), startUp, (whole) => coldTime(whole, startUp));
+  };
+  const coldRow = (id: string, what: string, command: (image: string) => Command, atMost?: number): Row => ({
+    id: `cold-${id}`,
+    what,
+    unit: 'times the floor',
+    atMost,
+    measure: () => compare(coldNet(command), coldNet(floor), { rounds: Math.min(rounds, 7), warmUps: 0 }),
+  });
+  const tightScan = (image: string): Command => [
+    ...underMemoryLimit('memory.max', `${512 * MiB}`),
+    ...inoq(image, FIDS_BY_UID),
+  ];
+
   return [
     againstFloor('uid', FIDS_BY_UID, 10_000, 2),
     againstFloor('pool', ['-pool', RARE_POOL, '-stripe-count', '4', '-print-file-fid'], 10_000, 2.5),
@@ -236,21 +263,22 @@ export function rows(rounds: number): Row[] {
           names(1000, pattern),
         ),
     ),
+    coldRow('floor', `\`${FIDS_BY_UID.join(' ')}\`, cold, net`, (image) => inoq(image, FIDS_BY_UID), 1.3),
+    coldRow('tight', 'The same, with tables too large to keep cached', tightScan, 1.3),
+    coldRow('direct', 'The same, with `--direct`', (image) => inoq(image, ['--direct', ...FIDS_BY_UID])),
     {
-      id: 'cold-floor',
-      what: `\`${FIDS_BY_UID.join(' ')}\`, cold, net`,
-      unit: 'times the floor',
-      atMost: 1.3,
+      id: 'cold-cache',
+      what: 'Page cache left by a cold scan of tables too large to keep',
+      unit: 'MiB',
       measure: () => {
-        const cold = (command: (image: string) => Command): Probe => {
-          const startUp = command(images.tinyMdt());
-          return net(command(images.mdt()), startUp, (whole) => coldTime(whole, startUp));
-        };
-        return compare(
-          cold((image) => inoq(image, FIDS_BY_UID)),
-          cold(floor),
-          { rounds: Math.min(rounds, 7), warmUps: 0 },
+        const left = medians(
+          {
+            own: cacheLeft(tightScan(images.mdt()), images.mdt()),
+            floor: cacheLeft(floor(images.mdt()), images.mdt()),
+          },
+          slow,
         );
+        return { value: left.own, detail: `the floor leaves ${mib(left.floor)}` };
       },
     },
     {

@@ -2,6 +2,7 @@ import { chmodSync, closeSync, fsyncSync, openSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { list, scan } from '../scan/harness.js';
 import { type Image, KiB, makeExt, makeLustre, many, MiB, requires, tool } from '../support/index.js';
+import { cachedBytes, underMemoryLimit } from '../support/page-cache.js';
 import { cli } from '../support/run.js';
 
 const tree = many(600, (n) => [
@@ -10,8 +11,6 @@ const tree = many(600, (n) => [
 ]);
 const plain = makeExt(tree);
 const { mdt } = makeLustre(tree);
-
-const cachedPages = ({ path }: Image) => Number(tool('fincore', ['-nro', 'PAGES', path]).stdout);
 
 function evict({ path }: Image): void {
   const descriptor = openSync(path, 'r');
@@ -28,7 +27,7 @@ requires('fincore').describe('the page cache', () => {
     test('keeps the tables if they fit the budget', async () => {
       evict(image);
       await list(image, '-print-json');
-      expect(cachedPages(image)).toBeGreaterThan((600 * image.inodeSize) / (64 * KiB));
+      expect(cachedBytes(image.path)).toBeGreaterThan(600 * image.inodeSize);
     });
 
     test.each([{ cacheBudget: 0 }, { cacheBudget: 0, rateLimit: 1000 * MiB }, { direct: true }])(
@@ -36,7 +35,7 @@ requires('fincore').describe('the page cache', () => {
       async (options) => {
         evict(image);
         await list(image, '-print-json', { ...options, threads: 1 });
-        expect(cachedPages(image)).toBe(0);
+        expect(cachedBytes(image.path)).toBe(0);
       },
     );
 
@@ -44,24 +43,17 @@ requires('fincore').describe('the page cache', () => {
       evict(image);
       // This reads the tables, but few directories and no xattr blocks.
       await scan(image, '-false');
-      const before = cachedPages(image);
+      const before = cachedBytes(image.path);
       const { summary } = await scan(image, '-print-json', { cacheBudget: 0, threads: 1 });
-      expect(cachedPages(image)).toBe(before);
+      expect(cachedBytes(image.path)).toBe(before);
       // Had some pages been swapped for others, reading the first ones again would add to them.
       await scan(image, '-false');
-      expect(cachedPages(image)).toBe(before);
+      expect(cachedBytes(image.path)).toBe(before);
       await scan(image, '-print-json');
-      expect(cachedPages(image), `${summary.bytesRead} bytes read`).toBeGreaterThan(before);
+      expect(cachedBytes(image.path), `${summary.bytesRead} bytes read`).toBeGreaterThan(before);
     });
   });
 });
-
-/** Runs a command in a mount namespace of its own, where all control groups have this limit. */
-const limitedTo = (file: string, limit: string) => [
-  ...['unshare', '--mount', 'sh', '-ec'],
-  `mount -t tmpfs none /sys/fs/cgroup; mkdir /sys/fs/cgroup/memory; echo ${limit} >/sys/fs/cgroup/${file}; exec "$@"`,
-  'sh',
-];
 
 requires('mount', 'fincore').describe("the budget follows a control group's limit", () => {
   test.each([
@@ -70,9 +62,11 @@ requires('mount', 'fincore').describe("the budget follows a control group's limi
     ['memory.max', 'max', true],
   ])('%s of %s', async (file, limit, keeps) => {
     evict(mdt);
-    const { status } = await cli(['find', '--thread-count=1', mdt.path], { wrapper: limitedTo(file, limit) });
+    const { status } = await cli(['find', '--thread-count=1', mdt.path], {
+      wrapper: underMemoryLimit(file, limit),
+    });
     expect(status).toBe(0);
-    expect(cachedPages(mdt) > 0).toBe(keeps);
+    expect(cachedBytes(mdt.path) > 0).toBe(keeps);
   });
 
   test('and a user who may not see the cache is told of --direct', async () => {
@@ -81,7 +75,7 @@ requires('mount', 'fincore').describe("the budget follows a control group's limi
     chmodSync(path, 0o644);
     const powerless = ['setpriv', '--bounding-set=-all', '--inh-caps=-all'];
     const result = await cli(['find', path], {
-      wrapper: [...limitedTo('memory.max', `${MiB}`), ...powerless],
+      wrapper: [...underMemoryLimit('memory.max', `${MiB}`), ...powerless],
     });
     expect(result.stderr).toMatch(/^inoq: warning: .*page cache.*--direct.*\n$/);
     expect(result.status).toBe(0);

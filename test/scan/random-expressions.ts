@@ -186,7 +186,8 @@ export function findExpression({ sameInodes, now, paths, references }: Oracle): 
     ),
     primary(
       forTimes((x) => `-${x}time`),
-      compared([0, 1, 2, 7, 208, 0.5, 1.5, 20_000]),
+      // To find, -0 days is less than a second ago, and its clock is not that of the scan.
+      compared([0, 1, 2, 7, 208, 0.5, 1.5, 20_000]).filter((days) => days !== '-0'),
     ),
     primary(
       forTimes((x) => `-${x}min`),
