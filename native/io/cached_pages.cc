@@ -46,7 +46,7 @@ bool CachedPages::includes(uint64_t offset) const {
 
 void CachedPages::findMissing(ByteRange range, std::vector<ByteRange>& missing) const {
   std::array<uint8_t, 512> cached{};
-  const uint64_t end = divideRoundingUp(range.offset + range.length, pageSize_);
+  const uint64_t end = divideRoundingUp(range.end(), pageSize_);
   for (uint64_t first = range.offset / pageSize_; areKnown_ && first < end; first += cached.size()) {
     const size_t count = std::min<uint64_t>(cached.size(), end - first);
     if (!ask(first, {cached.data(), count})) return;
@@ -54,8 +54,7 @@ void CachedPages::findMissing(ByteRange range, std::vector<ByteRange>& missing) 
       if ((cached[i] & 1) != 0) continue;
       const uint64_t offset = (first + i) * pageSize_;
       // Joined, because the kernel keeps a folio of several pages unless one call covers all of it.
-      if (missing.empty() || missing.back().offset + missing.back().length != offset)
-        missing.push_back({offset, 0});
+      if (missing.empty() || missing.back().end() != offset) missing.push_back({offset, 0});
       missing.back().length += pageSize_;
     }
   }

@@ -10,6 +10,8 @@ namespace inoq {
 struct ByteRange {
   uint64_t offset = 0;
   uint64_t length = 0;
+
+  uint64_t end() const { return offset + length; }
 };
 
 class CachedPages {

@@ -1,6 +1,7 @@
 #include "io/device.h"
 
 #include <fcntl.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 
 #include <algorithm>
@@ -43,9 +44,13 @@ bool IoGate::admit(size_t length) {
 
 uint8_t* ReadBuffer::reserve(size_t size) {
   if (size > capacity_) {
-    const size_t capacity = std::bit_ceil(std::max(size, kAlignment));
-    auto* const memory = static_cast<uint8_t*>(std::aligned_alloc(kAlignment, capacity));
+    // A device fills one huge page with one request, and scattered small pages only with many.
+    constexpr size_t kHugePage = size_t{2} << 20;
+    const size_t alignment = size > kHugePage / 4 ? kHugePage : kAlignment;
+    const size_t capacity = std::bit_ceil(std::max(size, alignment));
+    auto* const memory = static_cast<uint8_t*>(std::aligned_alloc(alignment, capacity));
     if (memory == nullptr) throw std::bad_alloc();
+    if (alignment == kHugePage) ::madvise(memory, capacity, MADV_HUGEPAGE);
     memory_.reset(memory);
     capacity_ = capacity;
   }
@@ -71,7 +76,17 @@ Device::Device(std::string path, IoGate& gate) : path_(std::move(path)), gate_(g
   // needed.
   ::posix_fadvise(fd(), 0, 0, POSIX_FADV_RANDOM);
   cachedPages_.emplace(fd(), size_);
-  if (direct) pages_ = Pages::kKept;
+  if (direct) {
+    pages_ = Pages::kKept;
+    sweep_ = Sweep::kDirect;
+  }
+}
+
+void Device::sweepBy(Sweep sweep) const {
+  // Through /proc, since the path may lead elsewhere by now.
+  const int flags = O_RDONLY | O_CLOEXEC | (sweep == Sweep::kDirect ? O_DIRECT : 0);
+  sweepFd_ = Descriptor(::open(cat("/proc/self/fd/", fd()).c_str(), flags));
+  if (sweepFd_) sweep_ = sweep;
 }
 
 void Device::keepPages(bool keep) const {
@@ -80,10 +95,12 @@ void Device::keepPages(bool keep) const {
   broughtIn_ = {};
 }
 
-int Device::readOnce(uint64_t offset, size_t length, size_t needed, uint8_t* into) const {
-  if (!gate_.admit(length)) return EIO;
-  for (size_t done = 0; done < needed;) {
-    const ssize_t count = ::pread(fd(), into + done, length - done, static_cast<off_t>(offset + done));
+int Device::readOnce(int from, ByteRange range, uint64_t end, uint8_t* into) const {
+  if (range.length == 0) return 0;
+  if (!gate_.admit(range.length)) return EIO;
+  for (uint64_t done = 0; range.offset + done < std::min(end, range.end());) {
+    const ssize_t count =
+        ::pread(from, into + done, range.length - done, static_cast<off_t>(range.offset + done));
     if (count == 0) return ENODATA;
     if (count < 0 && errno != EINTR) return errno;
     if (count > 0) done += static_cast<size_t>(count);
@@ -91,17 +108,40 @@ int Device::readOnce(uint64_t offset, size_t length, size_t needed, uint8_t* int
   return 0;
 }
 
-Bytes Device::read(uint64_t offset, size_t length, ReadBuffer& buffer) const {
+// A cached page may be newer than the disk, so those are read from the cache.
+int Device::readAroundCache(ByteRange range, uint64_t end, uint8_t* into,
+                            std::vector<ByteRange>& missing) const {
+  uint64_t at = range.offset;
+  const auto readUpTo = [&](int from, uint64_t stop) {
+    const uint64_t start = std::exchange(at, stop);
+    return readOnce(from, {start, stop - start}, end, into + (start - range.offset));
+  };
+  for (const ByteRange& pages : missing) {
+    if (pages.length < kShortestSweep) continue;
+    int error = readUpTo(fd(), std::max(pages.offset, at));
+    if (error == 0) error = readUpTo(sweepFd_.get(), std::min(pages.end(), range.end()));
+    if (error != 0) return error;
+  }
+  const int error = readUpTo(fd(), range.end());
+  if (error == 0) std::erase_if(missing, [](ByteRange pages) { return pages.length >= kShortestSweep; });
+  return error;
+}
+
+Bytes Device::read(uint64_t offset, size_t length, ReadBuffer& buffer, bool ofTable) const {
   if (length > size_ || offset > size_ - length) throw Damage("it lies past the end of the device");
-  const size_t unit = gate_.options().direct ? ReadBuffer::kAlignment : 1;
+  const bool sweeps = ofTable && length >= kShortestSweep && sweepFd_;
+  const bool goesAround = sweeps && sweep_ == Sweep::kDirect;
+  const size_t unit = goesAround || gate_.options().direct ? ReadBuffer::kAlignment : 1;
   const size_t lead = offset % unit;
-  const size_t whole = divideRoundingUp(lead + length, unit) * unit;
-  uint8_t* const memory = buffer.reserve(whole);
+  const ByteRange whole{offset - lead, divideRoundingUp(lead + length, unit) * unit};
+  const uint64_t end = offset + length;
+  uint8_t* const memory = buffer.reserve(whole.length);
   std::vector<ByteRange> missing;
   if (pages_ != Pages::kKept)
     cachedPages_->findMissing({offset, length}, pages_ == Pages::kDropped ? missing : broughtIn_);
-  int error = readOnce(offset - lead, whole, lead + length, memory);
-  if (error != 0) error = readOnce(offset - lead, whole, lead + length, memory);
+  int error = goesAround ? readAroundCache(whole, end, memory, missing)
+                         : readOnce(sweeps ? sweepFd_.get() : fd(), whole, end, memory);
+  if (error != 0) error = readOnce(fd(), whole, end, memory);
   cachedPages_->drop(missing);
   if (error != 0) throw Damage(cat("read error: ", errorText(error)));
   return {memory + lead, length};

@@ -57,8 +57,18 @@ class ReadBuffer {
   size_t capacity_ = 0;
 };
 
+// How the long, dense reads of the inode tables are made.
+enum class Sweep : uint8_t {
+  kAnnounced,  // as all others, after a ReadAhead
+  kStreamed,   // with the kernel's own read-ahead, which fills large pages
+  kDirect,     // past the page cache, except for what is in it
+};
+
 class Device {
  public:
+  // A shorter read is no sweep.
+  static constexpr size_t kShortestSweep = size_t{128} * 1024;
+
   // Throws Failure, naming the cause.
   Device(std::string path, IoGate& gate);
 
@@ -69,7 +79,11 @@ class Device {
   bool isSameAs(const Device& other) const { return identity_ == other.identity_; }
 
   // Tries twice, then throws Damage. The result lives in `buffer`.
-  Bytes read(uint64_t offset, size_t length, ReadBuffer& buffer) const;
+  Bytes read(uint64_t offset, size_t length, ReadBuffer& buffer, bool ofTable = false) const;
+
+  Sweep sweep() const { return sweep_; }
+  // Before any thread starts. It has no effect where the device cannot be read that way.
+  void sweepBy(Sweep sweep) const;
 
   const CachedPages& cachedPages() const { return *cachedPages_; }
   // Says, before any thread starts, whether the pages that reads bring into the cache may stay there. It
@@ -79,8 +93,10 @@ class Device {
  private:
   enum class Pages : uint8_t { kUndecided, kKept, kDropped };
 
-  // Returns 0 or an errno value.
-  int readOnce(uint64_t offset, size_t length, size_t needed, uint8_t* into) const;
+  // These return 0 or an errno value. The device may end within `range`, but not before `end`.
+  int readOnce(int from, ByteRange range, uint64_t end, uint8_t* into) const;
+  // Takes the pages that it has read directly out of `missing`.
+  int readAroundCache(ByteRange range, uint64_t end, uint8_t* into, std::vector<ByteRange>& missing) const;
 
   std::string path_;
   IoGate& gate_;
@@ -88,6 +104,8 @@ class Device {
   uint64_t size_ = 0;
   std::pair<uint64_t, uint64_t> identity_;
   std::optional<CachedPages> cachedPages_;
+  mutable Sweep sweep_ = Sweep::kAnnounced;
+  mutable Descriptor sweepFd_;
   mutable Pages pages_ = Pages::kUndecided;
   mutable std::vector<ByteRange> broughtIn_;  // while undecided
 };

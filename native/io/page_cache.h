@@ -15,7 +15,8 @@ uint64_t defaultCacheBudget();
 class PageCache {
  public:
   // If `bytesToRead` exceeds the cache budget, the scan leaves the cache as it found it.
-  PageCache(const Device& device, uint64_t bytesToRead);
+  // `tableStretch` is the mean length of the unbroken stretches of used inode table.
+  PageCache(const Device& device, uint64_t bytesToRead, uint64_t tableStretch);
 
  private:
   friend class ReadAhead;
@@ -33,7 +34,7 @@ class ReadAhead {
   ReadAhead& operator=(ReadAhead&&) = delete;
   ~ReadAhead();
 
-  void request(ByteRange range);
+  void request(ByteRange range, bool ofTable = false);
 
  private:
   void prefetch(ByteRange range) const;

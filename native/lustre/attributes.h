@@ -1,7 +1,6 @@
 // Decoders for Lustre's small xattrs. Each throws Damage, naming its xattr.
 #pragma once
 
-#include <optional>
 #include <string_view>
 
 #include "lustre/fid.h"
@@ -43,9 +42,9 @@ struct Som {
     return (flags & kStale) != 0 ? kStale : (flags & kStrict) != 0 ? kStrict : flags & kLazy;
   }
 
-  // Empty for the unrelated format that had this name before Lustre 2.8.
-  static std::optional<Som> decode(Bytes value) {
-    if (value.size() == 40) return std::nullopt;
+  // An unrelated format had this name before Lustre 2.8.
+  static bool isOldFormat(Bytes value) { return value.size() == 40; }
+  static Som decode(Bytes value) {
     if (value.size() < 24) throw Damage("trusted.som is too short");
     return Som{value.u16(0), value.u64(8), value.u64(16)};
   }

@@ -5,6 +5,24 @@ namespace inoq {
 using ext4::xattr_index::kTrusted;
 using lustre::Fid;
 
+namespace {
+
+// Builds the result right in `slot`. A copy would read in wide pieces what has just been written in narrow
+// ones, which stalls the processor for longer than the decoding takes.
+template <class T, class Make>
+void buildIn(T& slot, const Make& make) {
+  static_assert(std::is_trivially_destructible_v<T>);
+  ::new (&slot) T(make());
+}
+
+template <class T>
+bool decodeInto(Bytes bytes, T& value) {
+  buildIn(value, [bytes] { return T::decode(bytes); });
+  return true;
+}
+
+}  // namespace
+
 template <class Load>
 auto Record::guarded(const Load& load) -> decltype(load()) {
   try {
@@ -31,16 +49,6 @@ template <class T, class Decode>
   return noted(slot);
 }
 
-namespace {
-
-template <class T>
-bool decodeInto(Bytes bytes, T& value) {
-  value = T::decode(bytes);
-  return true;
-}
-
-}  // namespace
-
 const Fact<lustre::Lma>& Record::lma() { return decoded(kLma, lma_, "lma", decodeInto<lustre::Lma>); }
 const Fact<lustre::Hsm>& Record::hsm() { return decoded(kHsm, hsm_, "hsm", decodeInto<lustre::Hsm>); }
 
@@ -61,9 +69,7 @@ const Fact<lustre::Lmv>& Record::lmv() {
 
 const Fact<lustre::Som>& Record::som() {
   return decoded(kSom, som_, "som", [](Bytes bytes, lustre::Som& value) {
-    const auto som = lustre::Som::decode(bytes);
-    if (som) value = *som;
-    return som.has_value();
+    return !lustre::Som::isOldFormat(bytes) && decodeInto(bytes, value);
   });
 }
 
@@ -80,14 +86,20 @@ const Fact<lustre::Layout>& Record::layout() {
 }
 
 const Fact<Status>& Record::status() {
-  if (needs(kStatus)) status_ = guarded([this] { return source_->status(*this); });
+  if (needs(kStatus)) {
+    try {
+      buildIn(status_, [this] { return source_->status(*this); });
+    } catch (const Damage& damage) {
+      status_ = Fact<Status>::missing(source_->damaged(*this, damage));
+    }
+  }
   return noted(status_);
 }
 
 const Space& Record::space() {
   if (needs(kSpace)) {
     try {
-      space_ = source_->space(*this);
+      buildIn(space_, [this] { return source_->space(*this); });
     } catch (const Damage& damage) {
       space_.size = space_.blocks = Fact<uint64_t>::missing(source_->damaged(*this, damage));
     }

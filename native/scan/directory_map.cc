@@ -4,7 +4,8 @@
 
 namespace inoq {
 
-void DirectoryMap::add(std::span<const Directory> directories) {
+std::vector<uint32_t> DirectoryMap::add(std::span<const Directory> directories) {
+  std::vector<uint32_t> twins;
   const std::lock_guard lock(mutex_);
   for (const Directory& directory : directories) {
     const auto [entry, isNew] = table_.insert(directory);
@@ -12,6 +13,8 @@ void DirectoryMap::add(std::span<const Directory> directories) {
     const auto rank = [](const Directory& one) {
       return std::tuple(one.is(Directory::kImported), one.target, one.inode);
     };
+    constexpr uint8_t kMayRepeat = Directory::kImported | Directory::kHidden;
+    if (!isNew && !entry->is(kMayRepeat) && !directory.is(kMayRepeat)) twins.push_back(directory.inode);
     if (!isNew && rank(*entry) <= rank(directory)) continue;
     *entry = directory;
     entry->setName(directory.parentFid, names_.keep(directory.name()));
@@ -22,6 +25,18 @@ void DirectoryMap::add(std::span<const Directory> directories) {
       localSequences_.insert(lastSequence_);
     }
   }
+  return twins;
+}
+
+std::optional<lustre::Fid> DirectoryMap::climb(lustre::Fid directory, std::vector<std::string_view>& names) {
+  const std::lock_guard lock(mutex_);
+  for (const Directory* at = nullptr; (at = table_.find(directory)) != nullptr; directory = at->parentFid) {
+    if (at->is(Directory::kHidden | Directory::kEncryptsNames)) return std::nullopt;
+    if (at->is(Directory::kRoot)) return lustre::Fid();
+    if (!at->parentFid.isSet() || names.size() >= kLongestClimb) return std::nullopt;
+    names.push_back(at->is(Directory::kShard) ? "" : at->name());
+  }
+  return directory;
 }
 
 void DirectoryMap::rename(std::span<const Directory> names) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <mutex>
+#include <optional>
 #include <span>
 #include <unordered_set>
 
@@ -42,10 +43,16 @@ struct Directory {
 
 class DirectoryMap {
  public:
-  // Threads may call these two at once. Both copy the names.
-  void add(std::span<const Directory> directories);
+  // Threads may call these three at once. The names are copied.
+  // Returns the inodes of those whose FID another directory of these devices has too.
+  std::vector<uint32_t> add(std::span<const Directory> directories);
   // Gives each entry's name to the directory with its FID.
   void rename(std::span<const Directory> names);
+  // Goes up from `directory` through those that are here so far, adding a name for each; an empty one for a
+  // shard. Returns the first that is missing, an unset FID at the root, or nothing if the way is unusual.
+  std::optional<lustre::Fid> climb(lustre::Fid directory, std::vector<std::string_view>& names);
+  // Ends a climb that would never end, in a cycle.
+  static constexpr size_t kLongestClimb = 256;
 
   // Connects each directory to its parent, once all are there. A cycle is cut, and reported.
   void link(FunctionRef<void(const Directory&)> reportCycle);

@@ -8,15 +8,21 @@ namespace inoq {
 using lustre::Fid;
 using lustre::Lma;
 
-void EarlyPaths::open(std::span<const std::unique_ptr<Target>> targets, size_t lookUps) {
+void EarlyPaths::openIndexes(std::span<const std::unique_ptr<Target>> targets, size_t lookUps) {
+  lookUpsLeft_ = static_cast<int64_t>(lookUps);
   for (const auto& target : targets) {
     try {
-      if (target->origin.isMdt()) indexes_.emplace_back(target.get(), target->volume);
+      if (target->origin.isMdt() && !indexes_.emplace_back(target.get(), target->volume).second.exist())
+        indexes_.pop_back();
     } catch (const Damage&) {
       continue;  // The search for internal files has reported it.
     }
-    if (!indexes_.empty() && indexes_.back().second.exist()) lookUpsLeft_ = static_cast<int64_t>(lookUps);
   }
+}
+
+void EarlyPaths::creditSlice() {
+  constexpr uint64_t kSlicesPerLookUp = 16;
+  if (++slices_ % kSlicesPerLookUp == 0) ++lookUpsLeft_;
 }
 
 std::optional<EarlyPaths::Step> EarlyPaths::read(const Target& target, uint32_t number, Fid directory) {
@@ -45,10 +51,14 @@ std::optional<EarlyPaths::Step> EarlyPaths::read(const Target& target, uint32_t 
   return step;
 }
 
-const std::optional<EarlyPaths::Step>& EarlyPaths::stepFrom(Fid directory) {
-  const auto [known, isNew] = steps_.try_emplace(directory);
-  std::optional<Step>& step = known->second;
-  if (!isNew || lookUpsLeft_-- <= 0) return step;
+const EarlyPaths::Step* EarlyPaths::stepFrom(Fid directory) {
+  if (indexes_.empty()) return nullptr;
+  const std::lock_guard lock(mutex_);
+  if (const auto known = steps_.find(directory); known != steps_.end())
+    return known->second ? &*known->second : nullptr;
+  if (lookUpsLeft_ <= 0) return nullptr;
+  --lookUpsLeft_;
+  std::optional<Step>& step = steps_[directory];
   for (auto& [target, index] : indexes_) {
     try {
       const uint32_t inode = step ? 0 : index.inodeOf(directory);
@@ -57,27 +67,21 @@ const std::optional<EarlyPaths::Step>& EarlyPaths::stepFrom(Fid directory) {
       continue;  // If it matters, the survey meets it too.
     }
   }
-  return step;
+  return step ? &*step : nullptr;
 }
 
-bool EarlyPaths::appendPrefix(Fid directory, Buffer& out) {
-  if (!isOpen() || !directory.isSet()) return false;
-  const std::lock_guard lock(mutex_);
-  std::vector<std::string_view> names;
-  for (size_t depth = 0; directory.isSet(); ++depth) {
-    const std::optional<Step>& step = stepFrom(directory);
-    if (!step || depth > steps_.size()) return false;
-    if (!step->name.empty()) names.push_back(step->name);
+bool EarlyPaths::climb(Fid directory, std::vector<std::string_view>& names) {
+  names.clear();
+  if (!directory.isSet()) return false;
+  while (names.size() < DirectoryMap::kLongestClimb) {
+    const std::optional<Fid> missing = map_.climb(directory, names);
+    if (!missing || !missing->isSet()) return missing.has_value();
+    const Step* const step = stepFrom(*missing);
+    if (step == nullptr || !step->parent.isSet()) return step != nullptr;
+    names.emplace_back(step->name);
     directory = step->parent;
   }
-  for (auto name = names.rbegin(); name != names.rend(); ++name) {
-    out.append(*name);
-    out.append('/');
-  }
-  // One huge directory costs no look-ups, but it is not to be listed under this lock.
-  constexpr uint64_t kFilesPerLookUp = 16;
-  if (++answers_ % kFilesPerLookUp == 0) --lookUpsLeft_;
-  return true;
+  return false;
 }
 
 }  // namespace inoq

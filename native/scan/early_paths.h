@@ -1,6 +1,6 @@
-// Paths before the directory map is complete, through the OI files, so that the first matches show at once
-// and -quit need not wait for the whole table. Each directory costs a few seeks, so there is a budget.
-// Anything out of the ordinary is left to the map.
+// Paths before the directory map is complete, so that matches show at once, -quit need not wait for the whole
+// table, and few inodes are read twice. Ancestors come from the map so far, or else through the OI files.
+// Each of those costs a few seeks, so there is a budget. Anything out of the ordinary is left for later.
 #pragma once
 
 #include <atomic>
@@ -11,18 +11,22 @@
 
 #include "ext4/xattrs.h"
 #include "lustre/object_index.h"
+#include "scan/directory_map.h"
 #include "scan/target.h"
 
 namespace inoq {
 
 class EarlyPaths {
  public:
-  // Before the threads start.
-  void open(std::span<const std::unique_ptr<Target>> targets, size_t lookUps);
-  bool isOpen() const { return lookUpsLeft_.load(std::memory_order_relaxed) > 0; }
+  explicit EarlyPaths(DirectoryMap& map) : map_(map) {}
 
-  // Appends what goes before the name of a file in this directory, if it can tell.
-  bool appendPrefix(lustre::Fid directory, Buffer& out);
+  // Before the threads start.
+  void openIndexes(std::span<const std::unique_ptr<Target>> targets, size_t lookUps);
+  // A scan earns further look-ups as it reads on, so few that their seeks hardly slow it.
+  void creditSlice();
+
+  // Gives the names from `directory` up to the root, if it can tell; an empty one for a shard.
+  bool climb(lustre::Fid directory, std::vector<std::string_view>& names);
 
  private:
   struct Step {
@@ -30,14 +34,16 @@ class EarlyPaths {
     std::string name;    // empty for the root and for a shard
   };
 
-  const std::optional<Step>& stepFrom(lustre::Fid directory);
+  // Null if the OI files cannot tell. A step never moves.
+  const Step* stepFrom(lustre::Fid directory);
   std::optional<Step> read(const Target& target, uint32_t inode, lustre::Fid directory);
 
-  std::mutex mutex_;
+  DirectoryMap& map_;
+  std::atomic<uint64_t> slices_{0};
   std::atomic<int64_t> lookUpsLeft_{0};
+  std::mutex mutex_;
   std::vector<std::pair<const Target*, lustre::ObjectIndexFiles>> indexes_;
   std::unordered_map<lustre::Fid, std::optional<Step>, lustre::FidHash> steps_;
-  uint64_t answers_ = 0;
   ReadBuffer buffer_;
   ext4::XattrSet xattrs_;
 };

@@ -2,10 +2,10 @@
 // synchronized.
 #pragma once
 
-#include <deque>
 #include <utility>
 #include <vector>
 
+#include "base/stable_vector.h"
 #include "lustre/fid.h"
 
 namespace inoq {
@@ -31,7 +31,7 @@ class FidTable {
     if (slot.number != 0) return {&entries_[slot.number - 1], false};
     if (entries_.size() == kMostEntries)
       throw Failure("internal", "too many directories or objects to remember");
-    Entry* const added = &entries_.emplace_back(entry);
+    Entry* const added = &entries_.append(entry);
     slot = {static_cast<uint32_t>(entries_.size()), hashOf(entry.fid)};
     if (entries_.size() > slots_.size() / 4 * 3) grow();
     return {added, true};
@@ -67,7 +67,7 @@ class FidTable {
     }
   }
 
-  std::deque<Entry> entries_;
+  StableVector<Entry> entries_;
   std::vector<Slot> slots_ = std::vector<Slot>(64);
 };
 

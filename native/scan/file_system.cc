@@ -49,6 +49,19 @@ uint64_t tableBytes(const ext4::Volume& volume) {
   return inodes * volume.super().inodeSize;
 }
 
+uint64_t meanStretch(const ext4::Volume& volume) {
+  constexpr uint64_t kNegligibleGap = uint64_t{256} * 1024;
+  uint64_t stretches = 0;
+  uint64_t end = 0;
+  for (const ext4::Group& group : volume.groups()) {
+    if (group.usedLimit == 0) continue;
+    const uint64_t start = group.inodeTable * volume.super().blockSize;
+    if (start < end || start - end > kNegligibleGap) ++stretches;
+    end = start + uint64_t{group.usedLimit} * volume.super().inodeSize;
+  }
+  return tableBytes(volume) / std::max<uint64_t>(stretches, 1);
+}
+
 void prepare(FileSystem& system, uint64_t bytesToRead, Control& control) {
   const Target& first = *system.targets[0];
   if (std::ranges::none_of(system.targets, [](const auto& target) { return target->listed; })) {
@@ -66,7 +79,7 @@ void prepare(FileSystem& system, uint64_t bytesToRead, Control& control) {
   for (const auto& target : system.targets) {
     target->position = position++;
     target->origin.mount = &system.mount;
-    target->pageCache.emplace(target->volume.device(), bytesToRead);
+    target->pageCache.emplace(target->volume.device(), bytesToRead, meanStretch(target->volume));
     if (target->origin.isMdt())
       target->rootInode = lustre::findInternalFiles(target->volume, target->internal);
     if (!target->origin.isLustre()) target->rootInode = ext4::kRootInode;

@@ -21,7 +21,7 @@ struct FileSystem {
   std::optional<FidPaths> fidPaths;
 
   DirectoryMap directories;
-  EarlyPaths earlyPaths;
+  EarlyPaths earlyPaths{directories};
   ShardIndex shards;
   ObjectIndex objects;
   OwnerIndex owners;

@@ -42,12 +42,12 @@ ByteRange rangeOf(const ext4::Volume& volume, Numbers run) {
 ReadAhead InodeReader::announce(const Target& target, Numbers numbers) {
   ReadAhead ahead(*target.pageCache);
   forEachRun(target.volume.super(), numbers, kWidestGap, UINT32_MAX,
-             [&](Numbers run) { ahead.request(rangeOf(target.volume, run)); });
+             [&](Numbers run) { ahead.request(rangeOf(target.volume, run), true); });
   return ahead;
 }
 
 void InodeReader::read(const Target& target, Numbers numbers, InodeVisitor visit) {
-  const bool direct = target.volume.device().gate().options().direct;
+  const bool direct = target.volume.device().sweep() == Sweep::kDirect;
   forEachRun(target.volume.super(), numbers, kWidestGap, direct ? kLongestDirectRead : kLongestRead,
              [&](Numbers run) { readRun(target, run, visit); });
 }
@@ -58,7 +58,7 @@ void InodeReader::readRun(const Target& target, Numbers numbers, InodeVisitor vi
   const ByteRange range = rangeOf(volume, numbers);
   Bytes table;
   try {
-    table = volume.device().read(range.offset, range.length, table_);
+    table = volume.device().read(range.offset, range.length, table_, true);
   } catch (const Damage& damage) {
     if (range.length <= super.blockSize || range.offset >= volume.device().size()) {
       return volume.reportDamage(cat("inodes ", numbers.front(), " to ", numbers.back(), " at block ",

@@ -7,6 +7,8 @@
 namespace inoq {
 namespace {
 
+const Fact<lustre::LinkList> kNoXattr;
+
 void setUnknown(std::vector<Link>& links, Cause why) { links.assign(1, {{}, {}, why}); }
 
 bool isSameLink(const Link& a, const Link& b) { return a.parent == b.parent && a.name == b.name; }
@@ -62,7 +64,9 @@ inline void Namer::resolve(Record& record, const Subject& subject, std::vector<L
   bool isStale = false;
   if (xattr.known) {
     xattr->forEach([&](lustre::Fid parent, std::string_view name) {
-      links.push_back({parent, name});
+      Link& link = links.emplace_back();
+      link.parent = parent;
+      link.name = name;
       isStale |= seesParents() && prefixes_.of(parent).isGone;
     });
   }
@@ -89,8 +93,7 @@ void Namer::ownLinks(Record& record, std::vector<Link>& links) {
   } else {
     const uint32_t linkCount = inode.isDirectory() ? 1 : inode.linkCount();
     resolve(record,
-            {target_, inode.number(), linkCount, isMdt ? record.linkXattr() : Fact<lustre::LinkList>(),
-             encryptsNames},
+            {target_, inode.number(), linkCount, isMdt ? record.linkXattr() : kNoXattr, encryptsNames},
             links);
   }
   judgeByParents(encryptsNames, links);
@@ -105,13 +108,11 @@ void Namer::ownerLinks(Record& record, std::vector<Link>& links) {
   }
   const Owner* const owner = system_->owners.all().find(fid);
   if (owner == nullptr || owner->links == 0) return setUnknown(links, cause::kPath);
-  Subject subject{owner->inode != 0 ? system_->targets[owner->target].get() : nullptr,
-                  owner->inode,
-                  owner->links,
-                  {},
-                  owner->encryptsNames};
-  if (!owner->linkXattr.empty())
-    subject.xattr = Fact<lustre::LinkList>::of(lustre::LinkList(Bytes(owner->linkXattr)));
+  const auto xattr = owner->linkXattr.empty()
+                         ? kNoXattr
+                         : Fact<lustre::LinkList>::of(lustre::LinkList(Bytes(owner->linkXattr)));
+  const Subject subject{owner->inode != 0 ? system_->targets[owner->target].get() : nullptr, owner->inode,
+                        owner->links, xattr, owner->encryptsNames};
   resolve(record, subject, links);
   judgeByParents(subject.encryptsNames, links);
 }
@@ -125,7 +126,7 @@ inline void Namer::judgeByParents(bool encryptsNames, std::vector<Link>& links) 
   }
   if (!encryptsNames && !seesParents()) return;
   size_t kept = 0;
-  for (Link link : links) {
+  for (Link& link : links) {
     if (link.unknown == 0) {
       const Prefix& parent = prefixes_.of(link.parent);
       if (parent.isHidden) continue;
@@ -136,7 +137,8 @@ inline void Namer::judgeByParents(bool encryptsNames, std::vector<Link>& links) 
         throw Damage("it has a name that no file can have");
       }
     }
-    links[kept++] = link;
+    if (&links[kept] != &link) links[kept] = link;
+    ++kept;
   }
   isHidden_ = kept == 0 && !links.empty();
   links.resize(kept);
@@ -172,8 +174,10 @@ Cause Namer::path(Record& record, size_t index, const Link& link, Buffer& out) {
   }
   if (record.inode().number() == target_->rootInode) return out.append('.'), 0;
   if (!system_->isMapLinked) {
-    if (!isPossibleName(link.name) || !system_->earlyPaths.appendPrefix(link.parent, out))
-      return cause::kPending;
+    const bool mayTell = needsPaths_ && system_->isLustre() && isPossibleName(link.name);
+    const Prefix* const prefix = mayTell ? prefixes_.early(link.parent) : nullptr;
+    if (prefix == nullptr) return cause::kPending;
+    out.append(prefix->text);
     return out.append(link.name), 0;
   }
   const Prefix& prefix = prefixes_.of(link.parent);

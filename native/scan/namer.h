@@ -40,7 +40,7 @@ class Namer {
     Target* home;  // null if it is on another server
     uint32_t inode;
     uint32_t linkCount;
-    Fact<lustre::LinkList> xattr;
+    const Fact<lustre::LinkList>& xattr;
     bool encryptsNames;
   };
 

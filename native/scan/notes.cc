@@ -147,13 +147,18 @@ void Notes::noteOwner(Record& record, Fid fid) {
                         target_.position, record.inode().linkCount(), record.encryptsNames()});
 }
 
+void Notes::addToMap() {
+  const char* name = names_.data();
+  for (Directory& directory : directories_)
+    directory.nameStart = std::exchange(name, name + directory.nameLength);
+  for (const uint32_t twin : system_.directories.add(directories_))
+    target_.volume.reportDamage(twin, Damage("another directory has the same FID"));
+  directories_.clear();
+  names_.clear();
+}
+
 void Notes::commit() {
-  if (!directories_.empty()) {
-    const char* name = names_.data();
-    for (Directory& directory : directories_)
-      directory.nameStart = std::exchange(name, name + directory.nameLength);
-    system_.directories.add(directories_);
-  }
+  commitDirectories();
   if (!objects_.empty()) system_.objects.add(objects_);
   if (!runs_.empty()) {
     const std::lock_guard lock(target_.mutex);

@@ -34,9 +34,14 @@ class Notes {
     return concernsAll_ || (concernsDirectories_ && inode.isDirectory());
   }
   void take(const ext4::Inode& inode);
+  // Puts the directories so far on the map, for the paths of the files beside them.
+  void commitDirectories() {
+    if (!directories_.empty()) addToMap();
+  }
   void commit();
 
  private:
+  void addToMap();
   bool takeFrom(Record& record);
   void noteDirectory(Record& record, lustre::Fid fid, bool isHidden, bool isShard);
   void noteBlocks(Record& record, lustre::Fid fid);

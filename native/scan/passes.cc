@@ -30,7 +30,7 @@ class Passes {
       linkMap();
     }
     if (needs(attr::kPath)) {
-      system_.earlyPaths.open(
+      system_.earlyPaths.openIndexes(
           system_.targets, crew_.session().program.canEndScan() ? kLookUpsToEndEarly : kLookUpsForFirstLines);
     }
     surveyTargets({.map = needs(attr::kPath), .evaluate = true}, true);

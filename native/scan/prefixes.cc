@@ -7,6 +7,12 @@ constexpr size_t kCacheSize = 256;
 constexpr size_t kLongestCached = 4096;
 constexpr size_t kMostAnswersKept = 65536;
 
+void appendDownwards(std::span<const std::string_view> names, std::string& path) {
+  for (auto name = names.rbegin(); name != names.rend(); ++name) {
+    if (!name->empty()) path.append(*name).push_back('/');
+  }
+}
+
 }  // namespace
 
 void appendFidPath(Buffer& out, lustre::Fid fid) {
@@ -14,21 +20,40 @@ void appendFidPath(Buffer& out, lustre::Fid fid) {
   fid.appendTo(out);
 }
 
-void Prefixes::use(const FileSystem& system) {
+void Prefixes::use(FileSystem& system) {
   system_ = &system;
   last_ = nullptr;
   cache_.clear();
   asked_.clear();
 }
 
-const Prefix& Prefixes::lookUp(lustre::Fid directory) {
+Prefix& Prefixes::slotOf(lustre::Fid directory) {
   if (cache_.empty()) cache_.resize(kCacheSize);
-  Prefix& slot = cache_[lustre::FidHash()(directory) % kCacheSize];
-  if (slot.fid == directory && directory.isSet()) return slot;
-  build(directory, slot);
+  return cache_[lustre::FidHash()(directory) % kCacheSize];
+}
+
+const Prefix& Prefixes::keepIfShort(Prefix& slot) {
   if (slot.text.size() <= kLongestCached) return slot;
   oversized_ = std::exchange(slot, {});
   return oversized_;
+}
+
+const Prefix& Prefixes::lookUp(lustre::Fid directory) {
+  Prefix& slot = slotOf(directory);
+  if (slot.fid == directory && directory.isSet()) return slot;
+  build(directory, slot);
+  return keepIfShort(slot);
+}
+
+const Prefix* Prefixes::lookUpEarly(lustre::Fid directory) {
+  Prefix& slot = slotOf(directory);
+  if (slot.fid == directory && directory.isSet()) return &slot;
+  if (!system_->earlyPaths.climb(directory, names_)) return nullptr;
+  slot.fid = directory;
+  slot.isInMap = true;
+  slot.text.clear();
+  appendDownwards(names_, slot.text);
+  return &keepIfShort(slot);
 }
 
 // Starts the path at a directory that the devices cannot name.
@@ -61,7 +86,7 @@ void Prefixes::build(lustre::Fid directory, Prefix& prefix) {
   prefix.isGone = at == nullptr && system_->directories.isGone(directory);
   prefix.encryptsNames = at != nullptr && at->is(Directory::kEncryptsNames);
 
-  chain_.clear();
+  names_.clear();
   lustre::Fid top = directory;
   Cause why = system_->isLustre() ? cause::kPath : cause::kDamage;
   for (; at != nullptr && !at->is(Directory::kRoot | Directory::kHidden); at = at->parent) {
@@ -70,7 +95,7 @@ void Prefixes::build(lustre::Fid directory, Prefix& prefix) {
     if (at->is(Directory::kInCycle)) why = cause::kDamage;
     if (isEncrypted) why = cause::kEncrypted;
     if (!at->parentFid.isSet() || at->is(Directory::kInCycle) || isEncrypted) break;
-    if (!isShard) chain_.push_back(at);
+    if (!isShard) names_.push_back(at->name());
     top = at->parentFid;
   }
   if (top.isDotLustre() || (at != nullptr && at->is(Directory::kHidden))) {
@@ -78,8 +103,7 @@ void Prefixes::build(lustre::Fid directory, Prefix& prefix) {
   } else if (top != lustre::kRootFid && (at == nullptr || !at->is(Directory::kRoot))) {
     startAt(top, why, prefix);
   }
-  for (auto step = chain_.rbegin(); step != chain_.rend(); ++step)
-    prefix.text.append((*step)->name()).push_back('/');
+  appendDownwards(names_, prefix.text);
 }
 
 }  // namespace inoq

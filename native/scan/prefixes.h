@@ -1,4 +1,4 @@
-// The paths of directories, from the linked map. Each thread has its own cache of them.
+// The paths of directories, from the directory map. Each thread has its own cache of them.
 #pragma once
 
 #include <string>
@@ -24,24 +24,32 @@ void appendFidPath(Buffer& out, lustre::Fid fid);
 
 class Prefixes {
  public:
-  void use(const FileSystem& system);
+  void use(FileSystem& system);
 
   // Valid until the next call.
   const Prefix& of(lustre::Fid directory) {
     if (last_ == nullptr || last_->fid != directory) last_ = &lookUp(directory);
     return *last_;
   }
+  // The same before the map is linked, or null if that cannot be told yet.
+  const Prefix* early(lustre::Fid directory) {
+    if (last_ == nullptr || last_->fid != directory) last_ = lookUpEarly(directory);
+    return last_;
+  }
 
  private:
+  Prefix& slotOf(lustre::Fid directory);
+  const Prefix& keepIfShort(Prefix& slot);
+  const Prefix* lookUpEarly(lustre::Fid directory);
   const Prefix& lookUp(lustre::Fid directory);
   void build(lustre::Fid directory, Prefix& prefix);
   void startAt(lustre::Fid anchor, Cause why, Prefix& prefix);
 
-  const FileSystem* system_ = nullptr;
+  FileSystem* system_ = nullptr;
   std::vector<Prefix> cache_;
   Prefix oversized_;
   const Prefix* last_ = nullptr;
-  std::vector<const Directory*> chain_;
+  std::vector<std::string_view> names_;  // from a directory upwards
   // The client's answers, each of which costs a round trip to a server.
   std::unordered_map<lustre::Fid, std::vector<std::string>, lustre::FidHash> asked_;
 };

@@ -49,7 +49,25 @@ class PutOff {
   ext4::InodeSet::Insertions marks_;
 };
 
-// For each instruction: whether a file that gets there is bound to be put off, so that it need not be tried.
+// Files that lie together mostly share their ancestors. So after some have been tried in vain, ever more are
+// put off untried.
+class BackOff {
+ public:
+  bool skips() { return toSkip_ > 0 && toSkip_-- > 0; }
+  void learn(bool failed) {
+    failures_ = failed ? failures_ + 1 : 0;
+    toSkip_ = std::min(failures_ / kPatience, kMostSkipped);
+  }
+
+ private:
+  static constexpr uint32_t kPatience = 4;
+  static constexpr uint32_t kMostSkipped = 16;
+
+  uint32_t failures_ = 0;
+  uint32_t toSkip_ = 0;
+};
+
+// For each instruction: whether a file that gets there needs what may come only after this pass.
 std::vector<uint8_t> findWaitingPoints(const Session& session, const Target& target) {
   const Program& program = session.program;
   const uint32_t later = target.origin.isOst()   ? 0
@@ -80,25 +98,32 @@ void survey(Crew& crew, FileSystem& system, Target& target, const Agenda& agenda
     Notes notes(system, target, agenda, worker);
     PutOff putOff(target, numbers.size(), system.holdingBudget);
     ext4::InodeSet::Insertions wantsName(target.wantsName);
+    BackOff backOff;
     uint64_t count = 0;
     worker.reader.read(target, numbers, [&](Inodes inodes) {
       count += inodes.size();
-      const bool triesPaths = system.earlyPaths.isOpen();
       for (const ext4::Inode& inode : inodes) {
         if (notes.concerns(inode)) notes.take(inode);
-        const uint32_t start = agenda.evaluate ? prefilter.advance(inode) : end;
+      }
+      if (!agenda.evaluate) return;
+      for (const ext4::Inode& inode : inodes) {
+        const uint32_t start = prefilter.advance(inode);
         if (start == end) continue;
-        const bool mustWait = waits[start] != 0 && !triesPaths;
-        if (mustWait && isMdt) {
+        const bool mayWait = waits[start] != 0;
+        if (isMdt && mayWait && backOff.skips()) {
           putOff.add(inode);
-        } else if (mustWait && (inode.linkCount() == 1 || inode.isDirectory()) &&
+        } else if (!isMdt && mayWait && (inode.linkCount() == 1 || inode.isDirectory()) &&
                    inode.number() != ext4::kRootInode && isOrdinary(super, inode)) {
           wantsName.add(inode.number());
-        } else if (worker.evaluate(target, inode, start)) {
-          putOff.add(inode);
+        } else {
+          if (isMdt) notes.commitDirectories();
+          const bool isPutOff = worker.evaluate(target, inode, start);
+          if (isPutOff) putOff.add(inode);
+          backOff.learn(isPutOff);
         }
       }
     });
+    system.earlyPaths.creditSlice();
     notes.commit();
     putOff.commit();
     if (agenda.evaluate) session.control.inodes += count;

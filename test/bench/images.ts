@@ -65,10 +65,10 @@ const mdt = (name: string, files: number, perDirectory = FILES_PER_DIRECTORY): s
     populate(path, 'ROOT', 'mdt', files, perDirectory);
   });
 
-const ext = (name: string, perDirectory: number): string =>
+const ext = (name: string, files: number, perDirectory = FILES_PER_DIRECTORY): string =>
   cached(name, (path) => {
-    makeExt({}, shapeFor(path, MILLION, 16384));
-    populate(path, '.', 'ext', MILLION, perDirectory);
+    makeExt({}, shapeFor(path, files, 16384));
+    populate(path, '.', 'ext', files, perDirectory);
   });
 
 const ost = (index: number): string =>
@@ -88,8 +88,10 @@ export const images = {
   tenthMdt: (): string => mdt('mdt-100k', MILLION / 10),
   tinyMdt: (): string => mdt('mdt-100', 100),
   flatMdt: (): string => mdt('mdt-flat', MILLION, MILLION),
-  ext: (): string => ext('ext-1m', FILES_PER_DIRECTORY),
-  flatExt: (): string => ext('ext-flat', MILLION),
+  tenthFlatMdt: (): string => mdt('mdt-flat-100k', MILLION / 10, MILLION / 10),
+  ext: (): string => ext('ext-1m', MILLION),
+  flatExt: (): string => ext('ext-flat', MILLION, MILLION),
+  tenthFlatExt: (): string => ext('ext-flat-100k', MILLION / 10, MILLION / 10),
   /** The objects of `mdt`. */
   osts: (): string[] => Array.from({ length: OSTS }, (_, index) => ost(index)),
 };

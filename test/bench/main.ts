@@ -15,7 +15,7 @@ async function main(): Promise<void> {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
     options: {
-      rounds: { type: 'string', default: '11' },
+      rounds: { type: 'string', default: '31' },
       output: { type: 'string' },
       help: { type: 'boolean' },
     },

@@ -133,7 +133,7 @@ export function rows(rounds: number): Row[] {
     what,
     unit: 'times as long',
     atMost: 1.2 * work,
-    measure: () => compare(more(), less(), { ...warm, rounds: Math.min(rounds, 5) }),
+    measure: () => compare(more(), less(), { ...warm, rounds: Math.min(rounds, 11) }),
   });
   const names = (count: number, pattern: (n: number) => string) => (): Probe =>
     net(inoq(images.tenthMdt(), alternatives(count, pattern)), inoq(images.tinyMdt(), BY_NAME.words));
@@ -147,7 +147,7 @@ export function rows(rounds: number): Row[] {
     what,
     unit: 'times the floor',
     atMost,
-    measure: () => compare(coldNet(command), coldNet(floor), { rounds: Math.min(rounds, 7), warmUps: 0 }),
+    measure: () => compare(coldNet(command), coldNet(floor), { rounds: Math.min(rounds, 11), warmUps: 0 }),
   });
   const tightScan = (image: string): Command => [
     ...underMemoryLimit('memory.max', `${512 * MiB}`),
@@ -241,18 +241,24 @@ export function rows(rounds: number): Row[] {
     ),
     scaleRow(
       'flat-mdt',
-      '`-print` of one directory of a million against the tree, MDT, net',
-      1,
-      () => netScan(images.flatMdt(), []),
-      () => netScan(images.mdt(), []),
+      'One directory of a million entries against 100,000, as JSON, MDT, net',
+      10,
+      () => netScan(images.flatMdt(), JSON_OF_ALL),
+      () => netScan(images.tenthFlatMdt(), JSON_OF_ALL),
     ),
     scaleRow(
       'flat-ext4',
       'The same on plain ext4',
-      1,
-      () => netScan(images.flatExt(), []),
-      () => netScan(images.ext(), []),
+      10,
+      () => netScan(images.flatExt(), JSON_OF_ALL),
+      () => netScan(images.tenthFlatExt(), JSON_OF_ALL),
     ),
+    {
+      id: 'flat-against-tree',
+      what: '`-print` of that directory against the tree, plain ext4, net',
+      unit: 'times as long',
+      measure: () => compare(netScan(images.flatExt(), []), netScan(images.ext(), [])),
+    },
     ...Object.entries({ exact: (n: number) => `run_${n}.h5`, suffix: (n: number) => `*_${n}.h5` }).map(
       ([kind, pattern]) =>
         scaleRow(

@@ -243,6 +243,12 @@ describe('on an MDT', () => {
     expect(paths.filter((path) => !path.startsWith('.lustre/fid/'))).toEqual(['.', 'good']);
   });
 
+  test('two directories with one FID are reported, since paths could lead through either', async () => {
+    const fid = '[0x200000402:0x100:0x0]';
+    const { mdt } = makeLustre({ 'a/': { fid }, 'b/': { fid }, good: {} });
+    expect(await damaged(mdt, '', 'another directory has the same FID')).toEqual(['.', 'a', 'b', 'good']);
+  });
+
   test('a bad backing root loses no file', async () => {
     const { mdt, paths } = makeLustre({ 'd/f': {} });
     mdt.patchBlock(mdt.blocks(2)[0] ?? 0, flip(33));

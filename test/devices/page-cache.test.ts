@@ -1,4 +1,4 @@
-import { chmodSync, closeSync, fsyncSync, openSync } from 'node:fs';
+import { chmodSync, closeSync, fsyncSync, openSync, readSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { list, scan } from '../scan/harness.js';
 import { type Image, KiB, makeExt, makeLustre, many, MiB, requires, tool } from '../support/index.js';
@@ -17,6 +17,12 @@ function evict({ path }: Image): void {
   fsyncSync(descriptor);
   closeSync(descriptor);
   tool('dd', [`if=${path}`, 'iflag=nocache', 'count=0']);
+}
+
+function cachePage({ path }: Image, offset: number): void {
+  const descriptor = openSync(path, 'r');
+  readSync(descriptor, Buffer.alloc(1), 0, 1, offset);
+  closeSync(descriptor);
 }
 
 requires('fincore').describe('the page cache', () => {
@@ -38,6 +44,15 @@ requires('fincore').describe('the page cache', () => {
         expect(cachedBytes(image.path)).toBe(0);
       },
     );
+
+    test.each([0, 3, 40, 100])('gives the same answer with the table cached at page %i', async (page) => {
+      const whole = await list(image, '-print-json');
+      evict(image);
+      cachePage(image, image.inodeOffset('.') + page * 4 * KiB);
+      const before = cachedBytes(image.path);
+      expect(await list(image, '-print-json', { cacheBudget: 0, threads: 1 })).toEqual(whole);
+      expect([before > 0, cachedBytes(image.path)]).toEqual([true, before]);
+    });
 
     test('loses nothing that was there, and gains nothing beside it', async () => {
       evict(image);

@@ -2,16 +2,24 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { encodeFid, makeLustre, many, MiB, realLustre, requires, scratch } from '../support/index.js';
+import { encodeFid, encodeLink, makeLustre, many, MiB } from '../support/index.js';
+import { realLustre, requires, scratch } from '../support/index.js';
 import { list, scan } from './harness.js';
 
 const BLOCK = 4096;
 const FILES = 3000;
+const LATE = '[0x200000402:0x10000:0x0]';
+// As after a rename into a new directory: the ancestor of all the files comes last in the inode table.
 const fs = makeLustre(
-  many(FILES, (n) => [`top/d${n % 6}/f${n}`, {}]),
+  {
+    'top/': { xattrs: { 'trusted.link': encodeLink([{ parent: LATE, name: 'top' }]) } },
+    ...many(FILES, (n) => [`top/d${n % 6}/f${n}`, {}]),
+    'late/': { fid: LATE },
+  },
   { mdtShape: { inodes: 10_000, bytes: 64 * MiB } },
 );
 const directories = fs.paths.filter((path) => !path.includes('/f'));
+const PATHS = fs.paths.map((path) => path.replace(/^top/, 'late/top')).sort();
 
 interface Entry {
   readonly key: Buffer;
@@ -55,17 +63,29 @@ function withIndex(inodeOf: (path: string) => number) {
   return image;
 }
 
+describe('without OI files, files wait for an ancestor that comes after them', () => {
+  test.each([1, 4])('on %i threads', async (threads) => {
+    expect(await list(fs.mdt, '-print', { threads })).toEqual(PATHS);
+    expect(await list(fs.mdt, "-path 'late/*/f77'", { threads })).toEqual(['late/top/d5/f77']);
+  });
+
+  test('even for -quit', async () => {
+    const { summary } = await scan(fs.mdt, '-name f0 -print -quit', { threads: 1 });
+    expect(summary.inodes).toBeGreaterThan(FILES);
+  });
+});
+
 describe('OI files', () => {
   const right = withIndex((path) => fs.locate(path).ino);
 
   test('let -quit print a path before the table has been read', async () => {
-    const { stdout, summary } = await scan(right, '-type f -print -quit', { threads: 1 });
-    expect(fs.paths).toContain(stdout.toString().trimEnd());
+    const { stdout, summary } = await scan(right, '-name f0 -print -quit', { threads: 1 });
+    expect(PATHS).toContain(stdout.toString().trimEnd());
     expect(summary.inodes).toBeLessThan(FILES / 2);
   });
 
   test('give the paths that the map gives', async () => {
-    expect(await list(right)).toEqual(fs.paths);
+    expect(await list(right)).toEqual(PATHS);
   });
 
   test.each([
@@ -73,7 +93,7 @@ describe('OI files', () => {
     ['a file', () => fs.locate('top/d0/f0').ino],
     ['no inode', () => 0xfffffff0],
   ])('are not believed when they point to %s', async (_, inodeOf) => {
-    expect(await list(withIndex(inodeOf))).toEqual(fs.paths);
+    expect(await list(withIndex(inodeOf))).toEqual(PATHS);
   });
 });
 

@@ -34,6 +34,12 @@ describe('on an MDT', () => {
     expect(directories).toBeLessThan(2 * DIRECTORIES);
   });
 
+  test('paths need one reading of the table, where directories come before their files', async () => {
+    const fids = await work(fs.mdt, '-print-file-fid', { threads: 1 });
+    expect((await work(fs.mdt, '-print', { threads: 1 })).bytesRead).toBeLessThan(1.1 * fids.bytesRead);
+    expect((await work(fs.mdt, '-name f7 -print -quit', { threads: 1 })).inodes).toBeLessThan(FILES / 2);
+  });
+
   test('unused groups and the tails of tables are not read', async () => {
     expect((await work(fs.mdt, '-uid 42 -print-file-fid')).bytesRead).toBeLessThan(1.5 * FILES * KiB);
   });
