@@ -48,7 +48,7 @@ const fewBeyond = (lines: string[], others: string[]): string[] =>
 
 async function compare(
   seed: number,
-  image: Image,
+  devices: Devices,
   tree: Tree,
   dir: string,
   sameInodes: boolean,
@@ -71,7 +71,7 @@ async function compare(
   for (const { locale, expressions, outputs } of runs) {
     expect(new Set(outputs.map(String)).size).toBeGreaterThan(EXPRESSIONS_PER_LOCALE / 2);
     for (const [n, words] of expressions.entries()) {
-      const result = await scan(image, words, { eachLink: true, locale, now: later, threads: 1 + (n % 3) });
+      const result = await scan(devices, words, { eachLink: true, locale, now: later, threads: 1 + (n % 3) });
       const [ours, theirs] = [result.stdout, outputs[n]].map((output) => comparable(output, words));
       if (result.status === 0 && ours.join('') === theirs.join('')) continue;
       const [extra, missing] = [fewBeyond(ours, theirs), fewBeyond(theirs, ours)];
