@@ -1,6 +1,6 @@
 // Unicode classes are slow to build, so these patterns are made only when text is not plain ASCII.
 
-export const isPlainAscii = (text: string): boolean => !/[^ -~]/.test(text);
+const isPlainAscii = (text: string): boolean => !/[^ -~]/.test(text);
 
 /** Replaces controls, invisible characters and raw bytes. */
 export const replaceUnprintable = (text: string, replacement: (character: string) => string): string =>

@@ -19,7 +19,7 @@ export const standardStreams = (program: string): Streams => ({ program, stdout:
 /** How long to wait for a descriptor that was inherited non-blocking. */
 const RETRY_MILLISECONDS = 2;
 
-export const asBytes = (data: string | Uint8Array): Buffer =>
+const asBytes = (data: string | Uint8Array): Buffer =>
   typeof data === 'string' ? toBytes(data) : Buffer.from(data.buffer, data.byteOffset, data.byteLength);
 
 /** Repeats a read or a write until its descriptor is ready. */

@@ -13,8 +13,8 @@ namespace compat {
 inline constexpr uint32_t kHasJournal = 0x4, kSparseSuper2 = 0x200, kOrphanFile = 0x1000;
 }
 namespace incompat {
-inline constexpr uint32_t kFileType = 0x2, kNeedsRecovery = 0x4, kJournalDevice = 0x8, kMetaGroups = 0x10,
-                          k64Bit = 0x80, kChecksumSeed = 0x2000, kLargeDirectories = 0x4000;
+inline constexpr uint32_t kNeedsRecovery = 0x4, kJournalDevice = 0x8, kMetaGroups = 0x10, k64Bit = 0x80,
+                          kChecksumSeed = 0x2000, kLargeDirectories = 0x4000;
 }
 namespace ro_compat {
 inline constexpr uint32_t kSparseSuper = 0x1, kHugeFile = 0x8, kGroupChecksum = 0x10, kQuota = 0x100,

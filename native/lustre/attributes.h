@@ -9,8 +9,8 @@ namespace inoq::lustre {
 
 // trusted.lma: who the object is.
 struct Lma {
-  static constexpr uint32_t kNotInIndex = 0x4, kOnOst = 0x8, kHasOwner = 0x10;                     // compat
-  static constexpr uint32_t kAgent = 0x2, kRemoteParent = 0x4, kOrphan = 0x10, kEncrypted = 0x20;  // incompat
+  static constexpr uint32_t kNotInIndex = 0x4, kOnOst = 0x8, kHasOwner = 0x10;  // compat
+  static constexpr uint32_t kAgent = 0x2, kOrphan = 0x10, kEncrypted = 0x20;    // incompat
 
   uint32_t compat = 0;
   uint32_t incompat = 0;

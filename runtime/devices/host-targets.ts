@@ -20,7 +20,7 @@ export type Inspected = HostTarget & ({ readonly device: Device } | { readonly p
 const shortName = (host: string): string => host.replace(/\..*/, '').toLowerCase();
 
 /** Each line is: local host, failover host or `-`, label, device with an optional `md:` or `zfs:`. */
-export function parseLdevConf(text: string, host: string): HostTarget[] {
+function parseLdevConf(text: string, host: string): HostTarget[] {
   return text.split('\n').flatMap((line) => {
     const [local = '', failover = '', label, device] = line.replace(/#.*/, '').trim().split(/\s+/);
     const place = [local, failover].map(shortName).indexOf(shortName(host));

@@ -49,7 +49,7 @@ const holds = (directory: string, path: string): boolean =>
   directory === '/' || path === directory || path.startsWith(`${directory}/`);
 
 /** Whether its mount point still leads to it, or something was mounted over it or over an ancestor. */
-export function isReachable(table: MountTable, mount: Mount): boolean {
+function isReachable(table: MountTable, mount: Mount): boolean {
   const chain = new Set<Mount>();
   for (let link: Mount | undefined = mount; link && !chain.has(link);) {
     chain.add(link);

@@ -6,7 +6,7 @@ import { overlaps, statIfPresent, storageOf } from '../devices/storage.js';
 import { codeOf, InoqError, reasonOf } from '../errors.js';
 import { send, type Sink, type Streams } from '../streams.js';
 
-export const outputName = (file: string | undefined): string => file ?? 'standard output';
+const outputName = (file: string | undefined): string => file ?? 'standard output';
 
 function refuseDevice(name: string, file: BigIntStats | undefined, devices: readonly Device[]): void {
   const storage = storageOf(file);

@@ -137,7 +137,8 @@ int ioctl(int fd, unsigned long request, void* argument) {
   const bool removes = request == 0x801066f2 && !hasQuirk("no-rmfid");
   if ((removes || request == 0xc0086696) && isRoot(fd)) {
     if (hasQuirk("unprivileged")) return fail(EPERM);
-    return removes ? removeFids(static_cast<uint32_t*>(argument)) : fidToPath(static_cast<PathQuery*>(argument));
+    return removes ? removeFids(static_cast<uint32_t*>(argument))
+                   : fidToPath(static_cast<PathQuery*>(argument));
   }
   return static_cast<int>(syscall(SYS_ioctl, fd, request, argument));
 }
@@ -161,6 +162,10 @@ int fstat64(int fd, struct stat64* status) {
   }
   return result;
 }
+
+// The older name, by which the addon calls it.
+int oldFstat(int, int fd, struct stat64* status) asm("__fxstat64");
+int oldFstat(int, int fd, struct stat64* status) { return fstat64(fd, status); }
 
 int name_to_handle_at(int fd, const char*, file_handle* handle, int* mount, int) {
   if (hasQuirk("no-handles")) return fail(EOPNOTSUPP);

@@ -10,7 +10,7 @@ import { listOperation } from '../../compiler/listing.js';
 
 export const SECOND = 1_000_000_000n;
 /** 2024-03-10T12:00:00Z */
-export const NOW = 1_710_072_000n * SECOND;
+const NOW = 1_710_072_000n * SECOND;
 
 const USERS = new Map([
   ['bob', 500],
