@@ -89,6 +89,33 @@ bool Change::isFollowedBy(std::initializer_list<Op> ops) const {
   return false;
 }
 
+uint32_t Change::afterLast(const Deeds& deeds) const {
+  if (deeds.empty()) return 0;
+  const Instruction& last = session_.program[deeds.back().index];
+  return deeds.back().result ? last.yes : last.no;
+}
+
+bool Change::isDeleted(const Candidate& candidate) const {
+  return std::ranges::any_of(candidate.deeds, [this](Deed deed) {
+    return deed.result && session_.program[deed.index].operation.op == Op::kDelete;
+  });
+}
+
+// `-name x -exec rm {} ;` is not to get another name of x. The first, if none passes the tests by itself.
+size_t Change::linkThatMatches(Interpreter& interpreter, Record& record) const {
+  const size_t count = record.paths().size();
+  if (count < 2 || deletes()) return 0;
+  const Cause before = record.causes;
+  size_t link = 0;
+  for (; link < count; ++link) {
+    record.selectLink(link);
+    if (interpreter.leadsTo(record, 0, index_, interpreter.deeds())) break;
+  }
+  record.selectAllLinks();
+  record.causes = before;
+  return link % count;
+}
+
 std::variant<Candidate, Verdict> Change::nominate(Interpreter& interpreter, Record& record) {
   const Mount& mount = *record.origin().mount;
   const std::span<const Path> paths = record.paths();
@@ -96,11 +123,12 @@ std::variant<Candidate, Verdict> Change::nominate(Interpreter& interpreter, Reco
     workplace_->warnOnce(control_, "-exec and -delete leave internal inodes alone");
     return Verdict::kSuspended;
   }
-  Candidate candidate{{}, &mount, interpreter.settledAt(), record.inode().isDirectory(), {}};
+  Candidate candidate{{}, &mount, interpreter.deeds(), record.inode().isDirectory(), {}};
+  const Path* const matching = &paths[linkThatMatches(interpreter, record)];
   for (const Path& path : paths) {
     if (path.text.empty() || (path.unknown & cause::kDamage) != 0) continue;
     if (const auto below = mount.below(path.text)) {
-      candidate.paths.emplace_back(*below);
+      candidate.paths.emplace(&path == matching ? candidate.paths.begin() : candidate.paths.end(), *below);
     } else {
       workplace_->warnOnce(control_, cat(mount.path, " shows only ", mount.root,
                                          "; files with names elsewhere are left undecided"));
@@ -124,10 +152,10 @@ std::variant<Candidate, Verdict> Change::nominate(Interpreter& interpreter, Reco
   return candidate;
 }
 
-Reading Change::readingFrom(uint32_t settledAt) {
+Reading Change::readingFrom(uint32_t start) {
   const std::lock_guard lock(mutex_);
-  const auto [known, isNew] = readings_.try_emplace(settledAt);
-  if (isNew) known->second = Reading::of(session_.program, settledAt, index_);
+  const auto [known, isNew] = readings_.try_emplace(start);
+  if (isNew) known->second = Reading::of(session_.program, start, index_);
   return known->second;
 }
 
@@ -142,11 +170,16 @@ std::optional<Confirmed> Change::check(Interpreter& interpreter, const Candidate
   const bool eachLink = session_.settings.eachLink;
   const bool mayBeAffected = candidate.isDirectory || eachLink;
   const struct stat status = mayBeAffected ? ownChanges().undone(found.file.self()) : found.file.status();
-  const Reading reading = readingFrom(candidate.settledAt);
+  // A command may well change what was tested before it, so those tests are settled. But not for the removal
+  // of a file, since the change may be somebody else's.
+  const uint32_t settled = afterLast(candidate.deeds);
+  const bool retestsAll = settled != 0 && deletes() && !candidate.isDirectory;
+  const Reading reading = readingFrom(retestsAll ? 0 : settled);
   // A name that the scan has not seen was never judged.
   const bool allNamesMatter = !mayBeAffected && (deletes() || reading.any(attr::kName | attr::kPath));
   if (allNamesMatter && !hasSameNames(record, candidate, found, status.st_nlink)) return std::nullopt;
 
+  const Time scannedAtime = snapshot.facts.status->atime;
   const Refresh refresh(snapshot.facts, found.file, status, reading);
   snapshot.open(record);
   if (record.origin().isOst()) {
@@ -155,7 +188,13 @@ std::optional<Confirmed> Change::check(Interpreter& interpreter, const Candidate
     if (!isInOwnersLayout(record)) return std::nullopt;
     found.hasOtherObjects = !hasOneObject(record);
   }
-  if (!interpreter.leadsTo(record, candidate.settledAt, index_)) return std::nullopt;
+  if (!interpreter.leadsTo(record, settled, index_, candidate.deeds)) return std::nullopt;
+  if (retestsAll) {
+    // A command that archives a file has to read it.
+    snapshot.facts.status.value.atime = scannedAtime;
+    snapshot.open(record);
+    if (!interpreter.leadsTo(record, 0, index_, candidate.deeds)) return std::nullopt;
+  }
   return found;
 }
 
@@ -190,7 +229,9 @@ void Change::resume(Interpreter& interpreter, const Candidate& candidate, bool r
   Record record;
   snapshot.load(candidate.snapshot, *candidate.mount);
   snapshot.open(record);
-  interpreter.resume(record, index_, result);
+  Deeds deeds = candidate.deeds;
+  deeds.push_back({index_, result});
+  interpreter.resume(record, std::move(deeds));
   interpreter.outputs().flushIfFull();
 }
 

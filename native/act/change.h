@@ -18,7 +18,7 @@ class Change;
 struct Candidate {
   std::string snapshot;
   const Mount* mount = nullptr;
-  uint32_t settledAt = 0;
+  Deeds deeds;
   bool isDirectory = false;
   // Those that lie in the mount, relative to it. Never empty.
   std::vector<std::string> paths;
@@ -58,6 +58,9 @@ class Change : public SharedAction {
   std::optional<Confirmed> confirm(Interpreter& interpreter, const Candidate& candidate);
   void resume(Interpreter& interpreter, const Candidate& candidate, bool result) const;
 
+  // Whether an earlier -delete has removed the file, or in a dry run would have.
+  bool isDeleted(const Candidate& candidate) const;
+
   // For a dry run: a line on output 0, quoted as for a shell.
   static void describe(Interpreter& interpreter, std::string_view verb, std::span<const std::string> words);
   // Whether a file can go on from here to such an instruction.
@@ -71,7 +74,9 @@ class Change : public SharedAction {
 
  private:
   bool deletes() const { return operation_.op == Op::kDelete; }
-  Reading readingFrom(uint32_t settledAt);
+  uint32_t afterLast(const Deeds& deeds) const;
+  size_t linkThatMatches(Interpreter& interpreter, Record& record) const;
+  Reading readingFrom(uint32_t start);
   std::optional<Confirmed> check(Interpreter& interpreter, const Candidate& candidate, Snapshot& snapshot,
                                  Record& record);
 

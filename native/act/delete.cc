@@ -158,6 +158,7 @@ class Delete final : public Change {
     const MountedTree& tree = workplace_->treeOf(*batch.front().mount);
     const auto results = tree.removeFids(fids);
     std::vector<int> outcomes;
+    outcomes.reserve(doomed.size());
     for (const Doomed& file : doomed) {
       outcomes.push_back(guarded([&] {
         if (results) return sweep(tree, file, (*results)[outcomes.size()]);

@@ -18,8 +18,11 @@ class Exec : public Change {
   virtual Verdict take(Interpreter& interpreter, Candidate candidate) = 0;
 
   std::optional<std::string> confirmedPath(Interpreter& interpreter, const Candidate& candidate) {
-    const std::optional<Confirmed> confirmed = confirm(interpreter, candidate);
-    return confirmed ? std::optional(confirmed->tree->absolute(candidate.paths[0])) : std::nullopt;
+    const MountedTree& tree = workplace_->treeOf(*candidate.mount);
+    const std::string& path = candidate.paths[0];
+    // After a -delete the command gets the name, as in find, unless another file has taken it.
+    const bool wasDeleted = isDeleted(candidate) && (session_.settings.dryRun || tree.isVacant(path));
+    return wasDeleted || confirm(interpreter, candidate) ? std::optional(tree.absolute(path)) : std::nullopt;
   }
 
   // Gives the exit status; nothing if the command did not come to an end of its own, which has been reported.

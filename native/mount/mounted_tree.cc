@@ -74,6 +74,11 @@ std::optional<LiveFile> MountedTree::find(std::string_view path, const FileId& i
   return isInside && file->is(id) ? std::move(file) : std::nullopt;
 }
 
+bool MountedTree::isVacant(std::string_view path) const {
+  return ::faccessat(root_.get(), std::string(path).c_str(), F_OK, AT_SYMLINK_NOFOLLOW) != 0 &&
+         errno == ENOENT;
+}
+
 std::optional<std::vector<int>> MountedTree::removeFids(std::span<const lustre::Fid> fids) const {
   struct Slot {
     lustre::Fid fid;

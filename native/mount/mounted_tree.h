@@ -21,6 +21,8 @@ class MountedTree {
 
   // Empty unless the path leads to that file. Throws std::system_error if that cannot be told.
   std::optional<LiveFile> find(std::string_view path, const FileId& id) const;
+  // Whether the path is known to lead nowhere.
+  bool isVacant(std::string_view path) const;
   // An O_PATH descriptor, or none if the directory is gone. Throws std::system_error.
   Descriptor parentOf(std::string_view path) const;
 

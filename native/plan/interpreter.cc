@@ -10,7 +10,7 @@ struct Interpreter::Visit {
 
   Record& record;
   Cursor cursor;
-  uint32_t settledAt = 0;
+  Deeds deeds;
   bool admitted = false;
   bool refused = false;
   bool acted = false;
@@ -58,7 +58,7 @@ bool Interpreter::act(Visit& visit) {
   Verdict verdict = Verdict::kWithheld;
   if (visit.cursor.isCertain()) {
     visit.endsScan |= op == Op::kQuit;
-    settledAt_ = visit.settledAt;
+    deeds_ = &visit.deeds;
     verdict = op == Op::kQuit    ? Verdict::kSuspended
               : op == Op::kLimit ? reachLimit(visit)
                                  : actions_[index]->run(visit.record);
@@ -70,7 +70,8 @@ bool Interpreter::act(Visit& visit) {
     trace_.emplace_back(index, truth);
   if (verdict == Verdict::kSuspended) return false;
   visit.cursor.follow(instruction, withheld && op == Op::kLimit ? Truth::kTrue : truth);
-  if (!withheld && (op == Op::kExec || op == Op::kDelete)) visit.settledAt = visit.cursor.at();
+  if (!withheld && (op == Op::kExec || op == Op::kDelete))
+    visit.deeds.push_back({index, truth == Truth::kTrue});
   return true;
 }
 
@@ -123,27 +124,31 @@ Interpreter::Outcome Interpreter::run(Record& record, uint32_t start) {
   return Outcome::kDone;
 }
 
-void Interpreter::resume(Record& record, uint32_t index, bool result) {
+void Interpreter::resume(Record& record, Deeds deeds) {
+  const auto [index, result] = deeds.back();
   Visit visit(record, result ? program_[index].yes : program_[index].no);
-  visit.settledAt = visit.cursor.at();
+  visit.deeds = std::move(deeds);
   visit.admitted = true;
   if (takesTurns_) visit.turn = std::unique_lock(session_.turn);
   if (session_.settings.stats) trace_.emplace_back(index, result ? Truth::kTrue : Truth::kFalse);
-  const uint32_t interrupted = settledAt_;
+  const Deeds* const interrupted = deeds_;
   proceed(visit);
   conclude(visit);
-  settledAt_ = interrupted;
+  deeds_ = interrupted;
 }
 
-bool Interpreter::leadsTo(Record& record, uint32_t start, uint32_t goal) {
+bool Interpreter::leadsTo(Record& record, uint32_t start, uint32_t goal, const Deeds& deeds) {
+  const auto resultOf = [&](uint32_t index) {
+    const Op op = program_[index].operation.op;
+    if (op != Op::kExec && op != Op::kDelete) return Truth::kTrue;
+    const auto deed = std::ranges::find(deeds, index, &Deed::index);
+    return deed == deeds.end() ? Truth::kUnknown : deed->result ? Truth::kTrue : Truth::kFalse;
+  };
   Cursor cursor(start);
   while (cursor.at() < goal) {
     const Instruction& instruction = program_[cursor.at()];
-    // An -exec ; or -delete on the way did not run for the file, or `start` would be past it.
-    const bool hasResult = instruction.operation.op == Op::kExec || instruction.operation.op == Op::kDelete;
-    cursor.follow(instruction, !instruction.isAction ? session_.tests.evaluate(cursor.at(), record, scratch_)
-                               : hasResult           ? Truth::kUnknown
-                                                     : Truth::kTrue);
+    cursor.follow(instruction, instruction.isAction ? resultOf(cursor.at())
+                                                    : session_.tests.evaluate(cursor.at(), record, scratch_));
   }
   return cursor.at() == goal && cursor.isCertain();
 }

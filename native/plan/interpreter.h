@@ -40,6 +40,13 @@ struct Tally {
   std::vector<std::array<uint64_t, 3>> outcomes;
 };
 
+// An -exec or a -delete that has run for a file.
+struct Deed {
+  uint32_t index;
+  bool result;
+};
+using Deeds = std::vector<Deed>;
+
 class Interpreter {
  public:
   explicit Interpreter(Session& session);
@@ -53,13 +60,12 @@ class Interpreter {
   // `start` skips tests whose result is already known.
   Outcome run(Record& record, uint32_t start = 0);
 
-  // For the action that is running: the position after the file's last -exec ; or -delete, or else 0. What
-  // was tested before it may have been changed by that action, and is settled.
-  uint32_t settledAt() const { return settledAt_; }
+  // For the action that is running: what has been done to its file before.
+  const Deeds& deeds() const { return *deeds_; }
   // Whether the tests from `start` on lead for certain to instruction `goal`. Runs no action.
-  bool leadsTo(Record& record, uint32_t start, uint32_t goal);
-  // Goes on after the action at `index`, which had suspended the file, with the result that it now has.
-  void resume(Record& record, uint32_t index, bool result);
+  bool leadsTo(Record& record, uint32_t start, uint32_t goal, const Deeds& deeds);
+  // Goes on after the last of `deeds`, which had suspended the file.
+  void resume(Record& record, Deeds deeds);
   // Counts a suspended file as undecided, for the causes in the record.
   void countUndecided(const Record& record);
 
@@ -91,7 +97,7 @@ class Interpreter {
   std::vector<Action*> ownActions_;
   bool runsCommands_ = false;
   bool takesTurns_ = false;
-  uint32_t settledAt_ = 0;
+  const Deeds* deeds_ = nullptr;
   Tally tally_;
   // For --stats. Counted only when a file is done with, since one that is put off comes again.
   std::vector<std::pair<uint32_t, Truth>> trace_;

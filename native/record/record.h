@@ -68,6 +68,7 @@ class Record {
   std::span<const Path> paths();
   // From now on the file has only this link, as --each-link asks.
   void selectLink(size_t index) { selected_ = index; }
+  void selectAllLinks() { selected_ = kAllLinks; }
   // What -print prints; empty if there is nothing to print.
   std::string_view shownPath();
   // Appends the path through the mount. Absent without a mount; unknown if the path does not lead through it.

@@ -11,7 +11,7 @@
 namespace inoq {
 
 // Appends what a plan with this required-attrs mask, and -block tests for these blocks, can read.
-void captureSnapshot(Record& record, uint32_t mask, std::span<const uint64_t> blocks, std::string& out);
+void captureSnapshot(Record& record, uint32_t mask, std::span<const uint64_t> blocks, std::string& bytes);
 
 // The facts are public, so that a caller can put fresher ones in their place before it calls `open`.
 class Snapshot final : public Source {

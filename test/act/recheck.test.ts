@@ -69,6 +69,12 @@ requires('mount', 'python3').describe('a file that changes between scan and acti
     expect(fs.left()).toEqual(['a', 'c']);
   });
 
+  test.each(['a', 'b', 'c'])('a command gets the link that matched: %s', async (name) => {
+    const fs = stage({ a: {}, b: { linkTo: 'a' }, c: { linkTo: 'a' } });
+    await fs.find(['-name', name, '-exec', 'rm', '{}', ';']);
+    expect(fs.left()).toEqual(['a', 'b', 'c'].filter((other) => other !== name));
+  });
+
   test('a mount on the way is not entered, even if it shows the same file', async () => {
     const fs = stage({ 'd/f': {} });
     fs.change('mv d kept; mkdir d; mount --bind kept d');
@@ -89,6 +95,41 @@ requires('mount', 'python3').describe('a file that changes between scan and acti
       const swap = `cd ${fs.dir} && mv d gone && ln -s other d`;
       await fs.find(['-name', 'f', '-uid', '0', '-exec', 'sh', '-c', swap, ';', '-delete']);
       expect(fs.left()).toEqual(['d', 'gone', 'gone/f', 'other', 'other/f']);
+    });
+
+    test.each([';', '+'])('a file that is written to during -exec %s is not deleted', async (end) => {
+      const fs = stage({ read: OLD, written: OLD });
+      const script = `cat "$@" >/dev/null; touch -a "$@"; case "$*" in *written*) echo >>${fs.dir}/written;; esac`;
+      const command = ['-exec', 'sh', '-c', script, 'sh', '{}', end];
+      const { summary } = await fs.find([
+        '-type',
+        'f',
+        '-atime',
+        '+90',
+        '-mtime',
+        '+90',
+        ...command,
+        '-delete',
+      ]);
+      expect([summary.changed, fs.left()]).toEqual([1, ['written']]);
+    });
+
+    test('a second command runs, whatever the first has changed', async () => {
+      const fs = stage({ f: { uid: 5 } });
+      await fs.find(['-uid', '5', '-exec', 'chown', '6', '{}', ';', '-exec', 'rm', '{}', ';']);
+      expect(fs.left()).toEqual([]);
+    });
+
+    test.each([';', '+'])('a command after -delete gets the name of the file (%s)', async (end) => {
+      const fs = stage({ f: {} });
+      const result = await fs.cli(['-name', 'f', '-delete', '-exec', 'echo', '{}', end]);
+      expect([result.stdout.toString(), result.stderr, fs.left()]).toEqual([`${fs.dir}/f\n`, '', []]);
+    });
+
+    test('but not if another file has taken that name', async () => {
+      const fs = stage({ f: {} });
+      const { summary } = await fs.find('-name f -delete -exec touch {} ; -exec rm {} ;'.split(' '));
+      expect([summary.changed, fs.left()]).toEqual([1, ['f']]);
     });
 
     test('a batch is checked when it is run, not when it is filled', async () => {
