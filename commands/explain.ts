@@ -1,5 +1,12 @@
 import * as Flags from '@oclif/core/flags';
-import { explainJson, explainText, formatDiagnostic, savePlan, sourceFromWords } from '../compiler/index.js';
+import {
+  explainJson,
+  explainText,
+  formatDiagnostic,
+  movingDates,
+  savePlan,
+  sourceFromWords,
+} from '../compiler/index.js';
 import { InoqError } from '../runtime/errors.js';
 import { chooseSource, readSource } from '../runtime/expression.js';
 import { compileHere } from '../runtime/find.js';
@@ -69,6 +76,12 @@ export class Explain extends InoqCommand {
       request: { now: flags.now },
     });
     for (const warning of compiled.warnings) await say(this.streams, formatDiagnostic(warning));
+    for (const date of flags.output === undefined ? [] : movingDates(compiled)) {
+      await say(
+        this.streams,
+        `warning: the plan fixes "${date}" as it is now; only ages, such as -mtime, move on`,
+      );
+    }
     if (flags.output === '-') this.out(savePlan(compiled));
     else if (flags.output !== undefined) {
       const { writePlanFile } = await import('../runtime/plan-file.js');

@@ -14,7 +14,8 @@ import { LipeFind3 } from './lipe-find3.js';
 import { LipeScan3 } from './lipe-scan3.js';
 import { Scan } from './scan.js';
 
-type CommandClass = (new (argv: string[], config: Config) => InoqCommand) & { readonly hidden: boolean };
+type CommandClass = (new (argv: string[], config: Config) => InoqCommand) &
+  Omit<typeof InoqCommand, 'prototype'>;
 
 /** oclif's explicit discovery reads this too. The original programs are commands under their own names. */
 export const COMMANDS: Readonly<Record<string, CommandClass>> = {

@@ -10,6 +10,8 @@ export interface SplitArguments {
   readonly expression: string[];
 }
 
+const GNU_SPELLINGS = ['-help', '-version'];
+
 const startsExpression = (word: string): boolean => word.startsWith('-') || ['(', '!', ','].includes(word);
 
 function spellings(flags: Interfaces.FlagInput): Map<string, Interfaces.FlagInput[string]> {
@@ -54,6 +56,8 @@ export async function splitArguments(
       if (flag.type === 'boolean' || name !== word) options.push(word);
       else if (at + 1 < argv.length) options.push(`${name}=${argv[++at] ?? ''}`);
       else throw new InoqError('usage', `${name} needs a value`);
+    } else if (!optionsEnded && GNU_SPELLINGS.includes(word)) {
+      options.push(`-${word}`);
     } else if (startsExpression(word)) {
       break;
     } else {

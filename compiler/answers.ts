@@ -29,7 +29,7 @@ export function recording(host: Host, answers: Answers): Lookups {
     userId: remembered(answers.users, (name) => host.userId(name)),
     groupId: remembered(answers.groups, (name) => host.groupId(name)),
     stat: remembered(answers.files, (path) => host.stat(path)),
-    date: remembered(answers.dates, (text) => parseDate(text, (now ??= host.now()))),
+    date: remembered(answers.dates, (text) => parseDate(text, (now ??= host.now()), host.zone)),
     regexProblem: (pattern, syntax) => host.regexProblem(pattern, syntax),
   };
 }
@@ -42,3 +42,9 @@ export const replaying = (answers: Answers): Lookups => ({
   // The executor compiles each regular expression, and refuses a bad one.
   regexProblem: () => undefined,
 });
+
+const TWO_DAYS = 2n * 86_400n * 10n ** 9n;
+
+/** The dates that depend on when they are read, such as "yesterday". */
+export const movingDates = ({ answers }: { readonly answers: Answers }): string[] =>
+  [...answers.dates.keys()].filter((text) => parseDate(text, 0n) !== parseDate(text, TWO_DAYS));

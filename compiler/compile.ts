@@ -1,6 +1,6 @@
 // The pipeline: parse, complete, optimize, generate, encode.
 import { leavesOf, type Expr, type Leaf } from '../grammar/ast.js';
-import { Problems, type Diagnostic, type Source } from '../grammar/diagnostics.js';
+import { ExpressionError, Problems, type Diagnostic, type Source } from '../grammar/diagnostics.js';
 import type { Lookups } from '../grammar/host.js';
 import { Lowering } from '../grammar/lowering.js';
 import { parse } from '../grammar/parser.js';
@@ -25,6 +25,8 @@ export interface Recipe {
 export interface Compiled {
   readonly plan: Plan;
   readonly warnings: readonly Diagnostic[];
+  /** Why it may be explained and rehearsed, but neither run nor saved. */
+  readonly hazard: Diagnostic | undefined;
   /** With the depth limits and the default action. */
   readonly parsed: Expr;
   readonly optimized: Expr;
@@ -66,6 +68,8 @@ export function build(
   const instructions = generate(optimized);
   const requiredAttrs = attrsRead(instructions.map(({ leaf }) => leaf.operation));
   const typed = leavesOf(parsed);
+  const deletes = typed.some(({ operation }) => operation.op === 'delete');
+  const hazard = deletes ? problems.lostTestBeside('-delete') : undefined;
   const plan: Plan = {
     program: encode(instructions, requiredAttrs),
     requiredAttrs,
@@ -75,7 +79,17 @@ export function build(
     runsCentrally: typed.some(({ operation }) => CENTRAL.includes(operation.op)),
     labels: instructions.map(({ leaf }) => unparse(leaf, LABEL_LENGTH)),
   };
-  return { plan, warnings: problems.warnings, parsed, optimized, rewrites, instructions, source, recipe };
+  return {
+    plan,
+    warnings: problems.warnings,
+    hazard,
+    parsed,
+    optimized,
+    rewrites,
+    instructions,
+    source,
+    recipe,
+  };
 }
 
 /** Throws an ExpressionError. */
@@ -84,4 +98,8 @@ export function compile(source: Source, options: CompileOptions): Compiled {
   const recipe = { dialect, optimize, emit: defaultAction === 'print' ? undefined : defaultAction.emit };
   const answers = noAnswers();
   return { ...build(source, recipe, recording(host, answers), checkOnly), answers };
+}
+
+export function refuseHazard({ hazard }: Compiled): void {
+  if (hazard) throw new ExpressionError([hazard]);
 }

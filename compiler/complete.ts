@@ -42,6 +42,9 @@ export function complete(
   lowering: Lowering,
   problems: Problems,
 ): Expr {
+  const [first, second] = typed ? leavesOf(typed) : [];
+  if (first?.operation.op === 'limit' && second && !second.acts)
+    problems.warn('this counts every file; put -limit after the tests', first.span);
   const operands = [depthTest(lowering.settings)];
   if (typed?.kind !== 'constant' || !typed.option) operands.push(typed);
   if (emit) operands.push(emitAction(emit, problems));

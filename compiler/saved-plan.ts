@@ -5,7 +5,7 @@ import { ExpressionError } from '../grammar/diagnostics.js';
 import { sourceFromWords } from '../grammar/source.js';
 import { wordsOf } from '../grammar/words.js';
 import { replaying } from './answers.js';
-import { build, type Compiled } from './compile.js';
+import { build, type Compiled, refuseHazard } from './compile.js';
 import { fnv1a, isCurrentProgram } from './encode.js';
 import type { Plan } from './plan.js';
 import { readManifest, writeManifest, type Manifest } from './saved-manifest.js';
@@ -21,7 +21,10 @@ export class PlanError extends Error {
   override readonly name = 'PlanError';
 }
 
-export function savePlan({ plan: { program, ...metadata }, source, recipe, answers }: Compiled): Uint8Array {
+export function savePlan(compiled: Compiled): Uint8Array {
+  refuseHazard(compiled);
+  const { source, recipe, answers } = compiled;
+  const { program, ...metadata } = compiled.plan;
   const words = Array.from(wordsOf(source), ({ text }) => text);
   const manifest = Buffer.from(writeManifest({ metadata, words, recipe, answers }));
   const file = Buffer.concat([Buffer.from(MAGIC), Buffer.alloc(PROGRAM_AT - VERSION_AT), program, manifest]);

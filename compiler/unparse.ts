@@ -1,6 +1,6 @@
 // Writes a tree in find syntax that parses back to the same meaning, from a file or through a shell.
 import type { Expr, Leaf } from '../grammar/ast.js';
-import { REGEX_SYNTAXES } from '../grammar/vocabulary.js';
+import { DEFAULT_REGEX_SYNTAX, REGEX_SYNTAXES } from '../grammar/vocabulary.js';
 import { quoteWord } from '../grammar/words.js';
 
 const BINDING = { comma: 0, or: 1, and: 2, not: 3 };
@@ -12,7 +12,7 @@ type Step = string | { readonly node: Expr; readonly binding: number; readonly f
 class Writer {
   private readonly steps: Step[] = [];
   private dayStart = false;
-  private regexSyntax = 0n;
+  private regexSyntax = BigInt(DEFAULT_REGEX_SYNTAX);
   private sawComponentTest = false;
 
   write(root: Expr, limit: number): string {

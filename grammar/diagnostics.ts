@@ -102,12 +102,28 @@ export class Problems {
   private readonly errors: Diagnostic[] = [];
   private readonly shownWarnings: Diagnostic[] = [];
   private hiddenWarnings = 0;
+  private lostTest: { readonly message: string; readonly span: Span | undefined } | undefined;
 
   constructor(private readonly source: Source) {}
 
   warn(message: string, span?: Span): void {
     if (this.shownWarnings.length === MOST_SHOWN) this.hiddenWarnings++;
     else this.shownWarnings.push(diagnose('warning', this.source, message, span));
+  }
+
+  /** For a test that cannot do what it was surely meant to, such as keep some files out. */
+  warnOfLostTest(message: string, span?: Span): void {
+    this.lostTest ??= { message, span };
+    this.warn(message, span);
+  }
+
+  /** The first such test, as an error: beside an action that cannot be undone, a warning comes too late. */
+  lostTestBeside(action: string): Diagnostic | undefined {
+    const { lostTest } = this;
+    return (
+      lostTest &&
+      diagnose('error', this.source, `${lostTest.message} (with ${action}, this is an error)`, lostTest.span)
+    );
   }
 
   /** Reading goes on, so that one run reports several. */

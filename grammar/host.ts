@@ -1,4 +1,5 @@
 // Everything that an expression can ask of the machine. Names and paths are strings in the form of bytes.ts.
+import type { Zone } from './zone.js';
 
 /** Times are nanoseconds since the epoch. */
 export interface ReferenceFile {
@@ -20,9 +21,11 @@ export interface Host {
   regexProblem(pattern: string, syntax: number): string | undefined;
   /** Nanoseconds since the epoch, for dates such as "yesterday". Ages do not use it. */
   now(): bigint;
+  /** By default, JavaScript's. */
+  readonly zone?: Zone;
 }
 
 /** What the primaries ask. Dates are among the questions because they depend on the clock and the time zone. */
-export interface Lookups extends Omit<Host, 'now'> {
+export interface Lookups extends Omit<Host, 'now' | 'zone'> {
   date(text: string): bigint | undefined;
 }

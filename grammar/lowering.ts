@@ -7,7 +7,7 @@ import { NotOnThisHost, OperandError } from './operands/operand-error.js';
 import { PRIMARIES } from './primaries/index.js';
 import type { Context, Operands, Settings } from './primaries/primary.js';
 import { findLookalike } from './typography.js';
-import { OPS } from './vocabulary.js';
+import { DEFAULT_REGEX_SYNTAX, OPS } from './vocabulary.js';
 import type { Word } from './words.js';
 
 export interface LoweringOptions {
@@ -17,7 +17,12 @@ export interface LoweringOptions {
 }
 
 export class Lowering {
-  readonly settings: Settings = { dayStart: false, regexSyntax: 0, minDepth: 0n, maxDepth: undefined };
+  readonly settings: Settings = {
+    dayStart: false,
+    regexSyntax: DEFAULT_REGEX_SYNTAX,
+    minDepth: 0n,
+    maxDepth: undefined,
+  };
   readonly destinations = new Destinations();
 
   constructor(
@@ -55,6 +60,9 @@ export class Lowering {
       destinations: this.destinations,
       warn: (message) => {
         this.problems.warn(message, span);
+      },
+      warnOfLostTest: (message) => {
+        this.problems.warnOfLostTest(message, span);
       },
       expand: (other, ...its) => this.lower(other, its, span),
     };

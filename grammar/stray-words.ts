@@ -14,6 +14,35 @@ const FOREIGN_OPERATORS = new Map([
   ['not', '!'],
 ]);
 
+/** The short options of lfs find. */
+const LFS_LETTERS = new Map(
+  Object.entries({
+    A: '-atime',
+    b: '-blocks',
+    B: '-btime',
+    c: '-stripe-count',
+    C: '-ctime',
+    D: '-maxdepth',
+    E: '-component-end',
+    g: '-gid',
+    G: '-group',
+    H: '-mdt-hash',
+    i: '-stripe-index',
+    L: '-layout',
+    m: '-mdt',
+    M: '-mtime',
+    n: '-name',
+    N: '-mirror-count',
+    O: '-ost',
+    s: '-size',
+    S: '-stripe-size',
+    t: '-type',
+    T: '-mdt-count',
+    u: '-uid',
+    U: '-user',
+  }),
+);
+
 function explainDashed(word: string): string {
   const [name = ''] = word.split('=', 1);
   const bare = name.replace(/^--/, '-');
@@ -26,7 +55,7 @@ function explainDashed(word: string): string {
   if (word.startsWith('--') || /^-(?:[hv]|help|version)$/.test(word)) {
     return `${cite(word)} looks like an option, and options go before the expression`;
   }
-  const guess = nearest(name, [...PRIMARIES.keys(), ...OPERATORS.keys()]);
+  const guess = LFS_LETTERS.get(name.slice(1)) ?? nearest(name, [...PRIMARIES.keys(), ...OPERATORS.keys()]);
   return `${cite(word)} is not a test or action${guess === undefined ? '' : `; did you mean ${guess}?`}`;
 }
 

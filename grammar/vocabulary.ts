@@ -275,6 +275,9 @@ export const REGEX_SYNTAXES = [
   'sed',
 ] as const;
 
+/** Without -regextype, GNU find 4.9 does not use findutils-default, in which a dot matches a newline. */
+export const DEFAULT_REGEX_SYNTAX = REGEX_SYNTAXES.indexOf('emacs');
+
 /** A test, an action or a part of one, with every operand lowered. */
 export interface Operation {
   readonly op: Op;

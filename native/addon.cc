@@ -192,6 +192,13 @@ Napi::Value regexProblem(const Info& info) {
   return regex.problem() != nullptr ? Napi::String::New(info.Env(), regex.problem()) : info.Env().Undefined();
 }
 
+Napi::Value utcOffset(const Info& info) {
+  const time_t time = info[0].As<Napi::Number>().Int64Value();
+  std::tm local{};
+  ::tzset();
+  return Napi::Number::New(info.Env(), ::localtime_r(&time, &local) != nullptr ? local.tm_gmtoff : 0);
+}
+
 Napi::Value matchGlob(const Info& info) {
   static const Locale locale("");
   const Locale::Scope scope(locale);
@@ -224,6 +231,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports["userName"] = Napi::Function::New<exported<accountName<findUserName>>>(env);
   exports["groupName"] = Napi::Function::New<exported<accountName<findGroupName>>>(env);
   exports["regexProblem"] = Napi::Function::New<exported<regexProblem>>(env);
+  exports["utcOffset"] = Napi::Function::New<exported<utcOffset>>(env);
   exports["fnmatch"] = Napi::Function::New<exported<matchGlob>>(env);
   return exports;
 }

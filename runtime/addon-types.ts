@@ -153,6 +153,8 @@ export interface Addon {
   /** Through the name service, so LDAP and SSSD count. */
   userId(name: Uint8Array): number | undefined;
   groupId(name: Uint8Array): number | undefined;
+  /** Seconds east of UTC at that epoch time, as libc has it. */
+  utcOffset(seconds: number): number;
   userName(id: number): Buffer | undefined;
   groupName(id: number): Buffer | undefined;
   /** libc's complaint about a regular expression, if it has one. `syntax` indexes REGEX_SYNTAXES. */

@@ -1,5 +1,6 @@
 // Times are nanoseconds since the epoch.
-import { parseDate } from '../compiler/index.js';
+import { javaScriptZone, parseDate, timeAt, wallTime, type Zone } from '../compiler/index.js';
+import { loadAddon } from './addon.js';
 import { InoqError } from './errors.js';
 
 const MILLISECOND = 1_000_000n;
@@ -9,15 +10,22 @@ const FARTHEST = 9_000_000_000_000n * MILLISECOND;
 /** Rounded up, so that a file written in this very millisecond is not from the future. */
 export const currentTime = (): bigint => BigInt(Date.now() + 1) * MILLISECOND;
 
+/** JavaScript knows zones by name only, so libc is asked about a rule such as TZ=CET-1CEST,M3.5.0,M10.5.0/3. */
+export const localZone: Zone = (time) =>
+  /\d/.test(process.env['TZ'] ?? '')
+    ? loadAddon().utcOffset(Math.floor(time / 1000)) * 1000
+    : javaScriptZone(time);
+
 /** The local midnight that ends the day of `time`. */
 export function endOfDay(time: bigint): bigint {
   const milliseconds = time / MILLISECOND - (time % MILLISECOND < 0n ? 1n : 0n);
-  return BigInt(new Date(Number(milliseconds)).setHours(24, 0, 0, 0)) * MILLISECOND;
+  const midnight = wallTime(Number(milliseconds), localZone).setUTCHours(24, 0, 0, 0);
+  return BigInt(timeAt(midnight, localZone)) * MILLISECOND;
 }
 
 /** The value of --now: epoch seconds or ISO 8601. */
 export function parseNow(text: string): bigint {
-  const time = parseDate(/^-?\d+(\.\d+)?$/.test(text) ? `@${text}` : text, currentTime());
+  const time = parseDate(/^-?\d+(\.\d+)?$/.test(text) ? `@${text}` : text, currentTime(), localZone);
   if (time === undefined) {
     throw new InoqError(
       'usage',

@@ -1,5 +1,5 @@
 // `inoq find`: compile an expression, then run it.
-import { compile, type Compiled, type CompileOptions, type Source } from '../compiler/index.js';
+import { compile, type Compiled, type CompileOptions, refuseHazard, type Source } from '../compiler/index.js';
 import { currentTime } from './clock.js';
 import type { ClusterChoice } from './cluster/run.js';
 import { systemHost } from './host.js';
@@ -30,6 +30,7 @@ export async function find(
   };
   const fixed = { ...options, request };
   const compiled = compileHere(source, fixed);
+  if (!request.dryRun) refuseHazard(compiled);
   if (!options.cluster) return runPlan(compiled, devices, streams, fixed);
   const { runOnNodes } = await import('./cluster/run.js');
   return runOnNodes(compiled, devices, options.cluster, streams, fixed);

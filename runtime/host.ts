@@ -2,7 +2,7 @@
 import { lstatSync, readFileSync } from 'node:fs';
 import { fromBytes, type Host, type ReferenceFile, toBytes } from '../compiler/index.js';
 import { loadAddon } from './addon.js';
-import { currentTime } from './clock.js';
+import { currentTime, localZone } from './clock.js';
 import { reasonOf } from './errors.js';
 
 function stat(path: string): ReferenceFile | string {
@@ -28,6 +28,7 @@ export const systemHost = (now: bigint = currentTime()): Host => ({
   regexProblem: (pattern, syntax) => loadAddon().regexProblem(toBytes(pattern), syntax),
   stat,
   now: () => now,
+  zone: localZone,
 });
 
 function idLookup(database: string): (name: string) => number | undefined {

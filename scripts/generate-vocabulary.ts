@@ -21,7 +21,11 @@ const bits = (space: string, names: readonly string[]): string =>
 const mask = (reads: readonly Attr[]): string =>
   reads.map((name) => `attr::${constant(name)}`).join(' | ') || '0';
 
-const table = (type: string, name: string, rows: readonly (readonly [string, string, readonly Attr[]])[]): string =>
+const table = (
+  type: string,
+  name: string,
+  rows: readonly (readonly [string, string, readonly Attr[]])[],
+): string =>
   `inline constexpr std::array<${type}, ${String(rows.length)}> ${name}{{\n${lines(
     rows.map(([key, kind, reads]) => `{${kind}, ${mask(reads)}},  // ${key}`),
   )}}};`;

@@ -20,7 +20,7 @@ export const trim: Pass = (root, context) => {
   const drop = (node: Expr): void => {
     context.rewrote(node);
     if (node.kind === 'constant') return;
-    context.problems.warn(
+    context.problems.warnOfLostTest(
       'no action depends on this test; tests go before the action that they select for',
       node.span,
     );

@@ -1,4 +1,5 @@
 // Dates as people and date(1) write them. Forms that differ between countries, such as 01/02/2024, are refused.
+import { javaScriptZone, timeAt, wallTime, type Zone } from '../zone.js';
 import { SECOND, TIME_UNITS } from './ages.js';
 
 const MILLISECOND = 1_000_000n;
@@ -33,20 +34,21 @@ const RELATIVE_NAMES = new Map([
   ['tomorrow', '1 day'],
 ]);
 
-function relativeTime(text: string, now: bigint): bigint | undefined {
+function relativeTime(text: string, now: bigint, zone: Zone): bigint | undefined {
   const form = /^([+-]?\d{1,9}) ?(sec|second|min|minute|hour|day|week|month|year)s?( ago)?$/;
-  const [, digits, unit, ago] = form.exec(RELATIVE_NAMES.get(text) ?? text) ?? [];
+  const counted = RELATIVE_NAMES.get(text) ?? text.replace(/^last /, '-1 ').replace(/^next /, '1 ');
+  const [, digits, unit, ago] = form.exec(counted) ?? [];
   if (unit === undefined) return undefined;
   const amount = Number(digits) * (ago ? -1 : 1);
   if (unit.startsWith('sec')) return now + BigInt(amount) * SECOND;
   if (unit.startsWith('min')) return now + BigInt(amount) * TIME_UNITS.m;
   if (unit === 'hour') return now + BigInt(amount) * TIME_UNITS.h;
-  const date = new Date(Number(now / MILLISECOND));
-  if (unit === 'day' || unit === 'week') date.setDate(date.getDate() + amount * (unit === 'week' ? 7 : 1));
-  else date.setMonth(date.getMonth() + amount * (unit === 'year' ? 12 : 1));
-  return Number.isNaN(date.getTime())
-    ? undefined
-    : BigInt(date.getTime()) * MILLISECOND + (now % MILLISECOND);
+  const date = wallTime(Number(now / MILLISECOND), zone);
+  if (unit === 'day' || unit === 'week')
+    date.setUTCDate(date.getUTCDate() + amount * (unit === 'week' ? 7 : 1));
+  else date.setUTCMonth(date.getUTCMonth() + amount * (unit === 'year' ? 12 : 1));
+  const time = timeAt(date.getTime(), zone);
+  return Number.isNaN(time) ? undefined : BigInt(time) * MILLISECOND + (now % MILLISECOND);
 }
 
 function zoneMinutes(zone: string): number {
@@ -61,14 +63,14 @@ function monthIndex(month: string): number {
     : MONTHS.split(' ').findIndex((name) => name.startsWith(month));
 }
 
-function calendarTime(text: string, now: bigint): bigint | undefined {
+function calendarTime(text: string, now: bigint, zone: Zone): bigint | undefined {
   const found = CALENDAR_FORMS.map((form) => new RegExp(`^${form}$`).exec(text)?.groups).find(Boolean);
   if (!found) return undefined;
-  const today = new Date(Number(now / MILLISECOND));
+  const today = wallTime(Number(now / MILLISECOND), zone);
   const fields = [
-    Number(found.year ?? today.getFullYear()),
-    found.month === undefined ? today.getMonth() : monthIndex(found.month),
-    Number(found.day ?? today.getDate()),
+    Number(found.year ?? today.getUTCFullYear()),
+    found.month === undefined ? today.getUTCMonth() : monthIndex(found.month),
+    Number(found.day ?? today.getUTCDate()),
     Number(found.hour ?? 0),
     Number(found.minute ?? 0),
     Number(found.second ?? 0),
@@ -84,15 +86,13 @@ function calendarTime(text: string, now: bigint): bigint | undefined {
   ];
   if (back.some((value, index) => value !== fields[index])) return undefined;
   const time =
-    found.zone === undefined
-      ? new Date(...fields).getTime()
-      : utc.getTime() - zoneMinutes(found.zone) * 60_000;
+    found.zone === undefined ? timeAt(utc.getTime(), zone) : utc.getTime() - zoneMinutes(found.zone) * 60_000;
   return Number.isNaN(time) ? undefined : BigInt(time) * MILLISECOND + nanoseconds(found.fraction);
 }
 
 /** Nanoseconds since the epoch. Without a zone, the time is local. */
-export function parseDate(text: string, now: bigint): bigint | undefined {
+export function parseDate(text: string, now: bigint, zone = javaScriptZone): bigint | undefined {
   if (text.length > 100) return undefined;
   const tidy = text.trim().toLowerCase().replace(/\s+/g, ' ');
-  return epochTime(tidy) ?? relativeTime(tidy, now) ?? calendarTime(tidy, now);
+  return epochTime(tidy) ?? relativeTime(tidy, now, zone) ?? calendarTime(tidy, now, zone);
 }

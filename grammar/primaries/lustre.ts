@@ -122,7 +122,7 @@ export const LUSTRE_TESTS: readonly Primary[] = [
   ),
   primary(
     '-ost -obd -stripe-index OSTS',
-    'has an object on one of the OSTs: indices such as 0,2-5, or names',
+    'has an object on one of the OSTs: indices such as 0,2-5, or names, of which only the index counts',
     ([list]) => range('ost', targetIndices(list, 'OST')),
   ),
   primary('-stripe-count N', 'the stripes of the last instantiated component', counted('stripeCount')),

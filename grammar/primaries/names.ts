@@ -12,7 +12,7 @@ const name =
   (foldCase: boolean): Primary['lower'] =>
   ([pattern], context) => {
     if (pattern.includes('/') && !pattern.includes('[')) {
-      context.warn(
+      context.warnOfLostTest(
         `a name holds no slash, so this matches nothing; did you mean ${foldCase ? '-ipath' : '-path'}?`,
       );
     }
@@ -22,8 +22,9 @@ const name =
 const path =
   (foldCase: boolean): Primary['lower'] =>
   ([pattern], context) => {
-    if (/^\.?\//.test(pattern)) context.warn(ROOTED);
-    else if (pattern.endsWith('/')) context.warn('no path ends in a slash, so this matches nothing');
+    if (/^\.?\//.test(pattern)) context.warnOfLostTest(ROOTED);
+    else if (pattern.endsWith('/'))
+      context.warnOfLostTest('no path ends in a slash, so this matches nothing');
     return match('path', glob(pattern, foldCase));
   };
 
@@ -39,7 +40,7 @@ const regex =
     const problem = context.lookups.regexProblem(pattern, syntax);
     if (problem !== undefined)
       throw new OperandError(`${cite(pattern)} is not a regular expression: ${problem}`);
-    if (/^\^?(?:\\\.)?\/(?![*?]|\\[?{]|\{)/.test(pattern)) context.warn(ROOTED);
+    if (/^\^?(?:\\\.)?\/(?![*?]|\\[?{]|\{)/.test(pattern)) context.warnOfLostTest(ROOTED);
     const flags = foldCase ? (['foldCase'] as const) : [];
     return match(
       'path',

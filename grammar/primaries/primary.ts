@@ -23,6 +23,7 @@ export interface Context {
   readonly settings: Settings;
   readonly destinations: Destinations;
   warn(message: string): void;
+  warnOfLostTest(message: string): void;
   /** Lowers another primary, for one that is short for several. */
   expand(name: string, ...operands: string[]): Expr;
 }

@@ -18,7 +18,7 @@ reg_syntax_t bitsOf(RegexSyntax syntax) {
     case RegexSyntax::kPosixAwk: return RE_SYNTAX_POSIX_AWK;
     case RegexSyntax::kAwk: return RE_SYNTAX_AWK;
     case RegexSyntax::kPosixBasic: return RE_SYNTAX_POSIX_BASIC;
-    case RegexSyntax::kPosixEgrep: return RE_SYNTAX_POSIX_EGREP;
+    case RegexSyntax::kPosixEgrep:
     case RegexSyntax::kEgrep: return RE_SYNTAX_EGREP;
     case RegexSyntax::kPosixExtended: return RE_SYNTAX_POSIX_EXTENDED;
     case RegexSyntax::kPosixMinimalBasic: return RE_SYNTAX_POSIX_MINIMAL_BASIC;

@@ -36,7 +36,7 @@ class EarlyPaths {
 
   // Null if the OI files cannot tell. A step never moves.
   const Step* stepFrom(lustre::Fid directory);
-  std::optional<Step> read(const Target& target, uint32_t inode, lustre::Fid directory);
+  std::optional<Step> read(const Target& target, uint32_t number, lustre::Fid directory);
 
   DirectoryMap& map_;
   std::atomic<uint64_t> slices_{0};

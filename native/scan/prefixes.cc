@@ -8,8 +8,8 @@ constexpr size_t kLongestCached = 4096;
 constexpr size_t kMostAnswersKept = 65536;
 
 void appendDownwards(std::span<const std::string_view> names, std::string& path) {
-  for (auto name = names.rbegin(); name != names.rend(); ++name) {
-    if (!name->empty()) path.append(*name).push_back('/');
+  for (size_t level = names.size(); level-- > 0;) {
+    if (!names[level].empty()) path.append(names[level]).push_back('/');
   }
 }
 

@@ -41,6 +41,18 @@ function refuseStranger({ path, info }: Device, listed: readonly Device[]): void
   );
 }
 
+/** In `--with ost? mdt0`, the shell's second word is no longer the option's. */
+function strayWarnings(
+  { path, info }: Device,
+  listed: readonly Device[],
+  joined: readonly Device[],
+): string[] {
+  const isLike = (other: Device): boolean => other.info.role === info.role;
+  return joined.some(isLike) && !listed.every(isLike)
+    ? [`${path} is listed too, not only consulted; --with takes one device each time`]
+    : [];
+}
+
 export async function prepareDevices(
   names: readonly string[],
   plan: Pick<Plan, 'needsMount'>,
@@ -56,6 +68,7 @@ export async function prepareDevices(
     devices.push(device);
   }
 
+  const [listed, joined] = [devices.slice(0, names.length), devices.slice(names.length)];
   return devices.map((device, index) => {
     const system = fileSystemOf(device);
     const view = findClientMount(table, system, options.clientMount);
@@ -65,6 +78,7 @@ export async function prepareDevices(
       listed: index < names.length,
       ...view,
     };
-    return { ...device, native, warnings: journalWarnings(table, device) };
+    const strays = index === 0 ? strayWarnings(device, listed, joined) : [];
+    return { ...device, native, warnings: [...journalWarnings(table, device), ...strays] };
   });
 }

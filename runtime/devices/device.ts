@@ -1,6 +1,7 @@
 // From a DEVICE argument to a file system that can be scanned.
 import { existsSync, realpathSync } from 'node:fs';
-import { fromBytes, toBytes } from '../../compiler/index.js';
+import { join, relative } from 'node:path';
+import { fromBytes, quoteWord, toBytes } from '../../compiler/index.js';
 import type { DeviceInfo } from '../addon-types.js';
 import { callAddon } from '../addon.js';
 import { InoqError } from '../errors.js';
@@ -28,7 +29,12 @@ function whatHolds(directory: string, table: MountTable): string {
   if (mount.fsname !== undefined) {
     return `it is on a client of the Lustre file system ${mount.fsname}: scan its targets on the servers, where "inoq info" lists them`;
   }
-  if (isExtMount(mount) || isTargetMount(mount)) return `the device that holds it is ${mount.source}`;
+  if (isExtMount(mount) || isTargetMount(mount)) {
+    const below = join(mount.root, relative(mount.point, canonicalPath(directory)));
+    const selection =
+      below === '.' ? '' : `; select the directory on it with -path ${quoteWord(`${below}/*`)}`;
+    return `the device that holds it is ${mount.source}${selection}`;
+  }
   return `it is on ${mount.source}, of type ${mount.type}, and ${ONLY_LDISKFS}`;
 }
 

@@ -8,6 +8,7 @@ import {
   formatDiagnostic,
   loadPlan,
   PlanError,
+  refuseHazard,
   savePlan,
   sourceFromText,
   sourceFromWords,
@@ -50,7 +51,10 @@ function compileChecked(expression: Expression, options: CompileOptions): Compil
 /** Checks and compiles an expression, to scan with or to save. Throws an `expression` error. */
 export function compile(expression: Expression, options: CompileOptions = {}): Plan {
   const compiled = compileChecked(expression, options);
-  return Object.freeze({ warnings: compiled.warnings.map(formatDiagnostic), save: () => savePlan(compiled) });
+  return Object.freeze({
+    warnings: compiled.warnings.map(formatDiagnostic),
+    save: () => translating(() => savePlan(compiled)),
+  });
 }
 
 /** What `inoq explain --json` prints. Throws an `expression` error. */
@@ -66,6 +70,8 @@ export function compileQuery(
   return translating(() => {
     if (where instanceof Uint8Array) return { plan: loadPlan(where, emit), warnings: [] };
     if (typeof where === 'object' && 'save' in where) return compileQuery(where.save(), emit, now);
-    return compileSource(sourceOf(where), { host: systemHost(now), defaultAction: { emit } });
+    const compiled = compileSource(sourceOf(where), { host: systemHost(now), defaultAction: { emit } });
+    refuseHazard(compiled);
+    return compiled;
   });
 }

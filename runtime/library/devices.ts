@@ -3,9 +3,9 @@ import { fromBytes } from '../../compiler/index.js';
 import { prepareDevices, type DeviceOptions, type ScanDevice } from '../devices/device-set.js';
 import type { ScannedDevice } from './records.js';
 
-/** As for a plan that reads paths, so that each device has its mount. The mount is not opened. */
+/** Each device with its mount, if it has one. The mount is not opened. */
 export const surveyDevices = (names: readonly string[], options: DeviceOptions): Promise<ScanDevice[]> =>
-  prepareDevices(names, { needsMount: undefined, requiredAttrs: ['path'] }, options);
+  prepareDevices(names, { needsMount: undefined }, options);
 
 export const factsOf = (devices: readonly ScanDevice[]): ScannedDevice[] =>
   devices

@@ -2,6 +2,7 @@
 import { type BigIntStats, closeSync, constants, fstatSync, ftruncateSync, openSync } from 'node:fs';
 import { type Output, toBytes } from '../../compiler/index.js';
 import type { Device } from '../devices/device.js';
+import { whyPrecious } from '../devices/precious.js';
 import { overlaps, statIfPresent, storageOf } from '../devices/storage.js';
 import { codeOf, InoqError, reasonOf } from '../errors.js';
 import { send, type Sink, type Streams } from '../streams.js';
@@ -51,8 +52,10 @@ export class Outputs {
     const result = new Outputs(outputs, streams);
     for (const sink of [streams.stdout, streams.stderr]) if (typeof sink === 'number') result.remember(sink);
     for (const { file } of outputs) {
-      if (file !== undefined && result.standardSink(file) === undefined)
-        refuseDevice(file, statIfPresent(file), devices);
+      if (file === undefined || result.standardSink(file) !== undefined) continue;
+      refuseDevice(file, statIfPresent(file), devices);
+      const reason = whyPrecious(file);
+      if (reason !== undefined) throw new InoqError('output', `refusing to write to ${file}: ${reason}`);
     }
     try {
       for (const { file } of outputs)

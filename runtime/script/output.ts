@@ -32,7 +32,8 @@ export class ScriptOutput {
     return output;
   }
 
-  readonly print = (text: string): void => {
+  readonly print = (text: string, ...more: unknown[]): void => {
+    if (more.length > 0) throw new TypeError('print takes one string; join the values first');
     if (typeof text !== 'string')
       throw new TypeError(`print takes a string, not ${typeof text}; is the attribute in attrs?`);
     this.hold(`${this.onTerminal ? printable(text).replace(/[\n\t]/g, escapeSpace) : text}\n`);

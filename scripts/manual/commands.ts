@@ -37,7 +37,7 @@ function describeOption([name, flag]: [string, Interfaces.FlagInput[string]]): O
   };
 }
 
-function describeCommand(name: string, command: typeof InoqCommand): CommandInfo {
+function describeCommand(name: string, command: (typeof COMMANDS)[string]): CommandInfo {
   const flags: Interfaces.FlagInput = { ...command.flags, ...InoqCommand.baseFlags };
   return {
     name,
@@ -52,7 +52,7 @@ function describeCommand(name: string, command: typeof InoqCommand): CommandInfo
 }
 
 export const ALL_COMMANDS: readonly CommandInfo[] = Object.entries(COMMANDS).map(([name, command]) =>
-  describeCommand(name, command as typeof InoqCommand),
+  describeCommand(name, command),
 );
 
 export const SUBCOMMANDS = ALL_COMMANDS.filter(({ isProgram }) => !isProgram);

@@ -40,6 +40,17 @@ requires('mount').describe('-delete on plain ext', () => {
     expect(result.stderr).toContain(`cannot delete ${fs.dir}/d.tmp: Directory not empty`);
   });
 
+  test('is refused beside a test that cannot protect anything, except in a dry run', async () => {
+    const fs = stage({ 'keep/f': {} });
+    const words = ['!', '-path', './keep/*', '-type', 'f', '-delete'];
+    expect(await fs.cli(words)).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('this is an error'),
+    });
+    expect((await fs.find(words, { dryRun: true })).stderr).toContain('warning');
+    expect(fs.left()).toEqual(['keep', 'keep/f']);
+  });
+
   test('a read-only mount is an error', async () => {
     const result = await stage({ f: {} }, 'ro').find(words('-name f -delete -print'));
     expect([result.status, records(result)]).toEqual([1, []]);

@@ -26,8 +26,11 @@ describe('a device that cannot be scanned', () => {
 
   requires('mount').test('is a directory: the message names its device', async () => {
     const { dir } = mount(plain.copy());
-    const device = tool('findmnt', ['-no', 'SOURCE', dir]).stdout.toString();
-    expectRefusal(await cli(['find', `${dir}/lost+found`]), `the device that holds it is ${device}`);
+    const device = tool('findmnt', ['-no', 'SOURCE', dir]).stdout.toString().trim();
+    expectRefusal(
+      await cli(['find', `${dir}/lost+found`]),
+      `the device that holds it is ${device}; select the directory on it with -path 'lost+found/*'`,
+    );
   });
 
   test('is a directory of a Lustre client', async () => {
@@ -121,4 +124,17 @@ requires('blkid').describe('LABEL= and UUID=', () => {
     symlinkSync(plain.path, join(links, 'by-label/inoq\\x20test\\x2f1'));
     expect(findByTag('LABEL=inoq test/1', links)).toBe(plain.path);
   });
+});
+
+test('a device that a glob has pushed out of --with gets a warning', async () => {
+  const { mdt, osts } = makeLustre({ file: {} }, { osts: 2 });
+  const [first, second] = osts.map(({ path }) => path);
+  expect((await cli(['find', '--with', first, second, mdt.path])).stderr).toContain(
+    `${second} is listed too`,
+  );
+  expect((await cli(['find', `--with=${first}`, `--with=${second}`, mdt.path])).stderr).toBe('');
+});
+
+test('-help works as in GNU find', async () => {
+  expect((await cli(['find', '-help'])).stdout.toString()).toContain('--thread-count');
 });

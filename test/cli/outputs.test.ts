@@ -94,6 +94,12 @@ describe('a device is never written', () => {
     expect(isIntact(path)).toBe(true);
   });
 
+  test('nor is an image that is not being scanned', async () => {
+    const { path } = image.copy();
+    expectRefusal(await cli(['find', image.path, '-fprint', path]), 'it is the image of a file system');
+    expect(isIntact(path)).toBe(true);
+  });
+
   test('as standard output or standard error', async () => {
     const { path } = image.copy();
     const descriptor = opened(path, 'r+');

@@ -69,7 +69,7 @@ const ACCEPTED: [string, string][] = [
   ['-iname a', 'match name glob a (exact) [foldCase]'],
   ["-path 'a/*'", "match path glob 'a/*' (prefix)"],
   ["-ipath '*b'", "match path glob '*b' (suffix) [foldCase]"],
-  ['-regex a', 'match path regex a (findutils-default)'],
+  ['-regex a', 'match path regex a (emacs)'],
   ['-regextype egrep -iregex a', 'match path regex a (egrep) [foldCase]'],
   ["-lname '*x*'", "match symlinkTarget glob '*x*' (contains)"],
   ["-ilname 'a*b'", "match symlinkTarget glob 'a*b' (ends) [foldCase]"],

@@ -1,6 +1,6 @@
 // Each error and warning, with the words that it underlines.
 import { expect, test } from 'vitest';
-import { compile, formatDiagnostic, REFUSALS, sourceFromWords } from '../../compiler/index.js';
+import { compile, formatDiagnostic, savePlan, REFUSALS, sourceFromWords } from '../../compiler/index.js';
 import { compileText, errorsOf, host, underlined } from './helpers.js';
 
 test.each([
@@ -124,6 +124,26 @@ test.each([
 
 test('one run reports several errors, in order', () => {
   expect(errorsOf(() => compileText('-typ f -size Q -o')).map(underlined)).toEqual(['-typ', 'Q', '-o']);
+});
+
+test.each([
+  ['-delete -name *.tmp', '-name *.tmp'],
+  ['! -path ./keep/* -delete', '-path ./keep/*'],
+  ['-path keep/ -o -delete', '-path keep/'],
+  ['! -name keep/* -delete', '-name keep/*'],
+])('a test that cannot protect files keeps %s from being saved', (text, words) => {
+  const compiled = compileText(text);
+  expect(compiled.warnings.map(underlined)).toContain(words);
+  expect(errorsOf(() => savePlan(compiled)).map(underlined)).toEqual([words]);
+  expect(compileText(text.replace('-delete', '-print')).hazard).toBeUndefined();
+});
+
+test('-limit before the tests gets a warning', () => {
+  expect(compileText('-limit 1 -name x').warnings.map(underlined)).toEqual(['-limit 1']);
+});
+
+test('a short option of lfs find is given its long name', () => {
+  expect(errorsOf(() => compileText('-s +1G'))[0].message).toContain('did you mean -size?');
 });
 
 test('what this host lacks is only a warning in a check', () => {

@@ -65,6 +65,11 @@ test('--output saves a plan', async () => {
   expect(loadPlan(readFileSync(join(cwd, 'p.plan'))).labels).toEqual(['-uid 7', '-print']);
 });
 
+test('--output warns of a date that it fixes', async () => {
+  const { stderr } = await explain(['--output=p.plan', '-newermt', 'yesterday', '-newerct', '2020-01-01']);
+  expect(stderr).toMatch(/^inoq: warning: the plan fixes "yesterday"[^\n]*\n$/);
+});
+
 test('--output spares an image and the expression file', async () => {
   const image = Buffer.alloc(2048);
   image.writeUInt16LE(0xef53, 1080);

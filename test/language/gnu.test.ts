@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, expect, test, vi } from 'vitest';
 import { parseDate, quoteWord, toBytes } from '../../compiler/index.js';
+import { endOfDay, parseNow } from '../../runtime/clock.js';
 import { cleanUp, scratch } from '../support/scratch.js';
 import { compileText, SECOND } from './helpers.js';
 import { decode, execute, type ModelFile } from './machine.js';
@@ -146,11 +147,31 @@ test.each(['UTC', 'America/New_York'])('dates agree with date(1) in %s', (zone) 
     expect(parseDate(text, 0n), text).toBe(date(text));
   }
   const start = '2024-01-31 12:00:00';
-  for (const text of ['yesterday', '90 minutes ago', '2 weeks ago', '1 year ago', '1 month', '1 day ago']) {
+  for (const text of [
+    'yesterday',
+    '90 minutes ago',
+    '2 weeks ago',
+    '1 year ago',
+    '1 month',
+    '1 day ago',
+    'last week',
+  ]) {
     expect(parseDate(text, date(start)), text).toBe(date(`${start} ${text}`));
   }
   expect(parseDate('08:15', date(start))).toBe(date('2024-01-31 08:15'));
 });
+
+test.each(['CET-1CEST,M3.5.0,M10.5.0/3', '<+03>-3', 'Europe/Berlin'])(
+  'so do local times under TZ=%s',
+  (zone) => {
+    vi.stubEnv('TZ', zone);
+    const date = (text: string) => BigInt(run('date', ['-d', text, '+%s%N'], zone));
+    for (const text of ['2026-12-18 17:06', '2026-07-01 00:00', '2026-03-29 01:59', '2026-03-29 03:00']) {
+      expect(parseNow(text), text).toBe(date(text));
+      expect(endOfDay(date(text)), text).toBe(date(`${text.slice(0, 10)} 23:59:59`) + SECOND);
+    }
+  },
+);
 
 test('bash reads a quoted word back unchanged', () => {
   const words = [

@@ -123,6 +123,7 @@ const REGEXES = {
 };
 
 const regex: Words = fc.oneof(
+  primary('-regex', oneOf('.*new.line.*', '.*')),
   ...Object.entries(REGEXES).map(([type, patterns]) =>
     primary('(', '-regextype', type, '-regex -iregex', oneOf(...patterns), ')'),
   ),
