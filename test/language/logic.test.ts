@@ -6,6 +6,9 @@ import { leavesOf } from '../../grammar/ast.js';
 import { FIELDS, OPS } from '../../grammar/vocabulary.js';
 import { compileText, SECOND } from './helpers.js';
 import { act, decode, type Effects, execute, judge, type ModelFile, type Truth } from './machine.js';
+import { SEED } from '../support/seed.js';
+
+fc.configureGlobal({ seed: SEED });
 
 type Tree = string | { not: Tree } | { operator: '-a' | '-o' | ','; operands: Tree[] };
 

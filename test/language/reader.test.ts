@@ -18,6 +18,9 @@ import {
 } from '../../compiler/index.js';
 import { wordsOf } from '../../grammar/words.js';
 import { errorsOf, host } from './helpers.js';
+import { SEED } from '../support/seed.js';
+
+fc.configureGlobal({ seed: SEED });
 
 const texts = (source: Source) => Array.from(wordsOf(source), ({ text }) => text);
 const compileFile = (bytes: string | Buffer) => compile(sourceFromFile(Buffer.from(bytes), 'f'), { host });

@@ -11,6 +11,9 @@ import { NativeRun } from '../../runtime/scan/native-run.js';
 import { buildRequest } from '../../runtime/scan/request.js';
 import { makeExt, many, scratch } from '../support/index.js';
 import { find } from '../support/run.js';
+import { SEED } from '../support/seed.js';
+
+fc.configureGlobal({ seed: SEED });
 
 afterEach(() => vi.unstubAllEnvs());
 

@@ -15,13 +15,14 @@ import {
   scratch,
 } from '../support/index.js';
 import { makeLustre, type Shape, SHAPES, type Tree, withMount } from '../support/index.js';
+import { SEED } from '../support/seed.js';
 import { gnuFind } from './gnu-find.js';
 import { type Devices, scan } from './harness.js';
 import { findExpression } from './random-expressions.js';
 import { randomTree } from './random-tree.js';
 import { writeTree } from './write-tree.js';
 
-const SEED = Number(process.env.INOQ_SEED ?? 1) * 1000;
+const FIRST_SEED = SEED * 1000;
 // Over 2,000 in all.
 const EXPRESSIONS_PER_LOCALE = 32;
 const KERNEL_SHAPES = ['ext4', 'ext3', 'ext2', 'inline_data', 'bigalloc', 'meta_bg'] as const;
@@ -94,11 +95,11 @@ describe('on images that debugfs wrote', () => {
         specials: sameInodes,
         privileged: !lackOf('root'),
       };
-      const tree = randomTree(SEED + n, traits);
+      const tree = randomTree(FIRST_SEED + n, traits);
       const image = makeExt(tree, shape).check();
       const dir = sameInodes ? mount(image).dir : scratch();
       if (!sameInodes) writeTree(dir, tree);
-      await compare(SEED + n, image, tree, dir, sameInodes, now);
+      await compare(FIRST_SEED + n, image, tree, dir, sameInodes, now);
     });
   });
 });
@@ -107,7 +108,7 @@ requires('mount').describe('on images that the kernel wrote', () => {
   KERNEL_SHAPES.forEach((name, n) => {
     test(name, async () => {
       const now = clock();
-      const seed = SEED + 100 + n;
+      const seed = FIRST_SEED + 100 + n;
       const tree = randomTree(seed, {
         now,
         wideTimes: hasWideTimes(SHAPES[name]),
@@ -128,7 +129,7 @@ requires('mount').describe('on images that the kernel wrote', () => {
 
 test.each([0, 1])('on a Lustre file system with remote and striped directories (%i)', async (n) => {
   const now = clock();
-  const seed = SEED + 200 + n;
+  const seed = FIRST_SEED + 200 + n;
   const tree = randomTree(seed, { now, wideTimes: false, specials: false, privileged: !lackOf('root') });
   const placements = [{}, { mdt: 1 }, { shards: [0, 1] }, { mdt: 0 }, { mdt: 2, shards: [2, 0, 1] }];
   const spread = Object.entries(tree).map(([path, spec], serial) => [

@@ -13,7 +13,9 @@ const ACTIONS = ['-print', '-print0', '-printf', '-ls'];
  * prints nothing keeps it from both.
  */
 function fenced(words: readonly string[]): string[] {
-  const inner = words.flatMap((word) => ([',', '-o', '-or'].includes(word) ? [word, '-printf', ''] : [word]));
+  const inner = words.flatMap((word) =>
+    [',', '-o', '-or', ')'].includes(word) ? [word, '-printf', ''] : [word],
+  );
   return ['(', ...inner, ')', ...(words.some((word) => ACTIONS.includes(word)) ? [] : ['-print'])];
 }
 

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { SEED } from '../support/seed.js';
 import { DAY, DEFAULT_TIME, HSM, KiB, makeExt, makeLustre, many, MiB, records } from '../support/index.js';
 import { type Devices, type Options, scan } from './harness.js';
 import { compared, expressionOf, primary } from './random-expressions.js';
@@ -78,7 +79,7 @@ const actions = fc.oneof(
   primary('-print-json', 'ino,size ino,[size],[path]'),
 );
 const expression = expressionOf(fc.oneof({ weight: 4, arbitrary: tests }, actions));
-const settings = { seed: Number(process.env.INOQ_SEED ?? 1), numRuns: 150, unbiased: true };
+const settings = { seed: SEED, numRuns: 150, unbiased: true };
 
 async function outcome(devices: Devices, words: string[], options: Options) {
   const result = await scan(devices, words, { now: DEFAULT_TIME + 1, ...options });

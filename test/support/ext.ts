@@ -119,7 +119,8 @@ function relink(image: Image, entries: readonly Entry[]): void {
     const hasLineBreak = scriptName(entry) !== entry.name;
     if (!entry.parent || (first === entry && entry.type !== 's' && !hasLineBreak)) continue;
     const parent = `<${image.ino(entry.parent.path)}>`;
-    const link = `ln <${image.ino(first.path)}> ${quote(`${parent}/${entry.name}`)}`;
+    // To debugfs, a path from < to > is one inode number.
+    const link = `ln <${image.ino(first.path)}> ${quote(`${hasLineBreak ? parent : '.'}/${entry.name}`)}`;
     script.push(`cd ${parent}`, `${first === entry ? 'unlink' : 'rm'} ${quote(`./${scriptName(entry)}`)}`);
     (hasLineBreak ? oneByOne : script).push(link);
     image.places.set(entry.path, { ino: image.ino(first.path), offset: image.inodeOffset(first.path) });
