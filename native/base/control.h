@@ -7,6 +7,7 @@
 #include <string>
 #include <unordered_set>
 
+#include "base/cache_line.h"
 #include "base/channel.h"
 #include "base/errors.h"
 
@@ -58,8 +59,8 @@ class Control {
  private:
   Channel channel_;
   // On a cache line of its own: every thread reads it often, and writes the counters.
-  alignas(64) std::atomic<Ending> ending_{Ending::kFinished};
-  alignas(64) std::mutex damageMutex_;
+  alignas(kCacheLine) std::atomic<Ending> ending_{Ending::kFinished};
+  alignas(kCacheLine) std::mutex damageMutex_;
   std::unordered_set<size_t> knownDamage_;
 };
 

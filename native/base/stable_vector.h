@@ -36,7 +36,8 @@ class StableVector {
   }
 
  private:
-  static constexpr size_t kBlockSize = 2048;
+  // Larger blocks leave holes in the heap that nothing fills.
+  static constexpr size_t kBlockSize = 256;
 
   std::vector<std::vector<T>> blocks_;
   size_t size_ = 0;

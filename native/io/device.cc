@@ -76,17 +76,12 @@ Device::Device(std::string path, IoGate& gate) : path_(std::move(path)), gate_(g
   // needed.
   ::posix_fadvise(fd(), 0, 0, POSIX_FADV_RANDOM);
   cachedPages_.emplace(fd(), size_);
-  if (direct) {
-    pages_ = Pages::kKept;
-    sweep_ = Sweep::kDirect;
-  }
+  if (direct) pages_ = Pages::kKept;
 }
 
-void Device::sweepBy(Sweep sweep) const {
+void Device::sweepDirectly() const {
   // Through /proc, since the path may lead elsewhere by now.
-  const int flags = O_RDONLY | O_CLOEXEC | (sweep == Sweep::kDirect ? O_DIRECT : 0);
-  sweepFd_ = Descriptor(::open(cat("/proc/self/fd/", fd()).c_str(), flags));
-  if (sweepFd_) sweep_ = sweep;
+  directFd_ = Descriptor(::open(cat("/proc/self/fd/", fd()).c_str(), O_RDONLY | O_CLOEXEC | O_DIRECT));
 }
 
 void Device::keepPages(bool keep) const {
@@ -119,7 +114,7 @@ int Device::readAroundCache(ByteRange range, uint64_t end, uint8_t* into,
   for (const ByteRange& pages : missing) {
     if (pages.length < kShortestSweep) continue;
     int error = readUpTo(fd(), std::max(pages.offset, at));
-    if (error == 0) error = readUpTo(sweepFd_.get(), std::min(pages.end(), range.end()));
+    if (error == 0) error = readUpTo(directFd_.get(), std::min(pages.end(), range.end()));
     if (error != 0) return error;
   }
   const int error = readUpTo(fd(), range.end());
@@ -129,20 +124,18 @@ int Device::readAroundCache(ByteRange range, uint64_t end, uint8_t* into,
 
 Bytes Device::read(uint64_t offset, size_t length, ReadBuffer& buffer, bool ofTable) const {
   if (length > size_ || offset > size_ - length) throw Damage("it lies past the end of the device");
-  const bool sweeps = ofTable && length >= kShortestSweep && sweepFd_;
-  const bool goesAround = sweeps && sweep_ == Sweep::kDirect;
+  const bool goesAround = ofTable && length >= kShortestSweep && directFd_;
   const size_t unit = goesAround || gate_.options().direct ? ReadBuffer::kAlignment : 1;
   const size_t lead = offset % unit;
   const ByteRange whole{offset - lead, divideRoundingUp(lead + length, unit) * unit};
   const uint64_t end = offset + length;
   uint8_t* const memory = buffer.reserve(whole.length);
   std::vector<ByteRange> missing;
-  if (pages_ != Pages::kKept)
-    cachedPages_->findMissing({offset, length}, pages_ == Pages::kDropped ? missing : broughtIn_);
-  int error = goesAround ? readAroundCache(whole, end, memory, missing)
-                         : readOnce(sweeps ? sweepFd_.get() : fd(), whole, end, memory);
+  if (goesAround || pages_ != Pages::kKept)
+    cachedPages_->findMissing({offset, length}, pages_ == Pages::kUndecided ? broughtIn_ : missing);
+  int error = goesAround ? readAroundCache(whole, end, memory, missing) : readOnce(fd(), whole, end, memory);
   if (error != 0) error = readOnce(fd(), whole, end, memory);
-  cachedPages_->drop(missing);
+  if (pages_ == Pages::kDropped) cachedPages_->drop(missing);
   if (error != 0) throw Damage(cat("read error: ", errorText(error)));
   return {memory + lead, length};
 }

@@ -57,13 +57,6 @@ class ReadBuffer {
   size_t capacity_ = 0;
 };
 
-// How the long, dense reads of the inode tables are made.
-enum class Sweep : uint8_t {
-  kAnnounced,  // as all others, after a ReadAhead
-  kStreamed,   // with the kernel's own read-ahead, which fills large pages
-  kDirect,     // past the page cache, except for what is in it
-};
-
 class Device {
  public:
   // A shorter read is no sweep.
@@ -81,9 +74,10 @@ class Device {
   // Tries twice, then throws Damage. The result lives in `buffer`.
   Bytes read(uint64_t offset, size_t length, ReadBuffer& buffer, bool ofTable = false) const;
 
-  Sweep sweep() const { return sweep_; }
-  // Before any thread starts. It has no effect where the device cannot be read that way.
-  void sweepBy(Sweep sweep) const;
+  // A sweep is a long read of an inode table. A direct one takes from the page cache only what is there.
+  bool sweepsDirectly() const { return directFd_ || gate_.options().direct; }
+  // Before any thread starts. It has no effect where the device has no O_DIRECT.
+  void sweepDirectly() const;
 
   const CachedPages& cachedPages() const { return *cachedPages_; }
   // Says, before any thread starts, whether the pages that reads bring into the cache may stay there. It
@@ -104,8 +98,7 @@ class Device {
   uint64_t size_ = 0;
   std::pair<uint64_t, uint64_t> identity_;
   std::optional<CachedPages> cachedPages_;
-  mutable Sweep sweep_ = Sweep::kAnnounced;
-  mutable Descriptor sweepFd_;
+  mutable Descriptor directFd_;
   mutable Pages pages_ = Pages::kUndecided;
   mutable std::vector<ByteRange> broughtIn_;  // while undecided
 };

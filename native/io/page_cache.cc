@@ -1,8 +1,6 @@
 #include "io/page_cache.h"
 
 #include <fcntl.h>
-#include <sys/stat.h>
-#include <sys/sysmacros.h>
 
 #include <algorithm>
 #include <array>
@@ -49,29 +47,6 @@ uint64_t controlGroupLimit() {
                    lowestLimit("/sys/fs/cgroup/memory", groupAfter(":memory:"), "memory.limit_in_bytes")});
 }
 
-// How far the kernel reads ahead on the disk that holds this device or file; 0 if it does not say.
-uint64_t kernelReadAhead(const Device& device) {
-  struct stat status {};
-  if (::fstat(device.fd(), &status) != 0) return 0;
-  const dev_t disk = S_ISBLK(status.st_mode) ? status.st_rdev : status.st_dev;
-  const std::string folder = cat("/sys/dev/block/", major(disk), ":", minor(disk));
-  // A partition has the queue of its disk.
-  const std::string text =
-      readSmallFile(folder + "/queue/read_ahead_kb") + readSmallFile(folder + "/../queue/read_ahead_kb");
-  return numberAfter(text, "") * 1024;
-}
-
-// The kernel has to look far enough ahead, and yet not waste much past the end of each stretch.
-bool isWorthStreaming(const Device& device, uint64_t tableStretch) {
-  constexpr uint64_t kLeastReadAhead = uint64_t{2} << 20;
-  constexpr uint64_t kWindowsPerStretch = 8;
-  const IoOptions& options = device.gate().options();
-  if (options.direct || options.bytesPerSecond != 0 || tableStretch < kWindowsPerStretch * kLeastReadAhead)
-    return false;
-  const uint64_t window = kernelReadAhead(device);
-  return window >= kLeastReadAhead && tableStretch >= kWindowsPerStretch * window;
-}
-
 }  // namespace
 
 uint64_t defaultCacheBudget() {
@@ -79,7 +54,7 @@ uint64_t defaultCacheBudget() {
          8;
 }
 
-PageCache::PageCache(const Device& device, uint64_t bytesToRead, uint64_t tableStretch)
+PageCache::PageCache(const Device& device, uint64_t bytesToRead, bool mayBeReadAgain)
     : device_(device),
       leavesNoTrace_(bytesToRead > device.gate().options().cacheBudget && !device.gate().options().direct) {
   if (leavesNoTrace_ && !device.cachedPages().areKnown()) {
@@ -90,11 +65,8 @@ PageCache::PageCache(const Device& device, uint64_t bytesToRead, uint64_t tableS
             "does not tell this user what is cached; use --direct, or run as root"));
   }
   device.keepPages(!leavesNoTrace_);
-  if (leavesNoTrace_) {
-    device.sweepBy(Sweep::kDirect);
-  } else if (isWorthStreaming(device, tableStretch)) {
-    device.sweepBy(Sweep::kStreamed);
-  }
+  const bool canTell = device.cachedPages().areKnown() && !device.gate().options().direct;
+  if (canTell && (leavesNoTrace_ || !mayBeReadAgain)) device.sweepDirectly();
 }
 
 ReadAhead::~ReadAhead() { cache_->device_.cachedPages().drop(borrowed_); }
@@ -115,7 +87,7 @@ void ReadAhead::request(ByteRange range, bool ofTable) {
   if (device.gate().options().direct || range.offset >= device.size() || range.length == 0) return;
   range.length = std::min(range.length, device.size() - range.offset);
   const auto isSwept = [&](ByteRange part) {
-    return ofTable && device.sweep() != Sweep::kAnnounced && part.length >= Device::kShortestSweep;
+    return ofTable && device.sweepsDirectly() && part.length >= Device::kShortestSweep;
   };
   if (!cache_->leavesNoTrace_) {
     if (isSwept(range)) return;

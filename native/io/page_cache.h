@@ -15,8 +15,8 @@ uint64_t defaultCacheBudget();
 class PageCache {
  public:
   // If `bytesToRead` exceeds the cache budget, the scan leaves the cache as it found it.
-  // `tableStretch` is the mean length of the unbroken stretches of used inode table.
-  PageCache(const Device& device, uint64_t bytesToRead, uint64_t tableStretch);
+  // Nor does it cache the tables, unless they `mayBeReadAgain`: reading past the cache is much the faster.
+  PageCache(const Device& device, uint64_t bytesToRead, bool mayBeReadAgain);
 
  private:
   friend class ReadAhead;

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/buffer.h"
+#include "base/cache_line.h"
 #include "base/control.h"
 #include "base/descriptor.h"
 
@@ -72,7 +73,8 @@ class Outputs {
   void flush(size_t sink);
 
   const Sinks& sinks_;
-  std::vector<Buffer> buffers_;
+  struct alignas(kCacheLine) OwnBuffer : Buffer {};
+  std::vector<OwnBuffer> buffers_;
 };
 
 }  // namespace inoq

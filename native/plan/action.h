@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "base/cache_line.h"
 #include "record/record.h"
 
 namespace inoq {
@@ -19,7 +20,7 @@ enum class Verdict : uint8_t {
 };
 
 // One thread's part of an action.
-class Action {
+class alignas(kCacheLine) Action {
  public:
   virtual ~Action() = default;
 

@@ -5,7 +5,7 @@ namespace inoq::report {
 namespace {
 
 // On a cache line of its own, like all that a thread writes for each file.
-class alignas(64) Counter final : public Action {
+class Counter final : public Action {
  public:
   explicit Counter(Report& report) : report_(report) {}
 

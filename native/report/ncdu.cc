@@ -9,7 +9,7 @@
 namespace inoq::report {
 namespace {
 
-class alignas(64) Lister final : public Action {
+class Lister final : public Action {
  public:
   explicit Lister(Report& report) : report_(report) {}
 

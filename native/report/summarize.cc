@@ -8,7 +8,7 @@
 namespace inoq::report {
 namespace {
 
-class alignas(64) Grouper final : public Action {
+class Grouper final : public Action {
  public:
   Grouper(Report& report, const std::vector<Operation>& parts)
       : report_(report), width_(parts.size()), codes_(width_ + kPadding), groups_(width_) {
@@ -49,7 +49,7 @@ class alignas(64) Grouper final : public Action {
 
  private:
   // Keeps the codes, which change with each file, off the cache line of whatever is allocated next.
-  static constexpr size_t kPadding = 64 / sizeof(Code);
+  static constexpr size_t kPadding = kCacheLine / sizeof(Code);
 
   // The codes before `first` are set.
   void addToGroups(Record& record, size_t first, const Fact<uint64_t>& size, const Fact<uint64_t>& blocks) {

@@ -50,7 +50,7 @@ class Top final : public Report {
   Cutoff cutoff_;
 };
 
-class alignas(64) Ranker final : public Action {
+class Ranker final : public Action {
  public:
   Ranker(Top& top, const Operation& operation)
       : top_(top),

@@ -29,15 +29,17 @@ void Crew::run(size_t most, FunctionRef<void(Worker&)> work) {
     runGuarded(session_.control, [&] { worker->pause(); });
   };
   {
+    // A new thread allocates from a heap of its own, away from the plan that all of them read.
+    const size_t count = std::min(most, workers_.size());
     std::vector<std::jthread> threads;
-    for (size_t i = 1; i < std::min(most, workers_.size()); ++i) {
+    for (size_t i = 0; count > 1 && i < count; ++i) {
       try {
         threads.emplace_back(shift, &workers_[i]);
       } catch (const std::system_error&) {
         break;  // The others take its share.
       }
     }
-    shift(&workers_.front());
+    if (threads.empty()) shift(&workers_.front());
   }
   session_.control.throwIfEnded();
 }

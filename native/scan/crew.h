@@ -26,15 +26,12 @@ class WorkQueue {
   std::atomic<size_t> next_{0};
 };
 
-// With little work, one thread is not to take it all.
-inline size_t depthFor(const WorkQueue& queue, size_t threads) {
-  return std::clamp<size_t>(queue.size() / threads / 8, 1, 6);
-}
-
-// Works through a queue, preparing `depth` pieces ahead, so that the device has reads to do while the CPU is
+// Works through a queue, preparing some pieces ahead, so that the device has reads to do while the CPU is
 // busy.
 template <class Prepare, class Finish>
-void workAhead(WorkQueue& queue, size_t depth, const Prepare& prepare, const Finish& finish) {
+void workAhead(WorkQueue& queue, size_t threads, const Prepare& prepare, const Finish& finish) {
+  // With little work, one thread is not to take it all.
+  const size_t depth = std::clamp<size_t>(queue.size() / threads / 8, 1, 6);
   std::deque<decltype(prepare(0))> ready;
   while (true) {
     while (ready.size() < depth) {
@@ -59,7 +56,7 @@ class Crew {
   std::deque<Worker>& workers() { return workers_; }
   size_t size() const { return workers_.size(); }
 
-  // Runs `work` on up to `most` threads, this one among them. Throws Stopped if the scan has ended.
+  // Runs `work` on up to `most` threads, and waits for them. Throws Stopped if the scan has ended.
   void run(size_t most, FunctionRef<void(Worker&)> work);
 
  private:

@@ -7,6 +7,7 @@
 #include <unordered_set>
 
 #include "base/arena.h"
+#include "base/brief_mutex.h"
 #include "base/function_ref.h"
 #include "scan/fid_table.h"
 
@@ -64,7 +65,7 @@ class DirectoryMap {
   bool isGone(lustre::Fid fid) const;
 
  private:
-  std::mutex mutex_;
+  BriefMutex mutex_;
   FidTable<Directory> table_;
   Arena names_;
   std::unordered_set<uint64_t> localSequences_;

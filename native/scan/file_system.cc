@@ -49,17 +49,17 @@ uint64_t tableBytes(const ext4::Volume& volume) {
   return inodes * volume.super().inodeSize;
 }
 
-uint64_t meanStretch(const ext4::Volume& volume) {
-  constexpr uint64_t kNegligibleGap = uint64_t{256} * 1024;
-  uint64_t stretches = 0;
-  uint64_t end = 0;
+// Paths on plain ext take two readings. And one who has just scanned a device is likely to go on asking; a
+// scan leaves the inode bitmaps in the cache.
+bool mayBeReadAgain(const Target& target) {
+  const ext4::Volume& volume = target.volume;
+  uint64_t lastBitmap = 0;
   for (const ext4::Group& group : volume.groups()) {
-    if (group.usedLimit == 0) continue;
-    const uint64_t start = group.inodeTable * volume.super().blockSize;
-    if (start < end || start - end > kNegligibleGap) ++stretches;
-    end = start + uint64_t{group.usedLimit} * volume.super().inodeSize;
+    if (group.usedLimit != 0) lastBitmap = group.inodeBitmap;
   }
-  return tableBytes(volume) / std::max<uint64_t>(stretches, 1);
+  return !target.origin.isLustre() ||
+         (lastBitmap < volume.blocksOnDevice() &&
+          volume.device().cachedPages().includes(lastBitmap * volume.super().blockSize));
 }
 
 void prepare(FileSystem& system, uint64_t bytesToRead, Control& control) {
@@ -79,7 +79,7 @@ void prepare(FileSystem& system, uint64_t bytesToRead, Control& control) {
   for (const auto& target : system.targets) {
     target->position = position++;
     target->origin.mount = &system.mount;
-    target->pageCache.emplace(target->volume.device(), bytesToRead, meanStretch(target->volume));
+    target->pageCache.emplace(target->volume.device(), bytesToRead, mayBeReadAgain(*target));
     if (target->origin.isMdt())
       target->rootInode = lustre::findInternalFiles(target->volume, target->internal);
     if (!target->origin.isLustre()) target->rootInode = ext4::kRootInode;

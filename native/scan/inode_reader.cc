@@ -47,7 +47,7 @@ ReadAhead InodeReader::announce(const Target& target, Numbers numbers) {
 }
 
 void InodeReader::read(const Target& target, Numbers numbers, InodeVisitor visit) {
-  const bool direct = target.volume.device().sweep() == Sweep::kDirect;
+  const bool direct = target.volume.device().sweepsDirectly();
   forEachRun(target.volume.super(), numbers, kWidestGap, direct ? kLongestDirectRead : kLongestRead,
              [&](Numbers run) { readRun(target, run, visit); });
 }

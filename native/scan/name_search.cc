@@ -56,8 +56,7 @@ void NameSearch::forEachPiece(FunctionRef<bool(size_t)> needsReading,
   WorkQueue queue(pieces_.size());
   crew_.run(pieces_.size(), [&](Worker& worker) {
     workAhead(
-        queue, depthFor(queue, crew_.size()),
-        [&](size_t index) { return std::pair(index, announce(target_, toRead(index))); },
+        queue, crew_.size(), [&](size_t index) { return std::pair(index, announce(target_, toRead(index))); },
         [&](const auto& prepared) {
           const uint64_t bytes = bytesOf(target_, toRead(prepared.first));
           handle(worker, prepared.first);

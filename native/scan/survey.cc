@@ -20,11 +20,7 @@ class PutOff {
         marks_(target.putOff) {}
 
   void add(const ext4::Inode& inode) {
-    if (held_.numbers.size() < mostHeld_) {
-      held_.numbers.push_back(inode.number());
-      held_.bytes.append(inode.raw().text());
-      return;
-    }
+    if (held_.numbers.size() < mostHeld_) return held_.add(inode);
     for (const uint32_t number : held_.numbers) marks_.add(number);
     marks_.add(inode.number());
     held_.numbers.clear();
@@ -84,6 +80,62 @@ Prefilter prefilterFor(const Session& session, const FileSystem& system, const T
   return {session, target.origin, target.volume.super(), system.ostCount > 0};
 }
 
+// Runs the plan on the inodes of one slice, or sets them aside for a later pass.
+class SliceEvaluator {
+ public:
+  SliceEvaluator(FileSystem& system, Target& target, Worker& worker, Notes& notes, size_t sliceSize)
+      : target_(target),
+        worker_(worker),
+        notes_(notes),
+        isMdt_(target.origin.isMdt()),
+        putOff_(target, sliceSize, system.holdingBudget),
+        wantsName_(target.wantsName) {
+    worker.secondTries.clear();
+  }
+
+  void take(const ext4::Inode& inode, uint32_t start, bool mayWait) {
+    if (isMdt_) {
+      notes_.commitDirectories();
+      if (!settle(inode, start, mayWait)) worker_.secondTries.add(inode);
+    } else if (mayWait && hasOneName(inode)) {
+      wantsName_.add(inode.number());
+    } else if (worker_.evaluate(target_, inode, start)) {
+      putOff_.add(inode);
+    }
+  }
+
+  // An ancestor is often in the slice before, which another thread has finished by now.
+  void finish(const Prefilter& prefilter) {
+    backOff_ = {};
+    worker_.secondTries.forEach([&](const ext4::Inode& inode) {
+      if (!settle(inode, prefilter.advance(inode), true)) putOff_.add(inode);
+    });
+    putOff_.commit();
+  }
+
+ private:
+  bool hasOneName(const ext4::Inode& inode) const {
+    return (inode.linkCount() == 1 || inode.isDirectory()) && inode.number() != ext4::kRootInode &&
+           isOrdinary(target_.volume.super(), inode);
+  }
+
+  // Returns false if the inode has to come again.
+  bool settle(const ext4::Inode& inode, uint32_t start, bool mayWait) {
+    if (mayWait && backOff_.skips()) return false;
+    const bool isPutOff = worker_.evaluate(target_, inode, start);
+    backOff_.learn(isPutOff);
+    return !isPutOff;
+  }
+
+  Target& target_;
+  Worker& worker_;
+  Notes& notes_;
+  const bool isMdt_;
+  PutOff putOff_;
+  ext4::InodeSet::Insertions wantsName_;
+  BackOff backOff_;
+};
+
 }  // namespace
 
 void survey(Crew& crew, FileSystem& system, Target& target, const Agenda& agenda) {
@@ -91,14 +143,10 @@ void survey(Crew& crew, FileSystem& system, Target& target, const Agenda& agenda
   const Prefilter prefilter = prefilterFor(session, system, target);
   const std::vector<uint8_t> waits = findWaitingPoints(session, target);
   const uint32_t end = session.program.size();
-  const bool isMdt = target.origin.isMdt();
-  const ext4::Superblock& super = target.volume.super();
 
   passOverTable(crew, target, [&](Worker& worker, Numbers numbers) {
     Notes notes(system, target, agenda, worker);
-    PutOff putOff(target, numbers.size(), system.holdingBudget);
-    ext4::InodeSet::Insertions wantsName(target.wantsName);
-    BackOff backOff;
+    SliceEvaluator evaluator(system, target, worker, notes, numbers.size());
     uint64_t count = 0;
     worker.reader.read(target, numbers, [&](Inodes inodes) {
       count += inodes.size();
@@ -108,24 +156,12 @@ void survey(Crew& crew, FileSystem& system, Target& target, const Agenda& agenda
       if (!agenda.evaluate) return;
       for (const ext4::Inode& inode : inodes) {
         const uint32_t start = prefilter.advance(inode);
-        if (start == end) continue;
-        const bool mayWait = waits[start] != 0;
-        if (isMdt && mayWait && backOff.skips()) {
-          putOff.add(inode);
-        } else if (!isMdt && mayWait && (inode.linkCount() == 1 || inode.isDirectory()) &&
-                   inode.number() != ext4::kRootInode && isOrdinary(super, inode)) {
-          wantsName.add(inode.number());
-        } else {
-          if (isMdt) notes.commitDirectories();
-          const bool isPutOff = worker.evaluate(target, inode, start);
-          if (isPutOff) putOff.add(inode);
-          backOff.learn(isPutOff);
-        }
+        if (start != end) evaluator.take(inode, start, waits[start] != 0);
       }
     });
     system.earlyPaths.creditSlice();
     notes.commit();
-    putOff.commit();
+    evaluator.finish(prefilter);
     if (agenda.evaluate) session.control.inodes += count;
   });
 }
@@ -142,14 +178,11 @@ void revisit(Crew& crew, FileSystem& system, Target& target) {
   });
 
   const std::vector<HeldInodes> held = std::exchange(target.held, {});
-  const size_t size = target.volume.super().inodeSize;
   WorkQueue queue(held.size());
   crew.run(held.size(), [&](Worker& worker) {
     while (const auto index = queue.next()) {
       crew.session().control.throwIfEnded();
-      const auto& [numbers, bytes] = held[*index];
-      for (size_t i = 0; i < numbers.size(); ++i)
-        evaluate(worker, {numbers[i], Bytes(bytes).slice(i * size, size)});
+      held[*index].forEach([&](const ext4::Inode& inode) { evaluate(worker, inode); });
     }
   });
 }

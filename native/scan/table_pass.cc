@@ -66,12 +66,10 @@ void pass(Crew& crew, Target& target, const std::vector<Slice>& slices, Lister l
   Control& control = crew.session().control;
   const uint64_t inodeSize = target.volume.super().inodeSize;
   for (const Slice& slice : slices) control.progressTotal += slice.count * inodeSize;
-  // The kernel reads ahead only of reads that come in order.
-  const bool isStreamed = target.volume.device().sweep() == Sweep::kStreamed;
   WorkQueue queue(slices.size());
   crew.run(slices.size(), [&](Worker& worker) {
     workAhead(
-        queue, isStreamed ? 1 : depthFor(queue, crew.size()),
+        queue, crew.size(),
         [&](size_t index) {
           std::vector<uint32_t> numbers;
           list(slices[index], worker.blocks, numbers);

@@ -21,6 +21,21 @@ namespace inoq {
 struct HeldInodes {
   std::vector<uint32_t> numbers;
   std::string bytes;
+
+  void add(const ext4::Inode& inode) {
+    numbers.push_back(inode.number());
+    bytes.append(inode.raw().text());
+  }
+  void clear() {
+    numbers.clear();
+    bytes.clear();
+  }
+  template <class Visit>
+  void forEach(const Visit& visit) const {
+    const size_t size = bytes.size() / std::max<size_t>(numbers.size(), 1);
+    for (size_t i = 0; i < numbers.size(); ++i)
+      visit(ext4::Inode(numbers[i], Bytes(bytes).slice(i * size, size)));
+  }
 };
 
 // Neighbouring blocks of one directory, or entries kept in its inode.

@@ -7,7 +7,7 @@
 
 namespace inoq {
 
-class Worker {
+class alignas(kCacheLine) Worker {
  public:
   Worker(Session& session, Mode mode) : interpreter(session), source(session, mode) {}
 
@@ -36,6 +36,8 @@ class Worker {
   Record record;
   InodeReader reader;
   ReadBuffer blocks;
+  // Those of the current slice that get a second try at its end.
+  HeldInodes secondTries;
 
  private:
   bool reopen(Target& target, uint32_t number, const Link* given);

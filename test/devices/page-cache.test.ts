@@ -10,7 +10,8 @@ const tree = many(600, (n) => [
   n % 50 ? {} : { xattrs: { 'user.block': 'v'.repeat(2 * KiB) } },
 ]);
 const plain = makeExt(tree);
-const { mdt } = makeLustre(tree);
+// One group, so that its table is long enough to be read past the cache.
+const { mdt } = makeLustre(tree, { mdtShape: { blocksPerGroup: 32768 } });
 
 function evict({ path }: Image): void {
   const descriptor = openSync(path, 'r');
@@ -30,9 +31,11 @@ requires('fincore').describe('the page cache', () => {
     ['ext4', plain],
     ['an MDT', mdt],
   ])('on %s', (_, image) => {
-    test('keeps the tables if they fit the budget', async () => {
+    test('keeps the tables if they fit the budget; those of a target, from the second scan on', async () => {
       evict(image);
-      await list(image, '-print-json');
+      await scan(image, '-false');
+      expect(cachedBytes(image.path) > 600 * image.inodeSize).toBe(image === plain);
+      await scan(image, '-false');
       expect(cachedBytes(image.path)).toBeGreaterThan(600 * image.inodeSize);
     });
 
@@ -57,6 +60,7 @@ requires('fincore').describe('the page cache', () => {
     test('loses nothing that was there, and gains nothing beside it', async () => {
       evict(image);
       // This reads the tables, but few directories and no xattr blocks.
+      await scan(image, '-false');
       await scan(image, '-false');
       const before = cachedBytes(image.path);
       const { summary } = await scan(image, '-print-json', { cacheBudget: 0, threads: 1 });

@@ -1,0 +1,11 @@
+#pragma once
+
+#include <cstddef>
+
+namespace inoq {
+
+// What one thread writes for each file is aligned to this, or it would slow the threads that use its
+// neighbours. Two lines of 64 bytes, since processors fetch them in pairs.
+inline constexpr size_t kCacheLine = 128;
+
+}  // namespace inoq
