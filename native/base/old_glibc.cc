@@ -22,17 +22,20 @@ extern "C" {
 int oldCreate(pthread_t*, const pthread_attr_t*, void* (*)(void*), void*);
 int oldJoin(pthread_t, void**);
 int oldOnce(pthread_once_t*, void (*)());
+int oldTryLock(pthread_mutex_t*);
 int oldStat(int, const char*, void*);
 int oldFstat(int, int, void*);
 asm(".symver oldCreate, pthread_create@" INOQ_OLDEST);
 asm(".symver oldJoin, pthread_join@" INOQ_OLDEST);
 asm(".symver oldOnce, pthread_once@" INOQ_OLDEST);
+asm(".symver oldTryLock, pthread_mutex_trylock@" INOQ_OLDEST);
 asm(".symver oldStat, __xstat64@" INOQ_OLDEST);
 asm(".symver oldFstat, __fxstat64@" INOQ_OLDEST);
 
 INOQ_HIDDEN int ownCreate(pthread_t*, const pthread_attr_t*, void* (*)(void*), void*) asm("pthread_create");
 INOQ_HIDDEN int ownJoin(pthread_t, void**) asm("pthread_join");
 INOQ_HIDDEN int ownOnce(pthread_once_t*, void (*)()) asm("pthread_once");
+INOQ_HIDDEN int ownTryLock(pthread_mutex_t*) asm("pthread_mutex_trylock");
 INOQ_HIDDEN int ownStat(const char*, void*) asm("stat64");
 INOQ_HIDDEN int ownFstat(int, void*) asm("fstat64");
 // Node always has threads.
@@ -43,6 +46,7 @@ int ownCreate(pthread_t* thread, const pthread_attr_t* attributes, void* (*start
 }
 int ownJoin(pthread_t thread, void** result) { return oldJoin(thread, result); }
 int ownOnce(pthread_once_t* once, void (*run)()) { return oldOnce(once, run); }
+int ownTryLock(pthread_mutex_t* mutex) { return oldTryLock(mutex); }
 int ownStat(const char* path, void* status) { return oldStat(kStatVersion, path, status); }
 int ownFstat(int fd, void* status) { return oldFstat(kStatVersion, fd, status); }
 }
