@@ -1,5 +1,6 @@
 // The host's answers, kept so that each question is asked once, and so that a saved plan needs no host.
 import type { Host, Lookups, ReferenceFile } from '../grammar/host.js';
+import { TIME_UNITS } from '../grammar/operands/ages.js';
 import { parseDate } from '../grammar/operands/dates.js';
 
 export interface Answers {
@@ -43,8 +44,6 @@ export const replaying = (answers: Answers): Lookups => ({
   regexProblem: () => undefined,
 });
 
-const TWO_DAYS = 2n * 86_400n * 10n ** 9n;
-
 /** The dates that depend on when they are read, such as "yesterday". */
 export const movingDates = ({ answers }: { readonly answers: Answers }): string[] =>
-  [...answers.dates.keys()].filter((text) => parseDate(text, 0n) !== parseDate(text, TWO_DAYS));
+  [...answers.dates.keys()].filter((text) => parseDate(text, 0n) !== parseDate(text, 2n * TIME_UNITS.d));

@@ -42,13 +42,14 @@ export function complete(
   lowering: Lowering,
   problems: Problems,
 ): Expr {
-  const [first, second] = typed ? leavesOf(typed) : [];
+  const leaves = typed ? leavesOf(typed) : [];
+  const [first, second] = leaves;
   if (first?.operation.op === 'limit' && second && !second.acts)
     problems.warn('this counts every file; put -limit after the tests', first.span);
   const operands = [depthTest(lowering.settings)];
   if (typed?.kind !== 'constant' || !typed.option) operands.push(typed);
   if (emit) operands.push(emitAction(emit, problems));
-  else if (!typed || !leavesOf(typed).some(replacesDefaultPrint)) operands.push(lowering.lower('-print', []));
+  else if (!leaves.some(replacesDefaultPrint)) operands.push(lowering.lower('-print', []));
   return chain(
     'and',
     operands.filter((operand) => operand !== undefined),
