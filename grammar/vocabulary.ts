@@ -1,5 +1,5 @@
 // The words that the compiler and the native executor share. Each code is the position in its table;
-// `npm run generate` writes them to native/plan/vocabulary.h.
+// `npm run generate` writes them to native/base/vocabulary.h.
 
 /** The bits of the required-attrs mask, each with the relative cost of reading it for one inode. */
 export const ATTRS = {

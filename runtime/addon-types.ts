@@ -83,6 +83,9 @@ export interface NativeSummary {
     readonly encrypted: number;
     readonly crtime: number;
     readonly damage: number;
+    readonly account: number;
+    readonly mount: number;
+    readonly owner: number;
   };
   /** Files printed in the `.lustre/fid/…` form. */
   readonly fidPaths: number;

@@ -1,9 +1,9 @@
-// Writes native/plan/vocabulary.h from grammar/vocabulary.ts. With --check, fails if the header is stale.
+// Writes native/base/vocabulary.h from grammar/vocabulary.ts. With --check, fails if the header is stale.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { VOCABULARY_FINGERPRINT } from '../compiler/encode.js';
 import { ATTRS, FIELDS, FLAGS, GLOB_SHAPES, OPS, REGEX_SYNTAXES, type Attr } from '../grammar/vocabulary.js';
 
-const HEADER = new URL('../native/plan/vocabulary.h', import.meta.url);
+const HEADER = new URL('../native/base/vocabulary.h', import.meta.url);
 
 const constant = (name: string): string =>
   `k${name.replace(/(?:^|-)(.)/g, (_, letter: string) => letter.toUpperCase())}`;
@@ -71,6 +71,6 @@ inline constexpr int kRegexSyntaxCount = ${String(REGEX_SYNTAXES.length)};`,
 if (!process.argv.includes('--check')) {
   writeFileSync(HEADER, header);
 } else if (readFileSync(HEADER, 'utf8') !== header) {
-  console.error('native/plan/vocabulary.h is stale: run `npm run generate`');
+  console.error('native/base/vocabulary.h is stale: run `npm run generate`');
   process.exitCode = 1;
 }

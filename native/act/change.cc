@@ -41,7 +41,7 @@ bool hasSameNames(Record& record, const Candidate& candidate, const Confirmed& f
          });
 }
 
-std::string quoted(std::string_view word) {
+std::string shellQuoted(std::string_view word) {
   const auto isPlain = [](char byte) {
     return (byte >= 'a' && byte <= 'z') || (byte >= 'A' && byte <= 'Z') || (byte >= '+' && byte <= ':') ||
            std::string_view("_@%=").find(byte) != std::string_view::npos;
@@ -237,7 +237,7 @@ void Change::resume(Interpreter& interpreter, const Candidate& candidate, bool r
 
 void Change::describe(Interpreter& interpreter, std::string_view verb, std::span<const std::string> words) {
   std::string line(verb);
-  for (const std::string& word : words) line.append(" ").append(quoted(word));
+  for (const std::string& word : words) line.append(" ").append(shellQuoted(word));
   Buffer& out = interpreter.outputs().buffer(0);
   interpreter.outputs().isTerminal(0) ? appendForTerminal(out, line) : out.append(line);
   out.append('\n');

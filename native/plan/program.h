@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "base/bytes.h"
-#include "plan/vocabulary.h"
+#include "base/vocabulary.h"
 
 namespace inoq {
 

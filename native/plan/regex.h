@@ -5,7 +5,7 @@
 
 #include <string>
 
-#include "plan/vocabulary.h"
+#include "base/vocabulary.h"
 
 namespace inoq {
 

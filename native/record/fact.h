@@ -8,15 +8,16 @@ namespace inoq {
 
 // Why something is unknown, as a set of bits. The first kCounted are the `causes` of a NativeSummary, in
 // order.
-using Cause = uint8_t;
+using Cause = uint16_t;
 
 namespace cause {
 inline constexpr Cause kSize = 1, kPath = 2, kShards = 4, kEncrypted = 8, kCrtime = 16, kDamage = 32;
-inline constexpr int kCounted = 6;
+inline constexpr Cause kAccount = 64, kMount = 128, kOwner = 256;
+inline constexpr int kCounted = 9;
 // A later pass will know. No action runs until then.
-inline constexpr Cause kPending = 64;
+inline constexpr Cause kPending = 0x4000;
 // It looks damaged, but the inode is to be read again before anyone is told.
-inline constexpr Cause kSuspect = 128;
+inline constexpr Cause kSuspect = 0x8000;
 inline constexpr Cause kNotFinal = kPending | kSuspect;
 }  // namespace cause
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "base/vocabulary.h"
 #include "base/wire.h"
-#include "plan/vocabulary.h"
 
 namespace inoq {
 namespace {

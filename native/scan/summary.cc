@@ -18,8 +18,8 @@ void Summary::add(const Tally& tally, uint64_t xattrWalks) {
 
 std::string Summary::toJson(const Control& control) const {
   constexpr std::array kEndings{"finished", "quit", "closed", "failed", "stopped"};
-  constexpr std::array<const char*, cause::kCounted> kCauses{"size",      "path",   "shards",
-                                                             "encrypted", "crtime", "damage"};
+  constexpr std::array<const char*, cause::kCounted> kCauses{
+      "size", "path", "shards", "encrypted", "crtime", "damage", "account", "mount", "owner"};
   Buffer out;
   JsonWriter json(out);
   json.open('{');

@@ -7,7 +7,7 @@ export const NOTHING: NativeSummary = {
   damageShown: 0,
   failedActions: 0,
   undecided: 0,
-  causes: { size: 0, path: 0, shards: 0, encrypted: 0, crtime: 0, damage: 0 },
+  causes: { size: 0, path: 0, shards: 0, encrypted: 0, crtime: 0, damage: 0, account: 0, mount: 0, owner: 0 },
   fidPaths: 0,
   changed: 0,
   inodes: 0,

@@ -22,6 +22,18 @@ const CAUSES: Record<Cause, { readonly cause: string; readonly remedy: string }>
   encrypted: { cause: 'the name is encrypted', remedy: 'select by inode attributes or -fid, not by name' },
   crtime: { cause: 'the inode has no creation time', remedy: 'test -mtime or -ctime instead' },
   damage: { cause: 'an attribute is damaged', remedy: 'check the device with e2fsck -n' },
+  account: {
+    cause: 'the name service did not answer for a user or group',
+    remedy: 'try again when it is back, or test -uid and -gid',
+  },
+  mount: {
+    cause: 'the mount does not show the file, or another file system covers it',
+    remedy: 'give --client-mount a mount of the root that has nothing mounted below it',
+  },
+  owner: {
+    cause: 'the file that owns the object is on an MDT that was not given',
+    remedy: 'add the MDTs with --with',
+  },
 };
 
 function undecidedLine({ undecided, causes }: NativeSummary): string {

@@ -1,7 +1,7 @@
 # Builds the executor without Node, under sanitizers. Run from the root of the repository, by test/fuzz/run.
 OUT := .cache/fuzz
 CLANG := $(shell command -v ccache) clang++
-FLAGS := -std=c++20 -O1 -gline-tables-only -fno-omit-frame-pointer -pthread -Inative -D_GLIBCXX_ASSERTIONS \
+FLAGS := -std=c++20 -O1 -gline-tables-only -fno-omit-frame-pointer -pthread -Inative -D_GLIBCXX_ASSERTIONS -DINOQ_ASSERTIONS \
   -Wall -Wextra -Werror
 address := -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize=vptr,function -fno-sanitize-recover=all
 thread := -fsanitize=thread

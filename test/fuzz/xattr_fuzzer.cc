@@ -1,9 +1,9 @@
 // Decodes and prints one Lustre xattr. The first byte chooses its name and the type of its file.
 #include <array>
 
+#include "base/vocabulary.h"
 #include "base/wire.h"
 #include "host.h"
-#include "plan/vocabulary.h"
 #include "record/snapshot.h"
 
 using namespace inoq;
