@@ -89,15 +89,15 @@ bool Change::isFollowedBy(std::initializer_list<Op> ops) const {
   return false;
 }
 
-uint32_t Change::afterLast(const Deeds& deeds) const {
-  if (deeds.empty()) return 0;
-  const Instruction& last = session_.program[deeds.back().index];
-  return deeds.back().result ? last.yes : last.no;
+uint32_t Change::afterLast(const ActionResults& results) const {
+  if (results.empty()) return 0;
+  const Instruction& last = session_.program[results.back().index];
+  return results.back().result ? last.yes : last.no;
 }
 
 bool Change::isDeleted(const Candidate& candidate) const {
-  return std::ranges::any_of(candidate.deeds, [this](Deed deed) {
-    return deed.result && session_.program[deed.index].operation.op == Op::kDelete;
+  return std::ranges::any_of(candidate.results, [this](ActionResult earlier) {
+    return earlier.result && session_.program[earlier.index].operation.op == Op::kDelete;
   });
 }
 
@@ -109,7 +109,7 @@ size_t Change::linkThatMatches(Interpreter& interpreter, Record& record) const {
   size_t link = 0;
   for (; link < count; ++link) {
     record.selectLink(link);
-    if (interpreter.leadsTo(record, 0, index_, interpreter.deeds())) break;
+    if (interpreter.leadsTo(record, 0, index_, interpreter.results())) break;
   }
   record.selectAllLinks();
   record.causes = before;
@@ -123,7 +123,7 @@ std::variant<Candidate, Verdict> Change::nominate(Interpreter& interpreter, Reco
     workplace_->warnOnce(control_, "-exec and -delete leave internal inodes alone");
     return Verdict::kSuspended;
   }
-  Candidate candidate{{}, &mount, interpreter.deeds(), record.inode().isDirectory(), {}};
+  Candidate candidate{{}, &mount, interpreter.results(), record.inode().isDirectory(), {}};
   const Path* const matching = &paths[linkThatMatches(interpreter, record)];
   for (const Path& path : paths) {
     if (path.text.empty() || (path.unknown & cause::kDamage) != 0) continue;
@@ -172,7 +172,7 @@ std::optional<Confirmed> Change::check(Interpreter& interpreter, const Candidate
   const struct stat status = mayBeAffected ? ownChanges().undone(found.file.self()) : found.file.status();
   // A command may well change what was tested before it, so those tests are settled. But not for the removal
   // of a file, since the change may be somebody else's.
-  const uint32_t settled = afterLast(candidate.deeds);
+  const uint32_t settled = afterLast(candidate.results);
   const bool retestsAll = settled != 0 && deletes() && !candidate.isDirectory;
   const Reading reading = readingFrom(retestsAll ? 0 : settled);
   // A name that the scan has not seen was never judged.
@@ -188,12 +188,12 @@ std::optional<Confirmed> Change::check(Interpreter& interpreter, const Candidate
     if (!isInOwnersLayout(record)) return std::nullopt;
     found.hasOtherObjects = !hasOneObject(record);
   }
-  if (!interpreter.leadsTo(record, settled, index_, candidate.deeds)) return std::nullopt;
+  if (!interpreter.leadsTo(record, settled, index_, candidate.results)) return std::nullopt;
   if (retestsAll) {
     // A command that archives a file has to read it.
     snapshot.facts.status.value.atime = scannedAtime;
     snapshot.open(record);
-    if (!interpreter.leadsTo(record, 0, index_, candidate.deeds)) return std::nullopt;
+    if (!interpreter.leadsTo(record, 0, index_, candidate.results)) return std::nullopt;
   }
   return found;
 }
@@ -229,9 +229,9 @@ void Change::resume(Interpreter& interpreter, const Candidate& candidate, bool r
   Record record;
   snapshot.load(candidate.snapshot, *candidate.mount);
   snapshot.open(record);
-  Deeds deeds = candidate.deeds;
-  deeds.push_back({index_, result});
-  interpreter.resume(record, std::move(deeds));
+  ActionResults results = candidate.results;
+  results.push_back({index_, result});
+  interpreter.resume(record, std::move(results));
   interpreter.outputs().flushIfFull();
 }
 

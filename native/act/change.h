@@ -18,7 +18,7 @@ class Change;
 struct Candidate {
   std::string snapshot;
   const Mount* mount = nullptr;
-  Deeds deeds;
+  ActionResults results;
   bool isDirectory = false;
   // Those that lie in the mount, relative to it. Never empty.
   std::vector<std::string> paths;
@@ -74,7 +74,7 @@ class Change : public SharedAction {
 
  private:
   bool deletes() const { return operation_.op == Op::kDelete; }
-  uint32_t afterLast(const Deeds& deeds) const;
+  uint32_t afterLast(const ActionResults& results) const;
   size_t linkThatMatches(Interpreter& interpreter, Record& record) const;
   Reading readingFrom(uint32_t start);
   std::optional<Confirmed> check(Interpreter& interpreter, const Candidate& candidate, Snapshot& snapshot,

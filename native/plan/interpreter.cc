@@ -10,7 +10,7 @@ struct Interpreter::Visit {
 
   Record& record;
   Cursor cursor;
-  Deeds deeds;
+  ActionResults results;
   bool admitted = false;
   bool refused = false;
   bool acted = false;
@@ -58,7 +58,7 @@ bool Interpreter::act(Visit& visit) {
   Verdict verdict = Verdict::kWithheld;
   if (visit.cursor.isCertain()) {
     visit.endsScan |= op == Op::kQuit;
-    deeds_ = &visit.deeds;
+    results_ = &visit.results;
     verdict = op == Op::kQuit    ? Verdict::kSuspended
               : op == Op::kLimit ? reachLimit(visit)
                                  : actions_[index]->run(visit.record);
@@ -71,7 +71,7 @@ bool Interpreter::act(Visit& visit) {
   if (verdict == Verdict::kSuspended) return false;
   visit.cursor.follow(instruction, withheld && op == Op::kLimit ? Truth::kTrue : truth);
   if (!withheld && (op == Op::kExec || op == Op::kDelete))
-    visit.deeds.push_back({index, truth == Truth::kTrue});
+    visit.results.push_back({index, truth == Truth::kTrue});
   return true;
 }
 
@@ -124,25 +124,25 @@ Interpreter::Outcome Interpreter::run(Record& record, uint32_t start) {
   return Outcome::kDone;
 }
 
-void Interpreter::resume(Record& record, Deeds deeds) {
-  const auto [index, result] = deeds.back();
+void Interpreter::resume(Record& record, ActionResults results) {
+  const auto [index, result] = results.back();
   Visit visit(record, result ? program_[index].yes : program_[index].no);
-  visit.deeds = std::move(deeds);
+  visit.results = std::move(results);
   visit.admitted = true;
   if (takesTurns_) visit.turn = std::unique_lock(session_.turn);
   if (session_.settings.stats) trace_.emplace_back(index, result ? Truth::kTrue : Truth::kFalse);
-  const Deeds* const interrupted = deeds_;
+  const ActionResults* const interrupted = results_;
   proceed(visit);
   conclude(visit);
-  deeds_ = interrupted;
+  results_ = interrupted;
 }
 
-bool Interpreter::leadsTo(Record& record, uint32_t start, uint32_t goal, const Deeds& deeds) {
+bool Interpreter::leadsTo(Record& record, uint32_t start, uint32_t goal, const ActionResults& results) {
   const auto resultOf = [&](uint32_t index) {
     const Op op = program_[index].operation.op;
     if (op != Op::kExec && op != Op::kDelete) return Truth::kTrue;
-    const auto deed = std::ranges::find(deeds, index, &Deed::index);
-    return deed == deeds.end() ? Truth::kUnknown : deed->result ? Truth::kTrue : Truth::kFalse;
+    const auto earlier = std::ranges::find(results, index, &ActionResult::index);
+    return earlier == results.end() ? Truth::kUnknown : earlier->result ? Truth::kTrue : Truth::kFalse;
   };
   Cursor cursor(start);
   while (cursor.at() < goal) {

@@ -41,11 +41,11 @@ struct Tally {
 };
 
 // An -exec or a -delete that has run for a file.
-struct Deed {
+struct ActionResult {
   uint32_t index;
   bool result;
 };
-using Deeds = std::vector<Deed>;
+using ActionResults = std::vector<ActionResult>;
 
 class Interpreter {
  public:
@@ -61,11 +61,11 @@ class Interpreter {
   Outcome run(Record& record, uint32_t start = 0);
 
   // For the action that is running: what has been done to its file before.
-  const Deeds& deeds() const { return *deeds_; }
+  const ActionResults& results() const { return *results_; }
   // Whether the tests from `start` on lead for certain to instruction `goal`. Runs no action.
-  bool leadsTo(Record& record, uint32_t start, uint32_t goal, const Deeds& deeds);
-  // Goes on after the last of `deeds`, which had suspended the file.
-  void resume(Record& record, Deeds deeds);
+  bool leadsTo(Record& record, uint32_t start, uint32_t goal, const ActionResults& results);
+  // Goes on after the last of `results`, which had suspended the file.
+  void resume(Record& record, ActionResults results);
   // Counts a suspended file as undecided, for the causes in the record.
   void countUndecided(const Record& record);
 
@@ -97,7 +97,7 @@ class Interpreter {
   std::vector<Action*> ownActions_;
   bool runsCommands_ = false;
   bool takesTurns_ = false;
-  const Deeds* deeds_ = nullptr;
+  const ActionResults* results_ = nullptr;
   Tally tally_;
   // For --stats. Counted only when a file is done with, since one that is put off comes again.
   std::vector<std::pair<uint32_t, Truth>> trace_;
