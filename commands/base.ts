@@ -2,8 +2,8 @@ import type { Interfaces } from '@oclif/core';
 import { Command } from '@oclif/core/command';
 import * as Flags from '@oclif/core/flags';
 import { parse } from '@oclif/core/parser';
-import { codeOf, InoqError, messageOf, reasonOf } from '../runtime/errors.js';
-import { standardStreams, type Streams, writeAll } from '../runtime/streams.js';
+import { codeOf, InoqError, messageOf, reasonOf } from '../runtime/base/errors.js';
+import { standardStreams, type Streams, writeAll } from '../runtime/base/streams.js';
 import { splitArguments } from './split-arguments.js';
 
 /** Ends a command early and well: what it asks for is printed, and nothing else is done. */

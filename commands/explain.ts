@@ -7,11 +7,11 @@ import {
   savePlan,
   sourceFromWords,
 } from '../compiler/index.js';
-import { InoqError } from '../runtime/errors.js';
-import { chooseSource, readSource } from '../runtime/expression.js';
+import { InoqError } from '../runtime/base/errors.js';
+import { chooseSource, readSource } from '../runtime/files/expression.js';
 import { compileHere } from '../runtime/find.js';
 import { EXIT } from '../runtime/scan/verdict.js';
-import { say } from '../runtime/streams.js';
+import { say } from '../runtime/base/streams.js';
 import { type CommandLine, InoqCommand } from './base.js';
 import { expressionFlags } from './flags.js';
 
@@ -84,7 +84,7 @@ export class Explain extends InoqCommand {
     }
     if (flags.output === '-') this.out(savePlan(compiled));
     else if (flags.output !== undefined) {
-      const { writePlanFile } = await import('../runtime/plan-file.js');
+      const { writePlanFile } = await import('../runtime/files/plan-file.js');
       writePlanFile(flags.output, savePlan(compiled), file);
     }
     if (flags.json) this.out(`${JSON.stringify(explainJson(compiled), null, 2)}\n`);

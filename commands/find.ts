@@ -1,11 +1,11 @@
 import * as Flags from '@oclif/core/flags';
 import { explainText, formatDiagnostic, JSON_ATTRIBUTES } from '../compiler/index.js';
-import { InoqError } from '../runtime/errors.js';
-import { chooseSource } from '../runtime/expression.js';
+import { InoqError } from '../runtime/base/errors.js';
+import { chooseSource } from '../runtime/files/expression.js';
 import { compileHere, find, type FindOptions } from '../runtime/find.js';
 import { untilSignal } from '../runtime/scan/signals.js';
 import { EXIT } from '../runtime/scan/verdict.js';
-import { say } from '../runtime/streams.js';
+import { say } from '../runtime/base/streams.js';
 import { InoqCommand } from './base.js';
 import { expressionFlags, scanFlags, scanOptions } from './flags.js';
 

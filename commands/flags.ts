@@ -1,8 +1,8 @@
 // The options that several commands share, and their meaning for the runtime.
 import type { Interfaces } from '@oclif/core';
 import * as Flags from '@oclif/core/flags';
-import { parseNow } from '../runtime/clock.js';
-import { parseRate, parseThreadCount } from '../runtime/quantities.js';
+import { parseNow } from '../runtime/host/clock.js';
+import { parseRate, parseThreadCount } from '../runtime/text/quantities.js';
 import type { ScanOptions } from '../runtime/scan/run-plan.js';
 
 const now = Flags.custom<bigint>({ parse: (text) => Promise.resolve(parseNow(text)) })({

@@ -2,7 +2,7 @@
 import { Config } from '@oclif/core/config';
 import { Help } from '@oclif/core/help';
 import { settings } from '@oclif/core/settings';
-import { packageRoot } from '../runtime/addon.js';
+import { packageRoot } from '../runtime/addon/load.js';
 
 class HelpText extends Help {
   text = '';

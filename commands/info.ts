@@ -1,7 +1,7 @@
 import * as Flags from '@oclif/core/flags';
-import { InoqError } from '../runtime/errors.js';
+import { InoqError } from '../runtime/base/errors.js';
 import { guardStreams } from '../runtime/scan/outputs.js';
-import { say } from '../runtime/streams.js';
+import { say } from '../runtime/base/streams.js';
 import { InoqCommand } from './base.js';
 
 export class Info extends InoqCommand {

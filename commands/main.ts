@@ -2,10 +2,10 @@
 import type { Config } from '@oclif/core/config';
 import { ExpressionError, formatDiagnostic, PlanError } from '../compiler/index.js';
 import manifest from '../package.json' with { type: 'json' };
-import { recoverArguments } from '../runtime/command-line.js';
-import { InoqError, messageOf } from '../runtime/errors.js';
+import { recoverArguments } from '../runtime/host/command-line.js';
+import { InoqError, messageOf } from '../runtime/base/errors.js';
 import { EXIT } from '../runtime/scan/verdict.js';
-import { say, standardStreams } from '../runtime/streams.js';
+import { say, standardStreams } from '../runtime/base/streams.js';
 import { Answered, type InoqCommand, print } from './base.js';
 import { Explain } from './explain.js';
 import { Find } from './find.js';

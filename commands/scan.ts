@@ -1,6 +1,6 @@
 import * as Flags from '@oclif/core/flags';
 import { JSON_ATTRIBUTES } from '../compiler/index.js';
-import { InoqError } from '../runtime/errors.js';
+import { InoqError } from '../runtime/base/errors.js';
 import { runPlan } from '../runtime/scan/run-plan.js';
 import { untilSignal } from '../runtime/scan/signals.js';
 import { EXIT } from '../runtime/scan/verdict.js';

@@ -1,7 +1,7 @@
 // Tells options and operands from the expression, which oclif must never see.
 import type { Interfaces } from '@oclif/core';
 import { isPrimary } from '../compiler/index.js';
-import { InoqError } from '../runtime/errors.js';
+import { InoqError } from '../runtime/base/errors.js';
 
 export interface SplitArguments {
   /** Each as `--name` or `--name=value`. */

@@ -1,4 +1,4 @@
-// The bridge to Node, and the only file that knows of it. runtime/addon-types.ts describes what it exports.
+// The bridge to Node, and the only file that knows of it. runtime/addon/types.ts describes what it exports.
 #include <fnmatch.h>
 #include <napi.h>
 

@@ -8,10 +8,10 @@ import {
   type Host,
   type Source,
 } from '../compiler/index.js';
-import { InoqError } from './errors.js';
-import { offlineHost, systemHost } from './host.js';
+import { InoqError } from './base/errors.js';
+import { offlineHost, systemHost } from './host/host.js';
 import { EXIT } from './scan/verdict.js';
-import { printable } from './streams.js';
+import { printable } from './base/streams.js';
 
 export type CheckFormat = 'text' | 'json' | 'github';
 

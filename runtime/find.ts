@@ -1,11 +1,11 @@
 // `inoq find`: compile an expression, then run it.
 import { compile, type Compiled, type CompileOptions, refuseHazard, type Source } from '../compiler/index.js';
-import { currentTime } from './clock.js';
+import { currentTime } from './host/clock.js';
 import type { ClusterChoice } from './cluster/run.js';
-import { systemHost } from './host.js';
+import { systemHost } from './host/host.js';
 import { runPlan, type ScanOptions } from './scan/run-plan.js';
 import type { Outcome } from './scan/session.js';
-import type { Streams } from './streams.js';
+import type { Streams } from './base/streams.js';
 
 const LIPE_THREADS = 4;
 

@@ -1,6 +1,6 @@
 // The package's library. Everything here is a promise to its users.
 export { type Explanation, fromBytes, toBytes } from '../compiler/index.js';
-export { type ErrorCode, InoqError } from './errors.js';
+export { type ErrorCode, InoqError } from './base/errors.js';
 export { compile, explain } from './library/compile.js';
 export { type Fid, formatFid, parseFid } from './library/fid.js';
 export { fnmatch, type FnmatchOptions } from './library/fnmatch.js';

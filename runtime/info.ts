@@ -1,13 +1,13 @@
 // `inoq info`: what is known of devices, as a table or as JSON.
-import { formatColumns } from './columns.js';
+import { formatColumns } from './text/columns.js';
 import { clientMounts, deviceMounts } from './devices/client-mount.js';
 import { type Device, resolveDevice } from './devices/device.js';
 import { type HostTarget, hostTargets, inspectTarget } from './devices/host-targets.js';
 import { type MountTable, readMountTable } from './devices/mount-table.js';
-import { InoqError } from './errors.js';
-import { formatBytes, formatCount } from './quantities.js';
+import { InoqError } from './base/errors.js';
+import { formatBytes, formatCount } from './text/quantities.js';
 import { EXIT } from './scan/verdict.js';
-import { printable } from './streams.js';
+import { printable } from './base/streams.js';
 
 interface Description extends Device {
   readonly presence?: HostTarget['presence'];

@@ -12,7 +12,7 @@
 
 namespace inoq {
 
-// As NativeChunk in runtime/addon-types.ts.
+// As NativeChunk in runtime/addon/types.ts.
 enum class Stream : uint8_t { kOutput, kWarning, kError, kReport, kBatch, kRecords, kDirectories };
 
 struct Chunk {

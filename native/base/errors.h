@@ -17,7 +17,7 @@ class Damage : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// The scan cannot start or go on. `code` is a NativeErrorCode of runtime/addon-types.ts.
+// The scan cannot start or go on. `code` is a NativeErrorCode of runtime/addon/types.ts.
 class Failure : public std::runtime_error {
  public:
   Failure(const char* code, const std::string& message) : std::runtime_error(message), code_(code) {}

@@ -3,12 +3,12 @@
 import { randomUUID } from 'node:crypto';
 import { createInterface } from 'node:readline';
 import { loadPlan, type Plan, toBytes } from '../../compiler/index.js';
-import type { NativeChunk, NativeRequest } from '../addon-types.js';
-import { messageOf } from '../errors.js';
+import type { NativeChunk, NativeRequest } from '../addon/types.js';
+import { messageOf } from '../base/errors.js';
 import { NativeRun } from '../scan/native-run.js';
 import { defaultThreads } from '../scan/request.js';
 import { EXIT } from '../scan/verdict.js';
-import { send } from '../streams.js';
+import { send } from '../base/streams.js';
 import { Condition } from './condition.js';
 import { Assembler, type Frame, linesOf, parseLine } from './frames.js';
 import { takeInventory } from './inventory.js';

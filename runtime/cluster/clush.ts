@@ -1,7 +1,7 @@
 // ClusterShell as a child process: one command on every node, its input copied to all, its output line by line.
 import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from 'node:child_process';
 import { createInterface } from 'node:readline';
-import { codeOf, InoqError } from '../errors.js';
+import { codeOf, InoqError } from '../base/errors.js';
 
 const cannotRun = (program: string, cause: Error): string =>
   codeOf(cause) === 'ENOENT'

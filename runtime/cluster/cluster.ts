@@ -1,6 +1,6 @@
 // The conversation with all nodes, through one clush. Each direction has a window of bytes under way, so clush is
 // always read and never holds more than the windows, however slow the reader or a node may be.
-import type { NativeChunk } from '../addon-types.js';
+import type { NativeChunk } from '../addon/types.js';
 import { Clush } from './clush.js';
 import { Condition } from './condition.js';
 import { linesOf, parseLine, type Piece } from './frames.js';

@@ -1,5 +1,5 @@
 // What the calling host knows of one node.
-import type { NativeSummary } from '../addon-types.js';
+import type { NativeSummary } from '../addon/types.js';
 import type { Progress } from '../scan/native-run.js';
 import { Assembler } from './frames.js';
 import type { Inventory } from './protocol.js';

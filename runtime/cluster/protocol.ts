@@ -2,7 +2,7 @@
 // the nodes that it is for, by the random ID that each gave itself.
 import { endianness } from 'node:os';
 import manifest from '../../package.json' with { type: 'json' };
-import type { NativeChunk, NativeRequest, NativeSummary } from '../addon-types.js';
+import type { NativeChunk, NativeRequest, NativeSummary } from '../addon/types.js';
 import type { HostTarget } from '../devices/host-targets.js';
 import type { Progress } from '../scan/native-run.js';
 import type { LocaleWish } from './locale.js';

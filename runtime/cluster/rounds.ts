@@ -1,6 +1,6 @@
 // The rounds of a run. Before they scan, the nodes tell each other what they lack, and then what they know of it.
 import type { Plan } from '../../compiler/index.js';
-import type { NativeChunk, NativeSummary } from '../addon-types.js';
+import type { NativeChunk, NativeSummary } from '../addon/types.js';
 import type { Progress } from '../scan/native-run.js';
 import type { Assignment } from './assignment.js';
 import type { Cluster } from './cluster.js';

@@ -1,11 +1,11 @@
 // `inoq find --nodes`: runs a plan on the servers of one Lustre file system, from the checks to the exit status.
 import { type Compiled, formatDiagnostic, type Plan, toBytes } from '../../compiler/index.js';
-import type { NativeSummary } from '../addon-types.js';
-import { currentTime, endOfDay } from '../clock.js';
+import type { NativeSummary } from '../addon/types.js';
+import { currentTime, endOfDay } from '../host/clock.js';
 import type { Device } from '../devices/device.js';
 import { hostTargets, inspectTarget } from '../devices/host-targets.js';
 import { type MountTable, readMountTable } from '../devices/mount-table.js';
-import { InoqError } from '../errors.js';
+import { InoqError } from '../base/errors.js';
 import { planLines } from '../scan/debug.js';
 import { NativeRun } from '../scan/native-run.js';
 import { guardStreams } from '../scan/outputs.js';
@@ -13,7 +13,7 @@ import { buildRequest } from '../scan/request.js';
 import type { ScanOptions } from '../scan/run-plan.js';
 import { type Outcome, Session } from '../scan/session.js';
 import { EXIT } from '../scan/verdict.js';
-import { isTerminal, say, type Streams } from '../streams.js';
+import { isTerminal, say, type Streams } from '../base/streams.js';
 import { type Assignments, assignTargets } from './assignment.js';
 import { expandNodes } from './clush.js';
 import { Cluster, type ClusterOptions } from './cluster.js';

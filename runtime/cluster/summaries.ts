@@ -1,5 +1,5 @@
 // One summary for all nodes and rounds.
-import type { NativeSummary } from '../addon-types.js';
+import type { NativeSummary } from '../addon/types.js';
 
 export const NOTHING: NativeSummary = {
   ending: 'finished',

@@ -1,8 +1,9 @@
 // Where users see the file system that a device belongs to.
 import { toBytes } from '../../compiler/index.js';
-import type { NativeDevice } from '../addon-types.js';
-import { InoqError } from '../errors.js';
-import { canonicalPath, describe, type Device } from './device.js';
+import type { NativeDevice } from '../addon/types.js';
+import { InoqError } from '../base/errors.js';
+import { describe } from './describe.js';
+import type { Device } from './device.js';
 import {
   bestMount,
   isExtMount,
@@ -11,7 +12,14 @@ import {
   mountHolding,
   type MountTable,
 } from './mount-table.js';
-import { isSameStorage, leadsTo, parseDeviceNumber, statIfPresent, storageOf } from './storage.js';
+import {
+  canonicalPath,
+  isSameStorage,
+  leadsTo,
+  parseDeviceNumber,
+  statIfPresent,
+  storageOf,
+} from './storage.js';
 
 /** A Lustre file system is known by its name, even on a host that has none of its devices. */
 export type FileSystem = { readonly fsname: string } | Device;

@@ -1,7 +1,7 @@
 // The devices of one scan, checked against each other and against the plan.
 import { type Plan, toBytes } from '../../compiler/index.js';
-import type { NativeDevice } from '../addon-types.js';
-import { InoqError } from '../errors.js';
+import type { NativeDevice } from '../addon/types.js';
+import { InoqError } from '../base/errors.js';
 import { fileSystemOf, findClientMount, journalWarnings, missingMount } from './client-mount.js';
 import { type Device, resolveDevice } from './device.js';
 import { type MountTable, readMountTable } from './mount-table.js';

@@ -1,12 +1,12 @@
 // From a DEVICE argument to a file system that can be scanned.
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { fromBytes, quoteWord, toBytes } from '../../compiler/index.js';
-import type { DeviceInfo } from '../addon-types.js';
-import { callAddon } from '../addon.js';
-import { InoqError } from '../errors.js';
+import { quoteWord } from '../../compiler/index.js';
+import type { DeviceInfo } from '../addon/types.js';
+import { InoqError } from '../base/errors.js';
+import { describe } from './describe.js';
 import { isExtMount, isTargetMount, mountHolding, type MountTable } from './mount-table.js';
-import { statIfPresent, type Storage, storageOf } from './storage.js';
+import { canonicalPath, statIfPresent, type Storage, storageOf } from './storage.js';
 
 export interface Device {
   /** As given, or what LABEL= or UUID= led to. */
@@ -14,12 +14,6 @@ export interface Device {
   readonly info: DeviceInfo;
   readonly storage: Storage;
 }
-
-export const canonicalPath = (path: string): string =>
-  fromBytes(realpathSync.native(toBytes(path), 'buffer'));
-
-export const describe = (path: string): DeviceInfo =>
-  JSON.parse(callAddon((addon) => addon.describe(toBytes(path)))) as DeviceInfo;
 
 export const ONLY_LDISKFS = 'only ldiskfs and ext2/3/4 can be scanned';
 

@@ -1,6 +1,6 @@
 // The Lustre targets of this host: those that are mounted, and those that /etc/ldev.conf assigns to it.
 import { hostname } from 'node:os';
-import { InoqError } from '../errors.js';
+import { InoqError } from '../base/errors.js';
 import { type Device, ONLY_LDISKFS, resolveDevice } from './device.js';
 import { isTargetMount, type MountTable } from './mount-table.js';
 import { isSameStorage, readIfPresent, statIfPresent, storageOf } from './storage.js';

@@ -1,5 +1,5 @@
 // Tells whether two names lead to the same bytes, through loop devices, partitions and device-mapper.
-import { type BigIntStats, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { type BigIntStats, existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { fromBytes, toBytes } from '../../compiler/index.js';
 
 export interface Storage {
@@ -19,6 +19,9 @@ export function parseDeviceNumber(text: string): bigint {
   const [major = 0n, minor = 0n] = text.split(':').map(BigInt);
   return ((major & ~0xfffn) << 32n) | ((major & 0xfffn) << 8n) | ((minor & ~0xffn) << 12n) | (minor & 0xffn);
 }
+
+export const canonicalPath = (path: string): string =>
+  fromBytes(realpathSync.native(toBytes(path), 'buffer'));
 
 /** A file of the system that may well be missing, without its last newline. */
 export function readIfPresent(path: string): string | undefined {

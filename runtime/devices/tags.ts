@@ -1,8 +1,9 @@
 // LABEL= and UUID=, as mount(8) takes them.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { InoqError } from '../errors.js';
-import { canonicalPath, describe } from './device.js';
+import { InoqError } from '../base/errors.js';
+import { describe } from './describe.js';
+import { canonicalPath } from './storage.js';
 
 /** udev's escapes in the name of a link. */
 const linkName = (value: string): string =>

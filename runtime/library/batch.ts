@@ -1,7 +1,7 @@
 // Turns the columns of a batch into records. native/output/batch.cc describes the format.
 import { fromBytes } from '../../compiler/index.js';
-import type { NativeChunk } from '../addon-types.js';
-import { InoqError } from '../errors.js';
+import type { NativeChunk } from '../addon/types.js';
+import { InoqError } from '../base/errors.js';
 import type { ScannedDevice } from './records.js';
 
 export type AnyRecord = Record<string, unknown>;

@@ -13,8 +13,8 @@ import {
   sourceFromText,
   sourceFromWords,
 } from '../../compiler/index.js';
-import { InoqError } from '../errors.js';
-import { systemHost } from '../host.js';
+import { InoqError } from '../base/errors.js';
+import { systemHost } from '../host/host.js';
 import {
   check,
   checkOptions,

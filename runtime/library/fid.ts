@@ -1,5 +1,5 @@
 // Records hold FIDs as text, which compares, prints and keys a Map as it is.
-import { InoqError } from '../errors.js';
+import { InoqError } from '../base/errors.js';
 
 export interface Fid {
   readonly seq: bigint;

@@ -1,5 +1,5 @@
 import { toBytes } from '../../compiler/index.js';
-import { loadAddon } from '../addon.js';
+import { loadAddon } from '../addon/load.js';
 import { BOOLEAN, check, checkOptions, TEXT } from './options.js';
 
 export interface FnmatchOptions {

@@ -1,5 +1,5 @@
 // What the commands print on standard error, as the library passes it on.
-import { send, type Sink } from '../streams.js';
+import { send, type Sink } from '../base/streams.js';
 
 export const PROGRAM = 'inoq';
 const PREFIX = `${PROGRAM}: `;

@@ -1,9 +1,9 @@
 // The options of the library's functions, and their checks: callers in JavaScript have no compiler to tell them.
 import { inspect } from 'node:util';
 import { closest, distance } from 'fastest-levenshtein';
-import { parseNow } from '../clock.js';
-import { InoqError } from '../errors.js';
-import { MAX_THREADS } from '../quantities.js';
+import { parseNow } from '../host/clock.js';
+import { InoqError } from '../base/errors.js';
+import { MAX_THREADS } from '../text/quantities.js';
 import type { Attr } from './records.js';
 
 /** Text with shell-like quoting, as in an expression file; or the words of a command line. */

@@ -1,8 +1,8 @@
 // One scan of the library: it runs a plan as the commands do, and hands over its batches on request.
 import { setImmediate } from 'node:timers/promises';
-import type { NativeChunk, NativeSummary } from '../addon-types.js';
-import { currentTime } from '../clock.js';
-import { InoqError } from '../errors.js';
+import type { NativeChunk, NativeSummary } from '../addon/types.js';
+import { currentTime } from '../host/clock.js';
+import { InoqError } from '../base/errors.js';
 import { runPlan } from '../scan/run-plan.js';
 import { EXIT, judge } from '../scan/verdict.js';
 import { Rows } from './batch.js';

@@ -1,4 +1,4 @@
-import { InoqError } from '../errors.js';
+import { InoqError } from '../base/errors.js';
 import type { AnyRecord, Rows } from './batch.js';
 import { check, checkOptions, DEVICES, SCAN_RULES, type ScanOptions } from './options.js';
 import type { Attr, Batch, FileRecord } from './records.js';

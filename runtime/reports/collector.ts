@@ -1,10 +1,10 @@
 // Gathers the partial results of a plan's reports, from any number of scans, and prints them at the end.
 import { setImmediate } from 'node:timers/promises';
 import { type Plan, type Report, toBytes } from '../../compiler/index.js';
-import type { NativeChunk, NativeSummary } from '../addon-types.js';
-import { InoqError } from '../errors.js';
-import { counted } from '../quantities.js';
-import type { Sink } from '../streams.js';
+import type { NativeChunk, NativeSummary } from '../addon/types.js';
+import { InoqError } from '../base/errors.js';
+import { counted } from '../text/quantities.js';
+import type { Sink } from '../base/streams.js';
 import { totalsOf } from './entries.js';
 import { renderNcdu } from './ncdu.js';
 import type { Pieces, Remarks, ReportFormat, Style } from './rendering.js';

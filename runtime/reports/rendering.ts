@@ -1,5 +1,5 @@
 // What a report is rendered with, and into.
-import { callAddon } from '../addon.js';
+import { callAddon } from '../addon/load.js';
 import { fromBytes } from '../../compiler/index.js';
 
 export type ReportFormat = 'table' | 'json' | 'csv';

@@ -3,8 +3,8 @@
 import { closeSync, mkdtempSync, openSync, readSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { InoqError, reasonOf } from '../errors.js';
-import { writeAll } from '../streams.js';
+import { InoqError, reasonOf } from '../base/errors.js';
+import { writeAll } from '../base/streams.js';
 
 /** Each character stands for one byte, so that strings compare as the native side compares bytes. */
 export interface Entry {

@@ -1,6 +1,6 @@
 // Chooses how a report looks, from where it goes.
 import { extname } from 'node:path';
-import { isTerminal, type Sink } from '../streams.js';
+import { isTerminal, type Sink } from '../base/streams.js';
 import type { ReportFormat, Style } from './rendering.js';
 
 const BY_EXTENSION: Readonly<Record<string, ReportFormat>> = {

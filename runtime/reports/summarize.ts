@@ -1,5 +1,5 @@
 // Renders -summarize.
-import { formatCount } from '../quantities.js';
+import { formatCount } from '../text/quantities.js';
 import { BLOCK_SIZE, mapped, totalsOf } from './entries.js';
 import { type Group, groupsOf, rankGroups, type Sums, sumsOf } from './groups.js';
 import { renderRecords, type Value } from './records.js';

@@ -1,5 +1,5 @@
 // Reports for people. On a terminal a table is fitted to the screen; elsewhere no name is shortened.
-import { formatBytes } from '../quantities.js';
+import { formatBytes } from '../text/quantities.js';
 import type { Pieces, Style } from './rendering.js';
 import { escapeText, shorten, widthOf, wrap } from './text.js';
 

@@ -1,6 +1,6 @@
 // Renders -top.
 import type { Report } from '../../compiler/index.js';
-import { counted } from '../quantities.js';
+import { counted } from '../text/quantities.js';
 import { BLOCK_SIZE, mapped, textOf, totalsOf, wordsOf } from './entries.js';
 import { renderRecords } from './records.js';
 import { accountNames, type Pieces, type Remarks, type Style } from './rendering.js';

@@ -1,6 +1,6 @@
 // The lines of --debug and --debug-scan.
 import { fromBytes, type Plan } from '../../compiler/index.js';
-import type { NativeRequest } from '../addon-types.js';
+import type { NativeRequest } from '../addon/types.js';
 import type { ScanDevice } from '../devices/device-set.js';
 
 export const planLines = (plan: Plan): string[] => [

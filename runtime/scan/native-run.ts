@@ -1,7 +1,7 @@
 // One native scan as an async stream of chunks.
-import type { NativeChunk, NativeRequest, NativeScan, NativeSummary } from '../addon-types.js';
-import { callAddon } from '../addon.js';
-import { InoqError } from '../errors.js';
+import type { NativeChunk, NativeRequest, NativeScan, NativeSummary } from '../addon/types.js';
+import { callAddon } from '../addon/load.js';
+import { InoqError } from '../base/errors.js';
 
 export type Progress = ReturnType<NativeScan['progress']>;
 

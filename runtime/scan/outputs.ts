@@ -4,8 +4,8 @@ import { type Output, toBytes } from '../../compiler/index.js';
 import type { Device } from '../devices/device.js';
 import { whyPrecious } from '../devices/precious.js';
 import { overlaps, statIfPresent, storageOf } from '../devices/storage.js';
-import { codeOf, InoqError, reasonOf } from '../errors.js';
-import { send, type Sink, type Streams } from '../streams.js';
+import { codeOf, InoqError, reasonOf } from '../base/errors.js';
+import { send, type Sink, type Streams } from '../base/streams.js';
 
 const outputName = (file: string | undefined): string => file ?? 'standard output';
 

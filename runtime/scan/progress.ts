@@ -1,6 +1,6 @@
 // The progress bar on standard error.
-import { counted, formatBytes } from '../quantities.js';
-import { send, type Sink } from '../streams.js';
+import { counted, formatBytes } from '../text/quantities.js';
+import { send, type Sink } from '../base/streams.js';
 import type { Progress } from './native-run.js';
 
 const FIRST_DRAW_MILLISECONDS = 1000;

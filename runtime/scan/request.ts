@@ -1,8 +1,8 @@
 import { availableParallelism } from 'node:os';
 import type { Plan } from '../../compiler/index.js';
-import type { NativeDevice, NativeRequest } from '../addon-types.js';
-import { currentTime, endOfDay } from '../clock.js';
-import type { Sink } from '../streams.js';
+import type { NativeDevice, NativeRequest } from '../addon/types.js';
+import { currentTime, endOfDay } from '../host/clock.js';
+import type { Sink } from '../base/streams.js';
 
 const MAX_DEFAULT_THREADS = 16;
 

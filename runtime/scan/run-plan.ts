@@ -1,7 +1,7 @@
 // Runs a plan on devices of this host, from the checks to the exit status.
 import { type Compiled, formatDiagnostic } from '../../compiler/index.js';
 import { type DeviceOptions, prepareDevices } from '../devices/device-set.js';
-import { say, type Streams } from '../streams.js';
+import { say, type Streams } from '../base/streams.js';
 import { NativeRun } from './native-run.js';
 import { guardStreams } from './outputs.js';
 import { buildRequest, type RequestOptions } from './request.js';

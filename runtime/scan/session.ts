@@ -1,10 +1,10 @@
 // A scan as the user meets it: outputs, messages and the progress bar while it runs, the verdict at its end.
 import type { Plan } from '../../compiler/index.js';
-import type { NativeChunk, NativeSummary } from '../addon-types.js';
+import type { NativeChunk, NativeSummary } from '../addon/types.js';
 import type { Device } from '../devices/device.js';
-import { InoqError } from '../errors.js';
+import { InoqError } from '../base/errors.js';
 import type { ReportCollector, ReportOptions } from '../reports/collector.js';
-import { isTerminal, printable, say, sendError, type Sink, type Streams } from '../streams.js';
+import { isTerminal, printable, say, sendError, type Sink, type Streams } from '../base/streams.js';
 import type { Progress } from './native-run.js';
 import { Outputs } from './outputs.js';
 import { ProgressBar } from './progress.js';

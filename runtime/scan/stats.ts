@@ -1,6 +1,6 @@
-import type { NativeSummary } from '../addon-types.js';
-import { formatColumns } from '../columns.js';
-import { formatBytes, formatCount } from '../quantities.js';
+import type { NativeSummary } from '../addon/types.js';
+import { formatColumns } from '../text/columns.js';
+import { formatBytes, formatCount } from '../text/quantities.js';
 
 const MAX_LABEL = 100;
 

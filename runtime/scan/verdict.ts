@@ -1,6 +1,6 @@
 // What the end of a scan means for the user: the closing messages and the exit status.
-import type { NativeSummary } from '../addon-types.js';
-import { counted, formatCount } from '../quantities.js';
+import type { NativeSummary } from '../addon/types.js';
+import { counted, formatCount } from '../text/quantities.js';
 
 export const EXIT = { complete: 0, incomplete: 1, refused: 2 } as const;
 

@@ -1,7 +1,7 @@
 // What a script throws, as a message: the reason and the place in the script, with no stack trace.
 import { inspect } from 'node:util';
 import { fileURLToPath } from 'node:url';
-import { InoqError } from '../errors.js';
+import { InoqError } from '../base/errors.js';
 import type { Script } from './load.js';
 
 function placeOf({ stack = '' }: Error, { name, url }: Script): string {

@@ -1,11 +1,11 @@
 // What scripts, the REPL and the ready-made policies share: the options, and checked devices.
 import { JSON_ATTRIBUTES } from '../../compiler/index.js';
-import { InoqError } from '../errors.js';
+import { InoqError } from '../base/errors.js';
 import { factsOf, surveyDevices } from '../library/devices.js';
 import type { Attr, ScannedDevice } from '../library/records.js';
 import { guardStreams } from '../scan/outputs.js';
 import type { ScanOptions } from '../scan/run-plan.js';
-import type { Streams } from '../streams.js';
+import type { Streams } from '../base/streams.js';
 import type { Invocation } from './module-types.js';
 
 /** The command line of `inoq scan`. */

@@ -2,11 +2,10 @@
 import { createRequire, register } from 'node:module';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { packageRoot } from '../addon.js';
-import { canonicalPath } from '../devices/device.js';
-import { statIfPresent } from '../devices/storage.js';
-import { InoqError } from '../errors.js';
-import { readInput } from '../expression.js';
+import { packageRoot } from '../addon/load.js';
+import { canonicalPath, statIfPresent } from '../devices/storage.js';
+import { InoqError } from '../base/errors.js';
+import { readInput } from '../files/expression.js';
 
 export type Exports = Readonly<Record<string, unknown>>;
 

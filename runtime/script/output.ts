@@ -2,8 +2,8 @@
 // and spares a system call for each line.
 import { Console } from 'node:console';
 import { Writable } from 'node:stream';
-import { codeOf, InoqError, reasonOf } from '../errors.js';
-import { isTerminal, printable, send, writeAll } from '../streams.js';
+import { codeOf, InoqError, reasonOf } from '../base/errors.js';
+import { isTerminal, printable, send, writeAll } from '../base/streams.js';
 
 const STDOUT = 1;
 /** Code that prints more than this at a stretch is made to wait for the reader. */

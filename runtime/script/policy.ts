@@ -1,6 +1,6 @@
 // Calls a JavaScript function for each file that a native plan selects.
 import { setImmediate } from 'node:timers/promises';
-import { currentTime } from '../clock.js';
+import { currentTime } from '../host/clock.js';
 import { type AnyRecord, Rows } from '../library/batch.js';
 import { compileQuery } from '../library/compile.js';
 import type { ScanOptions as LibraryOptions } from '../library/options.js';
@@ -9,7 +9,7 @@ import { type Summary, summaryOf } from '../library/run.js';
 import { defaultThreads } from '../scan/request.js';
 import { runPlan, type ScanOptions } from '../scan/run-plan.js';
 import { EXIT, judge } from '../scan/verdict.js';
-import type { Streams } from '../streams.js';
+import type { Streams } from '../base/streams.js';
 import type { Invocation, PolicyContext } from './module-types.js';
 import type { ScriptOutput } from './output.js';
 

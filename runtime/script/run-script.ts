@@ -1,10 +1,10 @@
 // `inoq scan --script`: a module that exports a policy, or a program that calls the library itself.
-import { codeOf, InoqError } from '../errors.js';
+import { codeOf, InoqError } from '../base/errors.js';
 import { check, FUNCTION, SCAN_RULES } from '../library/options.js';
 import { DEFAULT_ATTRS } from '../library/run.js';
 import { untilSignal } from '../scan/signals.js';
 import { EXIT } from '../scan/verdict.js';
-import { say } from '../streams.js';
+import { say } from '../base/streams.js';
 import { describeFailure } from './failure.js';
 import { acceptDevices, invocationOf, type Job } from './job.js';
 import { type Exports, importScript, readScript, type Script } from './load.js';

@@ -1,7 +1,7 @@
 // `inoq scan --plan`: reads a plan that `explain --output` saved.
 import { loadPlan, type Plan, PlanError } from '../../compiler/index.js';
-import { InoqError } from '../errors.js';
-import { readInput } from '../expression.js';
+import { InoqError } from '../base/errors.js';
+import { readInput } from '../files/expression.js';
 
 /** Above the plan of the largest expression. It keeps a device that is given by mistake out of memory. */
 const MAX_PLAN_BYTES = 256 * 2 ** 20;

@@ -6,7 +6,7 @@ import {
   REPORT_KEYS,
   sourceFromWords,
 } from '../../compiler/index.js';
-import { offlineHost } from '../../runtime/host.js';
+import { offlineHost } from '../../runtime/host/host.js';
 import type { Option } from './commands.js';
 
 const choice = (isList: boolean, words: readonly string[]): string =>

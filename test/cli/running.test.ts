@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { describe, expect, test } from 'vitest';
 import { compile, sourceFromWords, toBytes } from '../../compiler/index.js';
-import { systemHost } from '../../runtime/host.js';
+import { systemHost } from '../../runtime/host/host.js';
 import { NativeRun } from '../../runtime/scan/native-run.js';
 import { formatProgress } from '../../runtime/scan/progress.js';
 import { buildRequest } from '../../runtime/scan/request.js';

@@ -5,7 +5,7 @@ import { assignTargets } from '../../runtime/cluster/assignment.js';
 import { Assembler, linesOf, parseLine } from '../../runtime/cluster/frames.js';
 import { adoptLocale } from '../../runtime/cluster/locale.js';
 import type { Offer } from '../../runtime/cluster/protocol.js';
-import { systemHost } from '../../runtime/host.js';
+import { systemHost } from '../../runtime/host/host.js';
 import { NativeRun } from '../../runtime/scan/native-run.js';
 import { buildRequest } from '../../runtime/scan/request.js';
 import { makeLustre } from '../support/index.js';

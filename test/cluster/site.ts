@@ -5,7 +5,7 @@ import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node
 import { type AddressInfo, createServer } from 'node:net';
 import { hostname, userInfo } from 'node:os';
 import { join } from 'node:path';
-import { describe as describeDevice } from '../../runtime/devices/device.js';
+import { describe as describeDevice } from '../../runtime/devices/describe.js';
 import { requires, scratch, tool } from '../support/index.js';
 import { cli, type CliOptions, type CliResult, ROOT, startCli } from '../support/run.js';
 

@@ -2,8 +2,8 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { compile, type Plan, sourceFromText, toBytes } from '../../compiler/index.js';
-import type { NativeRequest } from '../../runtime/addon-types.js';
-import { systemHost } from '../../runtime/host.js';
+import type { NativeRequest } from '../../runtime/addon/types.js';
+import { systemHost } from '../../runtime/host/host.js';
 import { NativeRun } from '../../runtime/scan/native-run.js';
 import { buildRequest } from '../../runtime/scan/request.js';
 import type { Image } from '../support/image.js';

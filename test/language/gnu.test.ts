@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, expect, test, vi } from 'vitest';
 import { parseDate, quoteWord, toBytes } from '../../compiler/index.js';
-import { endOfDay, parseNow } from '../../runtime/clock.js';
+import { endOfDay, parseNow } from '../../runtime/host/clock.js';
 import { cleanUp, scratch } from '../support/scratch.js';
 import { compileText, SECOND } from './helpers.js';
 import { decode, execute, type ModelFile } from './machine.js';

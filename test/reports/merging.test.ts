@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { sourceFromWords } from '../../compiler/index.js';
-import type { NativeChunk } from '../../runtime/addon-types.js';
+import type { NativeChunk } from '../../runtime/addon/types.js';
 import { compileHere } from '../../runtime/find.js';
 import { ReportCollector } from '../../runtime/reports/collector.js';
 import { Runs } from '../../runtime/reports/runs.js';

@@ -2,10 +2,10 @@
 import { type ChildProcess, spawn, type StdioOptions } from 'node:child_process';
 import { join } from 'node:path';
 import { ExpressionError, sourceFromWords, toBytes } from '../../compiler/index.js';
-import type { NativeSummary } from '../../runtime/addon-types.js';
-import { parseNow } from '../../runtime/clock.js';
+import type { NativeSummary } from '../../runtime/addon/types.js';
+import { parseNow } from '../../runtime/host/clock.js';
 import { parseMountTable } from '../../runtime/devices/mount-table.js';
-import { InoqError } from '../../runtime/errors.js';
+import { InoqError } from '../../runtime/base/errors.js';
 import { find as runFind, type FindOptions as RuntimeOptions } from '../../runtime/find.js';
 import type { RequestOptions } from '../../runtime/scan/request.js';
 

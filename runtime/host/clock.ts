@@ -1,7 +1,7 @@
 // Times are nanoseconds since the epoch.
-import { javaScriptZone, parseDate, timeAt, wallTime, type Zone } from '../compiler/index.js';
-import { loadAddon } from './addon.js';
-import { InoqError } from './errors.js';
+import { javaScriptZone, parseDate, timeAt, wallTime, type Zone } from '../../compiler/index.js';
+import { loadAddon } from '../addon/load.js';
+import { InoqError } from '../base/errors.js';
 
 const MILLISECOND = 1_000_000n;
 /** Keeps the end of the day inside a signed 64-bit count of nanoseconds. */

@@ -1,7 +1,7 @@
 // Standard output and error as descriptors: process.stdout is slow to open, and makes a pipe non-blocking
 // under the native threads that write to it.
 import { fstatSync, write, writeSync } from 'node:fs';
-import { toBytes } from '../compiler/index.js';
+import { toBytes } from '../../compiler/index.js';
 import { codeOf } from './errors.js';
 
 /** A descriptor, or a function that takes whole records. The scan waits for a promise that it returns. */

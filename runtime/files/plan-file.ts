@@ -1,9 +1,9 @@
 // Writes a saved plan to the file that `explain --output` names.
 import { writeFileSync } from 'node:fs';
-import { toBytes } from '../compiler/index.js';
-import { whyPrecious } from './devices/precious.js';
-import { statIfPresent } from './devices/storage.js';
-import { InoqError, reasonOf } from './errors.js';
+import { toBytes } from '../../compiler/index.js';
+import { whyPrecious } from '../devices/precious.js';
+import { statIfPresent } from '../devices/storage.js';
+import { InoqError, reasonOf } from '../base/errors.js';
 
 /** Why writing there would destroy something. */
 function objection(file: string, expressionFile: string | undefined): string | undefined {

@@ -1,4 +1,4 @@
-import type { NativeErrorCode } from './addon-types.js';
+import type { NativeErrorCode } from '../addon/types.js';
 
 /** `output` is a file that was refused or could not be opened; `write` is one that failed later. */
 export type ErrorCode =

@@ -1,10 +1,11 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import findAndLoad from 'node-gyp-build';
-import type { Addon, NativeErrorCode } from './addon-types.js';
-import { codeOf, InoqError, messageOf } from './errors.js';
+import type { Addon, NativeErrorCode } from './types.js';
+import { codeOf, InoqError, messageOf } from '../base/errors.js';
 
-/** This folder and dist/ both lie directly below it. */
-export const packageRoot = (): string => join(import.meta.dirname, '..');
+/** This code runs from a bundle in dist/, or in tests from its source. */
+export const packageRoot = (): string =>
+  join(import.meta.dirname, basename(import.meta.dirname) === 'dist' ? '..' : '../..');
 
 let loaded: Addon | undefined;
 

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { fromBytes } from '../compiler/index.js';
+import { fromBytes } from '../../compiler/index.js';
 
 /** Node replaces bytes that are not UTF-8 in its arguments; the kernel still has them. */
 export function recoverArguments(decoded: readonly string[]): readonly string[] {

@@ -1,5 +1,5 @@
 // Sizes and counts, as people type and read them.
-import { InoqError } from './errors.js';
+import { InoqError } from '../base/errors.js';
 
 const PREFIXES = ['', 'K', 'M', 'G', 'T', 'P', 'E'];
 export const MAX_THREADS = 1024;

@@ -6,9 +6,9 @@ import {
   sourceFromFile,
   sourceFromWords,
   toBytes,
-} from '../compiler/index.js';
-import { InoqError, reasonOf } from './errors.js';
-import { whenReady } from './streams.js';
+} from '../../compiler/index.js';
+import { InoqError, reasonOf } from '../base/errors.js';
+import { whenReady } from '../base/streams.js';
 
 const PIECE_BYTES = 64 * 1024;
 

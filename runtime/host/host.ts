@@ -1,9 +1,9 @@
 // What the compiler may ask of this machine.
 import { lstatSync, readFileSync } from 'node:fs';
-import { fromBytes, type Host, type ReferenceFile, toBytes } from '../compiler/index.js';
-import { loadAddon } from './addon.js';
+import { fromBytes, type Host, type ReferenceFile, toBytes } from '../../compiler/index.js';
+import { loadAddon } from '../addon/load.js';
 import { currentTime, localZone } from './clock.js';
-import { reasonOf } from './errors.js';
+import { reasonOf } from '../base/errors.js';
 
 function stat(path: string): ReferenceFile | string {
   try {
