@@ -18,11 +18,32 @@ function formatDuration(seconds: number): string {
   return `${whole >= 3600 ? `${Math.floor(whole / 3600)}:` : ''}${minute ?? ''}:${second ?? ''}`;
 }
 
-export function formatProgress({ done, total, inodes }: Progress, seconds: number): string {
-  const share = total > 0 ? Math.min(done / total, 1) : 0;
+/** Progress as it is shown. `share` runs from 0 to 1. */
+export interface Reading extends Progress {
+  readonly share: number;
+}
+
+/** Another pass can always follow, so only the end of the scan fills the bar. */
+const MOST_SHARE = 0.99;
+
+export const NOT_STARTED: Reading = { done: 0, total: 0, inodes: 0, share: 0 };
+
+/**
+ * Never falls, though the total grows with each pass and a cluster counts anew in each round: the work that is
+ * left is spread over what is left of the bar.
+ */
+export function advance(last: Reading, now: Progress): Reading {
+  const done = Math.max(last.done, now.done);
+  const total = Math.max(done, now.total);
+  const step = done > last.done ? (done - last.done) / (total - last.done) : 0;
+  const share = Math.min(last.share + (1 - last.share) * step, MOST_SHARE);
+  return { done, total, inodes: Math.max(last.inodes, now.inodes), share };
+}
+
+export function formatProgress({ done, total, inodes, share }: Reading, seconds: number): string {
   const bar = '#'.repeat(Math.floor(share * BAR_CELLS)).padEnd(BAR_CELLS, '-');
   const rate = `${formatBytes(Math.round(done / seconds))}/s`;
-  const left = share > 0 && share < 1 ? `  ${formatDuration(seconds / share - seconds)} left` : '';
+  const left = done > 0 && done < total ? `  ${formatDuration((seconds * (total - done)) / done)} left` : '';
   return `[${bar}] ${String(Math.floor(share * 100)).padStart(3)}%  ${counted(inodes, 'inode')}  ${rate}${left}`;
 }
 
@@ -40,10 +61,12 @@ export class ProgressBar {
 
   start(progress: () => Progress): void {
     const started = Date.now();
+    let reading = NOT_STARTED;
     const draw = (): void => {
       this.timer = setTimeout(draw, this.onTerminal ? 200 : 1000);
       if (this.held) return;
-      const line = formatProgress(progress(), (Date.now() - started) / 1000);
+      reading = advance(reading, progress());
+      const line = formatProgress(reading, (Date.now() - started) / 1000);
       this.write(this.onTerminal ? `${ERASE_LINE}${NO_WRAP}${line}${WRAP}` : `${line}\n`);
       this.drawn = this.onTerminal;
     };

@@ -6,7 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { compile, sourceFromWords, toBytes } from '../../compiler/index.js';
 import { systemHost } from '../../runtime/host/host.js';
 import { NativeRun } from '../../runtime/scan/native-run.js';
-import { formatProgress } from '../../runtime/scan/progress.js';
+import { advance, formatProgress, NOT_STARTED } from '../../runtime/scan/progress.js';
 import { buildRequest } from '../../runtime/scan/request.js';
 import { makeExt, makeLustre, many, records, requires, tool } from '../support/index.js';
 import { cli, find, finished, ROOT, startCli } from '../support/run.js';
@@ -157,9 +157,23 @@ describe.concurrent('progress', () => {
   const slow = ['--rate-limit=150K', image.path, '-name', 'f7'];
 
   test('shows the share, the rate and the time left', () => {
-    expect(formatProgress({ done: 2 ** 30, total: 2 ** 32, inodes: 1_234_567 }, 1300)).toBe(
-      '[#####---------------]  25%  1,234,567 inodes  806.6 KiB/s  1:05:00 left',
-    );
+    expect(
+      formatProgress(advance(NOT_STARTED, { done: 2 ** 30, total: 2 ** 32, inodes: 1_234_567 }), 1300),
+    ).toBe('[#####---------------]  25%  1,234,567 inodes  806.6 KiB/s  1:05:00 left');
+  });
+
+  test('goes on from where it is when a further pass starts, or a cluster counts anew', () => {
+    let reading = NOT_STARTED;
+    const shown = [
+      { done: 0, total: 0, inodes: 0 },
+      { done: 50, total: 100, inodes: 5 },
+      { done: 75, total: 100, inodes: 7 },
+      { done: 200, total: 325, inodes: 9 },
+      { done: 180, total: 180, inodes: 0 },
+      { done: 300, total: 400, inodes: 4 },
+      { done: 400, total: 400, inodes: 12 },
+    ].map((now) => /\d+%  \d+/.exec(formatProgress((reading = advance(reading, now)), 1))?.[0]);
+    expect(shown).toEqual(['0%  0', '50%  5', '75%  7', '87%  9', '87%  9', '93%  9', '99%  12']);
   });
 
   test('is shown in a pipe only if asked for', async () => {
