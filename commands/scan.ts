@@ -1,6 +1,7 @@
 import * as Flags from '@oclif/core/flags';
 import { JSON_ATTRIBUTES } from '../compiler/index.js';
 import { InoqError } from '../runtime/base/errors.js';
+import { prepareDevices } from '../runtime/devices/device-set.js';
 import { runPlan } from '../runtime/scan/run-plan.js';
 import { untilSignal } from '../runtime/scan/signals.js';
 import { EXIT } from '../runtime/scan/verdict.js';
@@ -108,7 +109,12 @@ export class Scan extends InoqCommand {
     const compiled = { plan: readPlanFile(flags.plan ?? ''), warnings: [] };
     return untilSignal(
       async (signal) =>
-        (await runPlan(compiled, job.deviceNames, job.streams, { ...job.options, signal })).status,
+        (
+          await runPlan(compiled, await prepareDevices(job.deviceNames, job.options), job.streams, {
+            ...job.options,
+            signal,
+          })
+        ).status,
     );
   }
 }

@@ -2,6 +2,7 @@
 import { compile, type Compiled, type CompileOptions, refuseHazard, type Source } from '../compiler/index.js';
 import { currentTime } from './host/clock.js';
 import type { ClusterChoice } from './cluster/run.js';
+import { prepareDevices } from './devices/device-set.js';
 import { systemHost } from './host/host.js';
 import { runPlan, type ScanOptions } from './scan/run-plan.js';
 import type { Outcome } from './scan/session.js';
@@ -31,7 +32,7 @@ export async function find(
   const fixed = { ...options, request };
   const compiled = compileHere(source, fixed);
   if (!request.dryRun) refuseHazard(compiled);
-  if (!options.cluster) return runPlan(compiled, devices, streams, fixed);
+  if (!options.cluster) return runPlan(compiled, await prepareDevices(devices, fixed), streams, fixed);
   const { runOnNodes } = await import('./cluster/run.js');
   return runOnNodes(compiled, devices, options.cluster, streams, fixed);
 }

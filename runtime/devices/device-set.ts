@@ -17,6 +17,11 @@ export interface DeviceOptions {
 
 export interface ScanDevice extends Device {
   readonly native: NativeDevice;
+}
+
+export interface DeviceSet {
+  /** Those to list come first. */
+  readonly devices: readonly ScanDevice[];
   /** Those that the scan does not send itself. */
   readonly warnings: readonly string[];
 }
@@ -41,24 +46,26 @@ function refuseStranger({ path, info }: Device, listed: readonly Device[]): void
   );
 }
 
-/** In `--with ost? mdt0`, the shell's second word is no longer the option's. */
-function strayWarnings(
-  { path, info }: Device,
-  listed: readonly Device[],
-  joined: readonly Device[],
-): string[] {
-  const isLike = (other: Device): boolean => other.info.role === info.role;
-  return joined.some(isLike) && !listed.every(isLike)
-    ? [`${path} is listed too, not only consulted; --with takes one device each time`]
-    : [];
+/** A file has an inode on an MDT and objects on OSTs, and each of them is listed for itself. */
+function doubleListings(listed: readonly Device[], joined: readonly Device[]): string[] {
+  return [...new Set(listed.map(({ info }) => info.fsname))].flatMap((fsname) => {
+    const first = (devices: readonly Device[], role: Device['info']['role']): Device | undefined =>
+      devices.find(({ info }) => info.fsname === fsname && info.role === role);
+    const [mdt, ost] = [first(listed, 'mdt'), first(listed, 'ost')];
+    if (!mdt || !ost) return [];
+    const effect = 'a file is listed and counted for its MDT inode, and again for each of its OST objects';
+    // In `--with ost? mdt0`, the shell's second word is no longer the option's.
+    const stray = [ost, mdt].find(({ info }) => first(joined, info.role));
+    return stray
+      ? `${stray.path} is listed too, not only consulted, so ${effect}; --with takes one device each time`
+      : `the MDT ${mdt.path} and the OST ${ost.path} are both listed, so ${effect}; to have each file once, name each OST with --with`;
+  });
 }
 
-export async function prepareDevices(
-  names: readonly string[],
-  plan: Pick<Plan, 'needsMount'>,
-  options: DeviceOptions,
-): Promise<ScanDevice[]> {
-  if (names.length === 0) throw new InoqError('usage', 'no device to scan');
+/** Describes each device, and finds its mount if it has one. The mount is not opened. */
+export async function prepareDevices(names: readonly string[], options: DeviceOptions): Promise<DeviceSet> {
+  // Without a device to list there is nothing to join; a script may name its devices itself.
+  if (names.length === 0) return { devices: [], warnings: [] };
   const table = options.mountTable ?? readMountTable();
   const devices: Device[] = [];
   for (const name of [...names, ...(options.with ?? [])]) {
@@ -68,17 +75,22 @@ export async function prepareDevices(
     devices.push(device);
   }
 
-  const [listed, joined] = [devices.slice(0, names.length), devices.slice(names.length)];
-  return devices.map((device, index) => {
-    const system = fileSystemOf(device);
-    const view = findClientMount(table, system, options.clientMount);
-    if (plan.needsMount !== undefined && !view.mount) throw missingMount(plan.needsMount, system);
-    const native = {
-      path: toBytes(device.path),
-      listed: index < names.length,
-      ...view,
-    };
-    const strays = index === 0 ? strayWarnings(device, listed, joined) : [];
-    return { ...device, native, warnings: [...journalWarnings(table, device), ...strays] };
-  });
+  return {
+    devices: devices.map((device, index) => {
+      const view = findClientMount(table, fileSystemOf(device), options.clientMount);
+      return { ...device, native: { path: toBytes(device.path), listed: index < names.length, ...view } };
+    }),
+    warnings: [
+      ...devices.flatMap((device) => journalWarnings(table, device)),
+      ...doubleListings(devices.slice(0, names.length), devices.slice(names.length)),
+    ],
+  };
+}
+
+export function requireMounts(
+  devices: readonly ScanDevice[],
+  { needsMount }: Pick<Plan, 'needsMount'>,
+): void {
+  const unmounted = devices.find(({ native }) => !native.mount);
+  if (needsMount !== undefined && unmounted) throw missingMount(needsMount, fileSystemOf(unmounted));
 }

@@ -3,11 +3,12 @@ import { setImmediate } from 'node:timers/promises';
 import type { NativeChunk, NativeSummary } from '../addon/types.js';
 import { currentTime } from '../host/clock.js';
 import { InoqError } from '../base/errors.js';
+import { prepareDevices } from '../devices/device-set.js';
 import { runPlan } from '../scan/run-plan.js';
 import { EXIT, judge } from '../scan/verdict.js';
 import { Rows } from './batch.js';
 import { compileQuery } from './compile.js';
-import { factsOf, surveyDevices } from './devices.js';
+import { factsOf } from './devices.js';
 import { Handoff } from './handoff.js';
 import { Messages, PROGRAM } from './messages.js';
 import { nanosecondsOf, type ScanOptions } from './options.js';
@@ -111,8 +112,8 @@ export class Run {
   private async runToEnd(): Promise<void> {
     const { clientMount, allowUnknown, onOutput, onMessage } = this.options;
     const { threads, eachLink, allInodes, dryRun, direct, rateLimit } = this.options;
-    const siblings = { with: this.options.with, clientMount };
-    this.devices = factsOf(await surveyDevices(this.deviceNames, siblings));
+    const deviceSet = await prepareDevices(this.deviceNames, { with: this.options.with, clientMount });
+    this.devices = factsOf(deviceSet);
     const messages = new Messages(onMessage && this.guarded(onMessage));
     const streams = {
       program: PROGRAM,
@@ -120,8 +121,7 @@ export class Run {
       stderr: messages.sink,
     };
     const { signal } = this.stopper;
-    const { status, summary } = await runPlan(this.compiled, this.deviceNames, streams, {
-      ...siblings,
+    const { status, summary } = await runPlan(this.compiled, deviceSet, streams, {
       allowUnknown,
       progress: false,
       signal,

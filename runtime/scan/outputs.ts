@@ -39,6 +39,8 @@ export function guardStreams({ stdout, stderr }: Streams, devices: readonly Devi
 export class Outputs {
   /** One for each output of the plan. The same file under two names has one sink. */
   readonly sinks: Sink[] = [];
+  /** The files that held something before they were emptied. */
+  readonly overwritten: string[] = [];
   private readonly opened = new Map<number, string>();
   private readonly byIdentity = new Map<string, number>();
 
@@ -61,10 +63,12 @@ export class Outputs {
       for (const { file } of outputs)
         result.sinks.push(result.standardSink(file) ?? result.openFile(file ?? '', devices));
       for (const [descriptor, file] of result.opened) {
-        if (statOf(descriptor).isFile())
-          attempt('truncate', file, () => {
-            ftruncateSync(descriptor);
-          });
+        const before = statOf(descriptor);
+        if (!before.isFile()) continue;
+        if (before.size > 0n) result.overwritten.push(file);
+        attempt('truncate', file, () => {
+          ftruncateSync(descriptor);
+        });
       }
       return result;
     } catch (error) {

@@ -1,14 +1,14 @@
 // Runs a plan on devices of this host, from the checks to the exit status.
 import { type Compiled, formatDiagnostic } from '../../compiler/index.js';
-import { type DeviceOptions, prepareDevices } from '../devices/device-set.js';
+import { type DeviceOptions, type DeviceSet, requireMounts } from '../devices/device-set.js';
+import { InoqError } from '../base/errors.js';
 import { say, type Streams } from '../base/streams.js';
 import { NativeRun } from './native-run.js';
 import { guardStreams } from './outputs.js';
-import { buildRequest, type RequestOptions } from './request.js';
+import { buildRequest } from './request.js';
 import { type ChunkHandler, type Outcome, Session, type SessionOptions } from './session.js';
 
 export interface ScanOptions extends DeviceOptions, SessionOptions {
-  readonly request?: RequestOptions | undefined;
   /** Describe the plan, and the scan, on standard error. */
   readonly debug?: boolean | undefined;
   readonly debugScan?: boolean | undefined;
@@ -19,15 +19,15 @@ export interface ScanOptions extends DeviceOptions, SessionOptions {
 /** Throws an InoqError if nothing could be scanned. Files are created only once the devices are accepted. */
 export async function runPlan(
   { plan, warnings }: Pick<Compiled, 'plan' | 'warnings'>,
-  deviceNames: readonly string[],
+  { devices, warnings: deviceWarnings }: DeviceSet,
   streams: Streams,
   options: ScanOptions,
 ): Promise<Outcome> {
-  const devices = await prepareDevices(deviceNames, plan, options);
+  if (devices.length === 0) throw new InoqError('usage', 'no device to scan');
+  requireMounts(devices, plan);
   guardStreams(streams, devices);
   for (const warning of warnings) await say(streams, formatDiagnostic(warning));
-  for (const warning of devices.flatMap((device) => device.warnings))
-    await say(streams, `warning: ${warning}`);
+  for (const warning of deviceWarnings) await say(streams, `warning: ${warning}`);
 
   const session = await Session.open(plan, devices, streams, options);
   try {

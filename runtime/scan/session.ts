@@ -8,9 +8,11 @@ import { isTerminal, printable, say, sendError, type Sink, type Streams } from '
 import type { Progress } from './native-run.js';
 import { Outputs } from './outputs.js';
 import { ProgressBar } from './progress.js';
+import type { RequestOptions } from './request.js';
 import { EXIT, judge } from './verdict.js';
 
 export interface SessionOptions extends ReportOptions {
+  readonly request?: RequestOptions | undefined;
   readonly allowUnknown?: boolean | undefined;
   readonly stats?: boolean | undefined;
   /** By default, shown on a terminal. */
@@ -61,6 +63,12 @@ export class Session {
         ? new (await import('../reports/collector.js')).ReportCollector(plan, options)
         : undefined;
     const outputs = Outputs.open(plan.outputs, streams, devices);
+    for (const file of options.request?.dryRun ? outputs.overwritten : []) {
+      await say(
+        streams,
+        `warning: this dry run overwrites ${file}, which will say what would happen, not what a real run did; --dry-run holds back only -delete and -exec`,
+      );
+    }
     await outputs.writeHeaders().catch((error: unknown) => {
       outputs.close();
       throw error;

@@ -1,8 +1,8 @@
 // What scripts, the REPL and the ready-made policies share: the options, and checked devices.
 import { JSON_ATTRIBUTES } from '../../compiler/index.js';
 import { InoqError } from '../base/errors.js';
-import { factsOf, surveyDevices } from '../library/devices.js';
-import type { Attr, ScannedDevice } from '../library/records.js';
+import { type DeviceSet, prepareDevices } from '../devices/device-set.js';
+import type { Attr } from '../library/records.js';
 import { guardStreams } from '../scan/outputs.js';
 import type { ScanOptions } from '../scan/run-plan.js';
 import type { Streams } from '../base/streams.js';
@@ -51,8 +51,8 @@ export function invocationOf({ deviceNames, requiredAttrs, options }: Job): Invo
 }
 
 /** Comes before any code of the user's runs, since that may print. */
-export async function acceptDevices({ deviceNames, options, streams }: Job): Promise<ScannedDevice[]> {
-  const devices = deviceNames.length > 0 ? await surveyDevices(deviceNames, options) : [];
-  guardStreams(streams, devices);
-  return factsOf(devices);
+export async function acceptDevices({ deviceNames, options, streams }: Job): Promise<DeviceSet> {
+  const deviceSet = await prepareDevices(deviceNames, options);
+  guardStreams(streams, deviceSet.devices);
+  return deviceSet;
 }

@@ -1,10 +1,11 @@
 // Calls a JavaScript function for each file that a native plan selects.
 import { setImmediate } from 'node:timers/promises';
+import type { DeviceSet } from '../devices/device-set.js';
 import { currentTime } from '../host/clock.js';
 import { type AnyRecord, Rows } from '../library/batch.js';
 import { compileQuery } from '../library/compile.js';
+import { factsOf } from '../library/devices.js';
 import type { ScanOptions as LibraryOptions } from '../library/options.js';
-import type { ScannedDevice } from '../library/records.js';
 import { type Summary, summaryOf } from '../library/run.js';
 import { defaultThreads } from '../scan/request.js';
 import { runPlan, type ScanOptions } from '../scan/run-plan.js';
@@ -23,7 +24,7 @@ export interface PolicyModule {
 /** What the command line has settled before a policy runs. */
 export interface Stage {
   readonly invocation: Invocation;
-  readonly devices: readonly ScannedDevice[];
+  readonly deviceSet: DeviceSet;
   readonly options: ScanOptions;
   readonly streams: Streams;
   readonly output: ScriptOutput;
@@ -49,7 +50,8 @@ const isThenable = (value: unknown): value is PromiseLike<unknown> =>
 
 /** Gives the exit status. */
 export async function runPolicy(policy: PolicyModule, stage: Stage, signal: AbortSignal): Promise<number> {
-  const { invocation, devices, options, streams, output } = stage;
+  const { invocation, deviceSet, options, streams, output } = stage;
+  const devices = factsOf(deviceSet);
   const { now = currentTime(), threads = defaultThreads() } = options.request ?? {};
   const compiled = compileQuery(policy.where, [...policy.attrs, ...invocation.requiredAttrs], now);
 
@@ -85,7 +87,7 @@ export async function runPolicy(policy: PolicyModule, stage: Stage, signal: Abor
 
   const { status, summary } = await runPlan(
     compiled,
-    invocation.devices,
+    deviceSet,
     { ...streams, stdout: output.flush },
     {
       ...options,

@@ -45,19 +45,19 @@ export async function runReadyMade(
 ): Promise<number> {
   const words = name === 'print-json' ? ['-print-json', attrs] : [`-${name}`];
   const compiled = compileHere(sourceFromWords(words), job.options);
+  const invocation = invocationOf(job);
+  const deviceSet = await acceptDevices(job);
   if (job.requiredAttrs === undefined)
-    return (await runPlan(compiled, job.deviceNames, job.streams, { ...job.options, signal })).status;
+    return (await runPlan(compiled, deviceSet, job.streams, { ...job.options, signal })).status;
 
   // No primary tests whether a file has an attribute, but only files that have them all become records.
-  const invocation = invocationOf(job);
   const keys = compiled.instructions.flatMap(({ leaf }) =>
     leaf.operation.parts.flatMap(({ strings }) => strings),
   );
   const policy = name === 'print-json' ? jsonPolicy(attrs, keys) : linePolicy(PRINTED[name]);
-  const devices = await acceptDevices(job);
   const [{ runPolicy }, { ScriptOutput }] = await Promise.all([import('./policy.js'), import('./output.js')]);
   const output = await ScriptOutput.open();
-  const status = await runPolicy(policy, { ...job, invocation, devices, output }, signal);
+  const status = await runPolicy(policy, { ...job, invocation, deviceSet, output }, signal);
   if (output.failure) throw output.failure;
   return status;
 }

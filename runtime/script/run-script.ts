@@ -76,7 +76,8 @@ class ScriptRun {
       const main = exports['main'] as (given: Invocation) => unknown;
       return checkedStatus((await main(stage.invocation)) ?? EXIT.complete);
     }
-    if (stage.devices.length === 0 && !('where' in exports || 'attrs' in exports)) return EXIT.complete;
+    if (stage.invocation.devices.length === 0 && !('where' in exports || 'attrs' in exports))
+      return EXIT.complete;
     throw new InoqError(
       'script',
       `${script.name} exports neither a policy, as its default, nor a function main; no device was scanned`,
@@ -106,8 +107,8 @@ class ScriptRun {
 export async function runScript(file: string, job: Job): Promise<number> {
   const invocation = invocationOf(job);
   const script = readScript(file);
-  const devices = await acceptDevices(job);
+  const deviceSet = await acceptDevices(job);
   const output = await ScriptOutput.open();
   output.takeOverConsole();
-  return new ScriptRun(script, { ...job, invocation, devices, output }).run();
+  return new ScriptRun(script, { ...job, invocation, deviceSet, output }).run();
 }

@@ -138,3 +138,32 @@ test('a device that a glob has pushed out of --with gets a warning', async () =>
 test('-help works as in GNU find', async () => {
   expect((await cli(['find', '-help'])).stdout.toString()).toContain('--thread-count');
 });
+
+describe('an MDT and OSTs that are all listed', () => {
+  const fs = makeLustre({ file: { size: 5 } }, { osts: 2 });
+  const [mdt, ost0, ost1] = [fs.mdt, ...fs.osts].map(({ path }) => path);
+
+  test.each([[['-summarize', 'uid']], [['-count']], [['-top', '3', 'size']], [['-print-file-fid']]])(
+    'get one warning with %j',
+    async (words) => {
+      const { stderr } = await find([ost0, mdt, ost1], ['-type', 'f', ...words]);
+      expect(stderr.match(/warning: .* are both listed, so a file is .* again .* --with\n/g)).toHaveLength(1);
+    },
+  );
+
+  test('get it from inoq scan too', async () => {
+    expect((await cli(['scan', '--print-file-fid', mdt, ost0])).stderr).toContain('are both listed');
+  });
+
+  test('name the word that --with did not take, wherever it stands', async () => {
+    expect((await cli(['find', mdt, '--with', ost0, ost1, '-false'])).stderr).toContain(
+      `${ost1} is listed too`,
+    );
+  });
+
+  test('are no matter if the OSTs are joined, alone, or of another file system', async () => {
+    const other = makeLustre({}, { fsname: 'other' }).mdt.path;
+    expect((await find(mdt, ['-false'], { with: [ost0, ost1] })).stderr).toBe('');
+    expect((await find([ost0, ost1, other, plain.path], ['-false'])).stderr).toBe('');
+  });
+});

@@ -2,7 +2,7 @@ import { closeSync, linkSync, openSync, readFileSync, symlinkSync, writeFileSync
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { makeExt, many, records, requires, scratch, tool } from '../support/index.js';
-import { cli } from '../support/run.js';
+import { cli, find } from '../support/run.js';
 import { expectRefusal } from './refusal.js';
 
 const image = makeExt({ a: { uid: 7 }, b: {}, ...many(200, (n) => [`d/f${n}`, {}]) });
@@ -142,5 +142,26 @@ describe('a device is never written', () => {
       expect(calls.length).toBeGreaterThan(0);
       for (const call of calls) expect(call).toMatch(/open.*O_RDONLY/);
     }
+  });
+});
+
+describe('a dry run', () => {
+  test.each([
+    ['-fprint'],
+    ['-fprint0'],
+    ['-fprintf', '%p'],
+    ['-fls'],
+    ['-fprint-json', 'uid'],
+    ['-fprint-csv', 'uid'],
+    ['-fsummarize', 'uid'],
+    ['-fncdu'],
+  ])('says so when %s overwrites a list, but not when it makes one', async (action, ...operands) => {
+    const list = inScratch('list');
+    const run = (dryRun: boolean) => find(image.path, ['-uid', '7', action, list, ...operands], { dryRun });
+    expect(await run(true)).toMatchObject({ stderr: '', status: 0 });
+    expect(await run(false)).toMatchObject({ stderr: '', status: 0 });
+    const { stderr, status } = await run(true);
+    expect(stderr).toContain(`inoq: warning: this dry run overwrites ${list},`);
+    expect(status).toBe(0);
   });
 });
