@@ -67,6 +67,7 @@ export function build(
   const { tree: optimized, rewrites } = recipe.optimize ? improved : { tree: parsed, rewrites: [] };
   const instructions = generate(optimized);
   const requiredAttrs = attrsRead(instructions.map(({ leaf }) => leaf.operation));
+  if (recipe.dialect === 'lipe' && requiredAttrs.includes('size')) requiredAttrs.push('mdtBlocks');
   const typed = leavesOf(parsed);
   const deletes = typed.some(({ operation }) => operation.op === 'delete');
   const hazard = deletes ? problems.lostTestBeside('-delete') : undefined;

@@ -18,6 +18,7 @@ export const ATTRS = {
   entries: { cost: 60, doc: 'the blocks of a directory, up to its first entry' },
   extents: { cost: 60, doc: 'extent trees and indirect blocks' },
   path: { cost: 100, doc: 'the map of all directories' },
+  mdtBlocks: { cost: 1, doc: 'the blocks of the MDT inode, which lipe_find3 takes where it knows no size' },
 } as const;
 
 export type Attr = keyof typeof ATTRS;
@@ -58,7 +59,7 @@ export const FIELDS = {
   gid: own('number'),
   projid: own('number'),
   /** `i_flags`. */
-  flags: own('number'),
+  flags: from('number', 'one', 'fid'),
   nlink: from('number', 'one', 'nlink'),
   size: from('number', 'one', 'size'),
   /** In units of 512 bytes. */
@@ -136,8 +137,8 @@ export const FIELDS = {
   lfsIndex: from('shown', 'one', 'lov'),
   lfsIndices: from('shown', 'one', 'lov', 'lmv', 'nlink'),
   lfsHash: from('shown', 'one', 'lmv'),
-  flagLetters: own('shown'),
-  flagNames: own('shown'),
+  flagLetters: from('shown', 'one', 'fid'),
+  flagNames: from('shown', 'one', 'fid'),
   /** The value of the xattr that the operation's first string names. */
   xattrValue: from('shown', 'optional', 'xattrs'),
   /** The whole line of `-ls`, without its newline. */

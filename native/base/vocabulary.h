@@ -7,7 +7,7 @@
 
 namespace inoq {
 
-inline constexpr uint32_t kVocabularyFingerprint = 0xa1b52bf6;
+inline constexpr uint32_t kVocabularyFingerprint = 0x351f8825;
 
 namespace attr {
 inline constexpr uint32_t kInode = 1U << 0;
@@ -25,6 +25,7 @@ inline constexpr uint32_t kSymlink = 1U << 11;
 inline constexpr uint32_t kEntries = 1U << 12;
 inline constexpr uint32_t kExtents = 1U << 13;
 inline constexpr uint32_t kPath = 1U << 14;
+inline constexpr uint32_t kMdtBlocks = 1U << 15;
 }  // namespace attr
 
 namespace flag {
@@ -215,7 +216,7 @@ inline constexpr std::array<FieldSpec, 80> kFieldSpecs{{
   {FieldKind::kNumber, attr::kInode},  // uid
   {FieldKind::kNumber, attr::kInode},  // gid
   {FieldKind::kNumber, attr::kInode},  // projid
-  {FieldKind::kNumber, attr::kInode},  // flags
+  {FieldKind::kNumber, attr::kFid},  // flags
   {FieldKind::kNumber, attr::kNlink},  // nlink
   {FieldKind::kNumber, attr::kSize},  // size
   {FieldKind::kNumber, attr::kSize},  // blocks
@@ -270,8 +271,8 @@ inline constexpr std::array<FieldSpec, 80> kFieldSpecs{{
   {FieldKind::kShown, attr::kLov},  // lfsIndex
   {FieldKind::kShown, attr::kLov | attr::kLmv | attr::kNlink},  // lfsIndices
   {FieldKind::kShown, attr::kLmv},  // lfsHash
-  {FieldKind::kShown, attr::kInode},  // flagLetters
-  {FieldKind::kShown, attr::kInode},  // flagNames
+  {FieldKind::kShown, attr::kFid},  // flagLetters
+  {FieldKind::kShown, attr::kFid},  // flagNames
   {FieldKind::kShown, attr::kXattrs},  // xattrValue
   {FieldKind::kShown, attr::kInode | attr::kNlink | attr::kTimes | attr::kSize | attr::kPath | attr::kSymlink},  // listing
   {FieldKind::kShown, attr::kPath},  // relativePaths

@@ -84,13 +84,15 @@ Presence showForFile(Field field, Record& record, Buffer& out) {
 }  // namespace
 
 Presence showLfs(Field field, Record& record, Buffer& out) {
-  if (field == Field::kFlagLetters) {
-    appendFlags(out, record.inode().flags(), names::kInodeFlagLetters, "");
-  } else if (field == Field::kFlagNames) {
-    appendFlags(out, record.inode().flags(), names::kInodeFlags, ",");
-  } else {
+  if (field != Field::kFlagLetters && field != Field::kFlagNames)
     return record.inode().isDirectory() ? showForDirectory(field, record, out)
                                         : showForFile(field, record, out);
+  if (!record.flags().known) return Presence::kUnknown;
+  const auto flags = static_cast<uint32_t>(record.flags().value);
+  if (field == Field::kFlagLetters) {
+    appendFlags(out, flags, names::kInodeFlagLetters, "");
+  } else {
+    appendFlags(out, flags, names::kInodeFlags, ",");
   }
   return Presence::kKnown;
 }

@@ -85,6 +85,7 @@ Number numberOf(Field field, Record& record) {
   if (const auto own = ownNumber(field, record.inode())) return Number::of(*own);
   switch (field) {
     case Field::kNlink: return Number::unless(record.status().unknown, record.status()->links);
+    case Field::kFlags: return record.flags();
     case Field::kSize: return record.size();
     case Field::kBlocks: return record.blocks();
     case Field::kStripeCount:

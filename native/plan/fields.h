@@ -16,7 +16,6 @@ namespace inoq {
     case Field::kUid: return inode.uid();
     case Field::kGid: return inode.gid();
     case Field::kProjid: return inode.project();
-    case Field::kFlags: return inode.flags();
     default: return std::nullopt;
   }
 }

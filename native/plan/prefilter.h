@@ -13,7 +13,11 @@ class Prefilter {
  public:
   // `joined`: the times of regular files are merged with those of their OST objects.
   Prefilter(const Session& session, const Origin& origin, const ext4::Superblock& super, bool joined)
-      : super_(super), isMdt_(origin.isMdt()), joined_(joined), nanosMask_(origin.isLustre() ? 0 : -1) {
+      : super_(super),
+        isLustre_(origin.isLustre()),
+        isMdt_(origin.isMdt()),
+        joined_(joined),
+        nanosMask_(origin.isLustre() ? 0 : -1) {
     for (uint32_t index = 0; index < session.program.size(); ++index) {
       // With --stats the interpreter sees, and counts, every test.
       const NumberTest* const test = session.settings.stats ? nullptr : session.tests.numberTest(index);
@@ -50,6 +54,7 @@ class Prefilter {
       return !(dataIsElsewhere && joined_);
     };
     switch (field) {
+      case Field::kFlags: return value = inode.flags(), !isLustre_;
       case Field::kNlink: return value = inode.linkCount(), true;
       case Field::kSize: return value = inode.size(super_), !dataIsElsewhere;
       case Field::kBlocks: return value = inode.blocks(super_), !dataIsElsewhere;
@@ -62,6 +67,7 @@ class Prefilter {
 
   std::vector<Step> steps_;
   const ext4::Superblock& super_;
+  bool isLustre_;
   bool isMdt_;
   bool joined_;
   bool deletes_ = false;

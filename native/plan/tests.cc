@@ -43,11 +43,13 @@ Truth testXattr(const Operation& operation, Record& record, MatchScratch& scratc
 
 Truth testComponent(std::span<const NumberTest> tests, Record& record) {
   const auto& layout = record.layout();
+  // A directory's layout is a template, of which nothing is instantiated.
+  const uint32_t cleared = record.inode().isDirectory() ? lustre::Component::kInstantiated : 0;
   const auto passesAll = [&](const lustre::Component& component) {
     return std::ranges::all_of(tests, [&](const NumberTest& test) {
       return test.passes(test.field() == Field::kComponentStart ? component.start
                          : test.field() == Field::kComponentEnd ? component.end
-                                                                : component.flags);
+                                                                : component.flags & ~cleared);
     });
   };
   const bool isForeign = layout->kind() == lustre::Layout::Kind::kForeign;

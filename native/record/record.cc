@@ -113,6 +113,14 @@ Fact<Time> Record::crtime() {
   return Fact<Time>::of({time->seconds, origin_->isLustre() ? 0 : time->nanos});
 }
 
+Fact<uint64_t> Record::flags() {
+  if (!origin_->isLustre()) return Fact<uint64_t>::of(inode_.flags());
+  const auto& identity = lma();
+  const bool encrypted = identity.known && (identity->incompat & lustre::Lma::kEncrypted) != 0;
+  return Fact<uint64_t>::unless(identity.unknown,
+                                inode_.flags() | (encrypted ? ext4::inode_flag::kEncrypted : 0));
+}
+
 Fact<Fid> Record::selfFid() {
   const auto& identity = lma();
   if (identity.unknown != 0) return Fact<Fid>::missing(identity.unknown);

@@ -42,6 +42,8 @@ class Record {
   const Fact<uint64_t>& size() { return noted(space().size); }
   const Fact<uint64_t>& blocks() { return noted(space().blocks); }
   Fact<Time> crtime();
+  // The inode's flags, with the one for encryption that Lustre 2.14 keeps in the lma.
+  Fact<uint64_t> flags();
 
   const Fact<lustre::Lma>& lma();
   const Fact<lustre::LinkList>& linkXattr();

@@ -72,7 +72,13 @@ Fact<Status> DeviceSource::status(Record& record) {
   return status;
 }
 
-Space DeviceSource::space(Record& record) { return mergedSpace(*system_, target_->volume.super(), record); }
+Space DeviceSource::space(Record& record) {
+  const ext4::Superblock& super = target_->volume.super();
+  Space space = mergedSpace(*system_, super, record);
+  if (space.blocks.unknown == cause::kSize && session_.program.reads(attr::kMdtBlocks))
+    space.blocks = Fact<uint64_t>::of(record.inode().blocks(super));
+  return space;
+}
 
 void DeviceSource::links(Record& record, std::vector<Link>& links) {
   if (session_.settings.allInodes && standingOf(*target_, record) != Standing::kListed) return;

@@ -9,9 +9,15 @@ using lustre::Component;
 using lustre::Som;
 using Number = Fact<uint64_t>;
 
-bool holdsCurrentData(const Component& component) {
-  return component.isInstantiated() && (component.flags & (Component::kStale | Component::kParity)) == 0;
+// A client asks such a component for blocks and times; parity has no say in the size.
+bool isCurrent(const Component& component) {
+  return component.isInstantiated() && (component.flags & Component::kStale) == 0;
 }
+
+bool isParity(const Component& component) { return (component.flags & Component::kParity) != 0; }
+
+// The MDT then answers alone, and a client asks no OST for the size or the times.
+bool hasStrictSize(Record& record) { return record.som().known && record.som()->state() == Som::kStrict; }
 
 // Where the file ends at the least, given the size of one of its objects.
 uint64_t endOfData(const Component& component, size_t stripe, uint64_t objectSize) {
@@ -33,7 +39,7 @@ bool addComponent(const FileSystem& system, const Component& component, Usage& u
     const OstObject* const object = system.objects.find(component.object(stripe).fid);
     complete &= object != nullptr;
     if (object == nullptr) continue;
-    usage.size = std::max(usage.size, endOfData(component, stripe, object->size));
+    if (!isParity(component)) usage.size = std::max(usage.size, endOfData(component, stripe, object->size));
     usage.blocks += object->blocks;
   }
   return complete;
@@ -52,9 +58,10 @@ std::optional<Usage> usageFromObjects(const FileSystem& system, const lustre::La
     for (; next < components.size() && components[next].mirror() == components[first].mirror(); ++next) {
       const Component& component = components[next];
       isWhole &= (component.flags & (Component::kStale | Component::kParity)) == 0;
-      if (!holdsCurrentData(component)) continue;
-      hasCurrent = true;
-      if (component.isOnMdt()) usage = {std::max(usage.size, onMdt.size), usage.blocks + onMdt.blocks};
+      if (!isCurrent(component)) continue;
+      hasCurrent |= !isParity(component);
+      if (component.isOnMdt())
+        usage = {std::max(usage.size, std::min(onMdt.size, component.end)), usage.blocks + onMdt.blocks};
       if (!addComponent(system, component, usage)) isWhole = hasAll = false;
     }
     hasWholeMirror |= isWhole;
@@ -65,22 +72,27 @@ std::optional<Usage> usageFromObjects(const FileSystem& system, const lustre::La
 Space fileSpace(const FileSystem& system, Record& record, Usage own) {
   const auto known = [](Usage usage) { return Space{Number::of(usage.size), Number::of(usage.blocks)}; };
   const auto& som = record.som();
-  const uint16_t state = som.known ? som->state() : 0;
-  if (state == Som::kStrict || (state == Som::kLazy && system.ostCount == 0))
-    return known({som->size, som->blocks});
-
   const auto& layout = record.layout();
-  if (layout.known) {
-    const auto kind = layout->kind();
-    if (layout->isReleased()) return known({own.size, own.size != 0 ? 1U : 0U});
-    if (layout->isOnMdtOnly() || (kind == lustre::Layout::Kind::kNone && state != Som::kLazy))
-      return known(own);
-    const auto usage = system.ostCount > 0 ? usageFromObjects(system, layout.value, own) : std::nullopt;
-    if (usage) return known(*usage);
+  const uint16_t state = som.known ? som->state() : 0;
+  if (layout->isReleased()) {
+    // One block, or tar would take the file for a hole.
+    const uint64_t size = state == Som::kStrict ? som->size : own.size;
+    return known({size, size != 0 ? 1U : 0U});
+  }
+  // The MDT does not keep the size-on-MDT of such a file up to date.
+  if (layout->isOnMdtOnly()) return known(own);
+  if (state == Som::kStrict) return known({som->size, som->blocks});
+  if (layout.known && layout->kind() == lustre::Layout::Kind::kNone && state != Som::kLazy) {
+    // A user's file has no data yet, and its xattrs do not count. Lustre's own files have their data here.
+    return known({own.size, record.selfFid()->isNormal() ? 0 : own.blocks});
+  }
+  if (layout.known && system.ostCount > 0) {
+    if (const auto usage = usageFromObjects(system, layout.value, own)) return known(*usage);
   }
   if (state == Som::kLazy) return known({som->size, som->blocks});
   const Cause damage = som.unknown | layout.unknown;
-  return {Number::missing(damage != 0 ? damage : cause::kSize), Number::unless(damage, own.blocks)};
+  const Number missing = Number::missing(damage != 0 ? damage : cause::kSize);
+  return {missing, missing};
 }
 
 void keepLater(Status& status, const Seconds& times) {
@@ -127,9 +139,10 @@ Fact<Status> mergedStatus(const FileSystem& system, Record& record) {
     return Fact<Status>::unless(shards.unknown, statusOfShards(shards.value));
   }
   Status status = ownStatus(record);
-  if (system.ostCount > 0 && record.origin().isMdt() && record.inode().isRegular()) {
+  if (system.ostCount > 0 && record.origin().isMdt() && record.inode().isRegular() &&
+      !hasStrictSize(record)) {
     for (const Component& component : record.layout()->components()) {
-      for (size_t stripe = 0; holdsCurrentData(component) && stripe < component.objectCount(); ++stripe) {
+      for (size_t stripe = 0; isCurrent(component) && stripe < component.objectCount(); ++stripe) {
         const OstObject* const object = system.objects.find(component.object(stripe).fid);
         if (object != nullptr) keepLater(status, {object->atime, object->mtime, object->ctime});
       }

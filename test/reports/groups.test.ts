@@ -120,8 +120,8 @@ describe('keys', () => {
     expect([status, stderr]).toEqual([1, expect.stringContaining('1 file undecided: the size is not known')]);
   });
 
-  test('-top by blocks says when it falls back, and by time shows a size as unknown', async () => {
-    expect((await find(fs.mdt.path, ['-top', '1', 'blocks'])).stderr).toContain(
+  test('-top by blocks says when lipe_find3 falls back, and by time shows a size as unknown', async () => {
+    expect((await find(fs.mdt.path, ['-top', '1', 'blocks'], { dialect: 'lipe' })).stderr).toContain(
       '1 file of unknown size ranked',
     );
     expect(pick(await rows(fs.mdt.path, '-name unsized* -top 1 newest'), 'size')).toEqual([[null]]);

@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import * as s from '../support/index.js';
 import { COMPONENT, DEFAULT_TIME, KiB, MiB } from '../support/index.js';
-import { list, partial, scan, table } from './harness.js';
+import { json, list, partial, scan, table } from './harness.js';
 
 const LAYOUTS = {
   one: {},
@@ -116,6 +116,75 @@ describe('with OSTs joined', () => {
         status: 2,
       });
     });
+  });
+});
+
+describe('where the MDT answers alone', () => {
+  const touched = [{ atime: DEFAULT_TIME + 9, mtime: DEFAULT_TIME + 9, ctime: DEFAULT_TIME + 9 }];
+  const outdated = { state: 'lazy', size: 7, blocks: 99 } as const;
+  const fs = s.makeLustre(
+    {
+      strict: { size: 10, som: 'strict', objects: touched },
+      lazy: { size: 10, objects: touched },
+      released: { size: MiB, som: 'strict', layout: { released: true } },
+      'released-lazy': { size: MiB, som: outdated, layout: { released: true } },
+      dom: { size: 5000, som: outdated, layout: { components: [{ end: MiB, dom: true }, { init: false }] } },
+      bare: { layout: null, xattrs: { 'user.big': 'x'.repeat(2000) } },
+    },
+    { osts: 1 },
+  );
+
+  test('a strict size-on-MDT makes the MDT’s times the file’s', async () => {
+    for (const time of ['a', 'm', 'c']) {
+      const later = `-type f -newer${time}t @${DEFAULT_TIME}`;
+      expect(await list(fs.mdt, later, { with: fs.osts })).toEqual(['lazy']);
+    }
+  });
+
+  for (const options of [{}, { with: fs.osts }]) {
+    const rows = [
+      ["-name 'released*' -printf '%p:%s:%b\\n'", `released:${MiB}:1 released-lazy:${MiB}:1`],
+      ["-name dom ! -blocks 99 -printf '%s\\n'", '5000'],
+      ["-name bare -printf '%b\\n'", '0'],
+    ] as const;
+    describe(options.with ? 'with the OSTs' : 'without the OSTs', () => table(fs.mdt, rows, options));
+  }
+});
+
+describe('blocks, where the MDT knows no size', () => {
+  const { mdt } = s.makeLustre({ stale: { size: MiB, som: 'stale' } });
+
+  test.each(['-blocks 0', '! -blocks +0', '-top 1 blocks', '-print-json blocks'])(
+    '%s leaves the file undecided',
+    async (words) => expect((await partial(mdt, `-type f ${words}`)).undecided).toBe(1),
+  );
+
+  test('are not printed as a number', async () => {
+    const { stdout } = await scan(mdt, "-type f -printf '%b %k\\n' -print-json '[blocks]'");
+    expect(`${stdout}`).not.toMatch(/\d/);
+  });
+
+  describe('are the inode’s own for lipe_find3', () => {
+    const rows = [
+      ['-type f -blocks 0', 'stale'],
+      ["-type f -printf '%b:%k\\n'", '0:0'],
+      ['-type f -print-json blocks', '{"blocks":0}'],
+    ] as const;
+    table(mdt, rows, { dialect: 'lipe' });
+  });
+});
+
+describe('the Encrypted flag that Lustre 2.14 keeps in the lma', () => {
+  const { mdt } = s.makeLustre({ sealed: { incompat: s.LMA_INCOMPAT.encrypt }, plain: {} });
+  table(mdt, [
+    ['-attrs Encrypted', 'sealed'],
+    ['-type f ! -attrs Encrypted', 'plain'],
+    ["-name sealed -printf '%La\\n'", 'E'],
+  ]);
+
+  test('is among the flags in JSON', async () => {
+    const [{ flags }] = await json(mdt, '-name sealed -print-json flags');
+    expect(flags & 0x800).toBe(0x800);
   });
 });
 

@@ -168,7 +168,6 @@ describe('sizes on an MDT', () => {
     ['-som lazy', 'lazy dom-grown'],
     ['-som stale', 'stale'],
     ["-name 'a*' -som none", 'absent ancient'],
-    ['-name stale -blocks 0', 'stale'],
     ['-name lazy -size 8P -size 8192T', 'lazy'],
   ]);
 

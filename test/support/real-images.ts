@@ -1,4 +1,5 @@
-// Two file systems from the Lustre project's test suite (lustre/tests/disk2_*-ldiskfs.tar.bz2), if they are at hand.
+// File systems that a real Lustre wrote, if they are at hand: two from the Lustre project's test suite
+// (lustre/tests/disk2_*-ldiskfs.tar.bz2), and `lab`, from Lustre 2.17.
 import { existsSync, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -43,7 +44,9 @@ export interface RealLustre {
 
 const archiveOf = (name: RealName): string => join(REAL_IMAGES_DIR, `${name}-ldiskfs.tar.bz2`);
 
-export const hasRealImages = (): boolean => REAL_NAMES.every((name) => existsSync(archiveOf(name)));
+const LAB_ARCHIVE = join(REAL_IMAGES_DIR, 'lab.tar.xz');
+
+export const hasRealImages = (): boolean => [...REAL_NAMES.map(archiveOf), LAB_ARCHIVE].every(existsSync);
 
 function parseListing(text: string, root: string): ListedFile[] {
   return text.split('\n\n').flatMap((section) => {
@@ -78,5 +81,56 @@ export function realLustre(name: RealName): RealLustre {
     listing: Object.entries(lists).flatMap(([file, root]) =>
       parseListing(readFileSync(join(dir, file), 'utf8'), root),
     ),
+  };
+}
+
+/** One name, as a client's lstat and `lfs find -printf` showed it. Times are whole seconds. */
+export interface ClientFile {
+  readonly path: string;
+  readonly mode: number;
+  readonly nlink: number;
+  readonly uid: number;
+  readonly gid: number;
+  readonly size: number;
+  readonly blocks: number;
+  readonly atime: number;
+  readonly mtime: number;
+  readonly ctime: number;
+  readonly target?: string;
+  /** By directive, without the %. */
+  readonly printf: Readonly<Record<string, string>>;
+}
+
+/** One run of `lfs find . ARGS`, at the time `now`. */
+export interface LfsQuery {
+  readonly args: string[];
+  readonly now: number;
+  readonly status: number;
+  readonly paths: string[];
+}
+
+export interface Lab {
+  readonly mdts: Image[];
+  readonly osts: Image[];
+  /** The client had the key to the directory `secret`. */
+  readonly client: ClientFile[];
+  readonly queries: LfsQuery[];
+}
+
+/** Unpacks a fresh copy of the file system with an example of each feature. */
+export function realLab(): Lab {
+  const dir = scratch();
+  tool('tar', ['-xSf', LAB_ARCHIVE, '--no-same-owner', '-C', dir]);
+  const images = (...files: string[]): Image[] => files.map((file) => new Image(join(dir, file)));
+  const lines = (file: string): unknown[] =>
+    readFileSync(join(dir, file), 'utf8')
+      .trimEnd()
+      .split('\n')
+      .map((line): unknown => JSON.parse(line));
+  return {
+    mdts: images('mdt0', 'mdt1'),
+    osts: images('ost0', 'ost1', 'ost2', 'ost3'),
+    client: lines('client.jsonl') as ClientFile[],
+    queries: lines('lfs-find.jsonl') as LfsQuery[],
   };
 }
