@@ -1,28 +1,23 @@
-// The pipeline: parse, complete, optimize, generate, encode.
+// The pipeline: parse, complete, protect, optimize, generate, encode.
 import { leavesOf, type Expr, type Leaf } from '../grammar/ast.js';
 import { ExpressionError, Problems, type Diagnostic, type Source } from '../grammar/diagnostics.js';
 import type { Lookups } from '../grammar/host.js';
 import { Lowering } from '../grammar/lowering.js';
 import { parse } from '../grammar/parser.js';
 import type { Op, Operation } from '../grammar/vocabulary.js';
-import { noAnswers, recording, type Answers } from './answers.js';
+import { noAnswers, recording, replaying } from './answers.js';
 import { generate, type Instruction } from './codegen.js';
 import { complete } from './complete.js';
 import { encode } from './encode.js';
+import { type Exclusion, protect } from './exclusions/protect.js';
+import type { MountView } from './exclusions/spellings.js';
 import { optimize, type Rewrite } from './optimize.js';
 import type { CompileOptions } from './options.js';
-import type { Plan } from './plan.js';
+import type { Origin, Plan } from './plan.js';
 import { attrsRead } from './reads.js';
 import { unparse } from './unparse.js';
 
-/** The options that decide what is compiled. */
-export interface Recipe {
-  readonly dialect: 'inoq' | 'lipe';
-  readonly optimize: boolean;
-  readonly emit?: readonly string[] | undefined;
-}
-
-export interface Compiled {
+export interface Compiled extends Origin {
   readonly plan: Plan;
   readonly warnings: readonly Diagnostic[];
   /** Why it may be explained and rehearsed, but neither run nor saved. */
@@ -32,10 +27,7 @@ export interface Compiled {
   readonly optimized: Expr;
   readonly rewrites: readonly Rewrite[];
   readonly instructions: readonly Instruction[];
-  /** What it takes to compile it again. */
-  readonly source: Source;
-  readonly recipe: Recipe;
-  readonly answers: Answers;
+  readonly exclusions: readonly Exclusion[];
 }
 
 const LABEL_LENGTH = 120;
@@ -53,24 +45,28 @@ function mountUser(leaves: readonly Leaf[]): string | undefined {
   return leaf.operation.op === 'emit' ? 'absolute_paths' : leaf.origin[0];
 }
 
-export function build(
-  source: Source,
-  recipe: Recipe,
+function build(
+  origin: Origin,
   lookups: Lookups,
-  checkOnly = false,
-): Omit<Compiled, 'answers'> {
+  {
+    checkOnly = false,
+    mounts,
+  }: { checkOnly?: boolean | undefined; mounts?: readonly MountView[] | undefined },
+): Compiled {
+  const { source, recipe } = origin;
   const problems = new Problems(source);
   const lowering = new Lowering({ dialect: recipe.dialect, lookups, checkOnly }, problems);
   const parsed = complete(parse(source, lowering, problems), recipe.emit, lowering, problems);
+  const { tree, exclusions } = protect(parsed, mounts, problems);
   // The passes always run, so that the warnings do not depend on the option.
-  const improved = optimize(parsed, problems);
-  const { tree: optimized, rewrites } = recipe.optimize ? improved : { tree: parsed, rewrites: [] };
+  const improved = optimize(tree, problems);
+  const { tree: optimized, rewrites } = recipe.optimize ? improved : { tree, rewrites: [] };
   const instructions = generate(optimized);
   const requiredAttrs = attrsRead(instructions.map(({ leaf }) => leaf.operation));
   if (recipe.dialect === 'lipe' && requiredAttrs.includes('size')) requiredAttrs.push('mdtBlocks');
   const typed = leavesOf(parsed);
   const deletes = typed.some(({ operation }) => operation.op === 'delete');
-  const hazard = deletes ? problems.lostTestBeside('-delete') : undefined;
+  const hazard = problems.lostTestBeside(deletes ? '-delete' : '-exec');
   const plan: Plan = {
     program: encode(instructions, requiredAttrs),
     requiredAttrs,
@@ -79,6 +75,7 @@ export function build(
     needsMount: mountUser(typed),
     runsCentrally: typed.some(({ operation }) => CENTRAL.includes(operation.op)),
     labels: instructions.map(({ leaf }) => unparse(leaf, LABEL_LENGTH)),
+    ...(exclusions.length > 0 && { origin }),
   };
   return {
     plan,
@@ -88,8 +85,8 @@ export function build(
     optimized,
     rewrites,
     instructions,
-    source,
-    recipe,
+    exclusions,
+    ...origin,
   };
 }
 
@@ -98,8 +95,12 @@ export function compile(source: Source, options: CompileOptions): Compiled {
   const { host, dialect = 'inoq', optimize = true, defaultAction = 'print', checkOnly } = options;
   const recipe = { dialect, optimize, emit: defaultAction === 'print' ? undefined : defaultAction.emit };
   const answers = noAnswers();
-  return { ...build(source, recipe, recording(host, answers), checkOnly), answers };
+  return build({ source, recipe, answers }, recording(host, answers), { checkOnly });
 }
+
+/** Asks the host nothing. With `mounts`, exclusions also hold for paths as those mounts show them. */
+export const recompile = (origin: Origin, mounts?: readonly MountView[]): Compiled =>
+  build(origin, replaying(origin.answers), { mounts });
 
 export function refuseHazard({ hazard }: Compiled): void {
   if (hazard) throw new ExpressionError([hazard]);

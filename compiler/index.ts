@@ -1,6 +1,12 @@
 // All that the layers above use of the compiler and the grammar.
 export { fromBytes, toBytes } from '../grammar/bytes.js';
-export { ExpressionError, formatDiagnostic, type Diagnostic, type Source } from '../grammar/diagnostics.js';
+export {
+  ExpressionError,
+  formatDiagnostic,
+  Problems,
+  type Diagnostic,
+  type Source,
+} from '../grammar/diagnostics.js';
 export type { Host, ReferenceFile } from '../grammar/host.js';
 export { OPERATORS } from '../grammar/lexer.js';
 export { MAX_EXPRESSION_BYTES } from '../grammar/limits.js';
@@ -14,9 +20,11 @@ export { REFUSALS } from '../grammar/primaries/refused.js';
 export { sourceFromFile, sourceFromText, sourceFromWords } from '../grammar/source.js';
 export { quoteWord } from '../grammar/words.js';
 export { movingDates } from './answers.js';
-export { compile, type Compiled, refuseHazard } from './compile.js';
+export { compile, type Compiled, recompile, refuseHazard } from './compile.js';
+export type { MountView } from './exclusions/spellings.js';
 export { explainJson, explainText, type Explanation } from './explain.js';
 export type { CompileOptions } from './options.js';
+export { characterOf, matches, type Outline, remainders } from './outlines/outline.js';
 export { hostNeeds, relayPlan } from './placement.js';
 export type { Output, Plan, Report } from './plan.js';
 export { loadPlan, PlanError, savePlan } from './saved-plan.js';

@@ -63,7 +63,7 @@ function operandsOf(operation: Operation): string {
     case 'glob':
       return `${pattern} (${GLOB_SHAPES[Number(first)] ?? ''})`;
     case 'regex':
-      return `${pattern} (${REGEX_SYNTAXES[Number(first)] ?? ''})`;
+      return `${pattern} (${REGEX_SYNTAXES[Number(first)] ?? ''}${strings[2] ? `, with ${quoteWord(strings[2])} before the path` : ''})`;
     case 'show':
       return [strings[0] && pattern, first >= 0n && `width ${first}`, second >= 0n && `precision ${second}`]
         .filter(Boolean)

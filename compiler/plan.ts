@@ -1,8 +1,24 @@
 // What the compiler hands to the runtime.
 import type { Output, Report } from '../grammar/destinations.js';
+import type { Source } from '../grammar/diagnostics.js';
 import type { Attr } from '../grammar/vocabulary.js';
+import type { Answers } from './answers.js';
 
 export type { Output, Report };
+
+/** The options that decide what is compiled. */
+export interface Recipe {
+  readonly dialect: 'inoq' | 'lipe';
+  readonly optimize: boolean;
+  readonly emit?: readonly string[] | undefined;
+}
+
+/** What it takes to compile an expression again. */
+export interface Origin {
+  readonly source: Source;
+  readonly recipe: Recipe;
+  readonly answers: Answers;
+}
 
 /** Plain data, so that it can be saved and sent. */
 export interface Plan {
@@ -18,4 +34,6 @@ export interface Plan {
   readonly runsCentrally: boolean;
   /** Each instruction in find syntax, for --stats. */
   readonly labels: readonly string[];
+  /** Only on a plan with exclusions, which is compiled again once the client mounts are known. */
+  readonly origin?: Origin | undefined;
 }

@@ -1,10 +1,9 @@
 // The JSON part of a saved plan. Its shape belongs to the format version.
 import type { Answers } from './answers.js';
-import type { Recipe } from './compile.js';
-import type { Plan } from './plan.js';
+import type { Plan, Recipe } from './plan.js';
 
 export interface Manifest {
-  readonly metadata: Omit<Plan, 'program'>;
+  readonly metadata: Omit<Plan, 'program' | 'origin'>;
   readonly words: readonly string[];
   readonly recipe: Recipe;
   readonly answers: Answers;

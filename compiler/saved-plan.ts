@@ -4,8 +4,7 @@
 import { ExpressionError } from '../grammar/diagnostics.js';
 import { sourceFromWords } from '../grammar/source.js';
 import { wordsOf } from '../grammar/words.js';
-import { replaying } from './answers.js';
-import { build, type Compiled, refuseHazard } from './compile.js';
+import { type Compiled, recompile, refuseHazard } from './compile.js';
 import { fnv1a, isCurrentProgram } from './encode.js';
 import type { Plan } from './plan.js';
 import { readManifest, writeManifest, type Manifest } from './saved-manifest.js';
@@ -24,7 +23,7 @@ export class PlanError extends Error {
 export function savePlan(compiled: Compiled): Uint8Array {
   refuseHazard(compiled);
   const { source, recipe, answers } = compiled;
-  const { program, ...metadata } = compiled.plan;
+  const { program, ...metadata } = { ...compiled.plan, origin: undefined };
   const words = Array.from(wordsOf(source), ({ text }) => text);
   const manifest = Buffer.from(writeManifest({ metadata, words, recipe, answers }));
   const file = Buffer.concat([Buffer.from(MAGIC), Buffer.alloc(PROGRAM_AT - VERSION_AT), program, manifest]);
@@ -35,9 +34,9 @@ export function savePlan(compiled: Compiled): Uint8Array {
 }
 
 const planOf = ({ words, recipe, answers }: Manifest): Plan =>
-  build(sourceFromWords(words), recipe, replaying(answers)).plan;
+  recompile({ source: sourceFromWords(words), recipe, answers }).plan;
 
-function recompile(manifest: Manifest): Plan {
+function planForThisRelease(manifest: Manifest): Plan {
   try {
     return planOf(manifest);
   } catch (error) {
@@ -72,5 +71,8 @@ export function loadPlan(bytes: Uint8Array, emit?: readonly string[]): Plan {
   if (!manifest) throw damaged('its description cannot be read');
   if (emit) return planOf({ ...manifest, recipe: { ...manifest.recipe, emit } });
   const program = new Uint8Array(file.subarray(PROGRAM_AT, programEnd));
-  return isCurrentProgram(program) ? { program, ...manifest.metadata } : recompile(manifest);
+  if (!isCurrentProgram(program)) return planForThisRelease(manifest);
+  // Whether it has exclusions is not recorded, and only a plan that runs centrally can have any.
+  const origin = manifest.metadata.runsCentrally ? planForThisRelease(manifest).origin : undefined;
+  return { program, ...manifest.metadata, ...(origin && { origin }) };
 }

@@ -17,6 +17,8 @@ export interface Source {
 export interface Diagnostic {
   readonly severity: 'error' | 'warning';
   readonly message: string;
+  /** On a warning that does not fail a strict check. */
+  readonly advisory?: true;
   readonly file?: string | undefined;
   /** From 1. Columns count characters. */
   readonly line?: number;
@@ -97,18 +99,35 @@ export class ExpressionError extends Error {
 export const expressionError = (source: Source, message: string, span?: Span): ExpressionError =>
   new ExpressionError([diagnose('error', source, message, span)]);
 
+interface Remark {
+  readonly message: string;
+  readonly span: Span | undefined;
+}
+
 /** Gathers the problems of one source, and stays cheap when a generated expression repeats one. */
 export class Problems {
   private readonly errors: Diagnostic[] = [];
   private readonly shownWarnings: Diagnostic[] = [];
+  private readonly shownAdvice: Diagnostic[] = [];
+  private readonly warnedSpans: Span[] = [];
   private hiddenWarnings = 0;
-  private lostTest: { readonly message: string; readonly span: Span | undefined } | undefined;
+  private hiddenAdvice = 0;
+  private lostTest: Remark | undefined;
+  private lostExclusion: Remark | undefined;
 
   constructor(private readonly source: Source) {}
 
   warn(message: string, span?: Span): void {
+    if (span && this.warnedSpans.length < MOST_SHOWN) this.warnedSpans.push(span);
     if (this.shownWarnings.length === MOST_SHOWN) this.hiddenWarnings++;
     else this.shownWarnings.push(diagnose('warning', this.source, message, span));
+  }
+
+  /** A warning that a strict check lets pass. Words that have a warning already get no other. */
+  advise(message: string, span?: Span): void {
+    if (this.hasWarnedWithin(span)) return;
+    if (this.shownAdvice.length === MOST_SHOWN) this.hiddenAdvice++;
+    else this.shownAdvice.push({ ...diagnose('warning', this.source, message, span), advisory: true });
   }
 
   /** For a test that cannot do what it was surely meant to, such as keep some files out. */
@@ -117,9 +136,15 @@ export class Problems {
     this.warn(message, span);
   }
 
+  /** For a lost test that was to keep files from -delete or -exec. */
+  warnOfLostExclusion(message: string, span?: Span): void {
+    this.lostExclusion ??= { message, span };
+    if (!this.hasWarnedWithin(span)) this.warn(message, span);
+  }
+
   /** The first such test, as an error: beside an action that cannot be undone, a warning comes too late. */
-  lostTestBeside(action: string): Diagnostic | undefined {
-    const { lostTest } = this;
+  lostTestBeside(action: '-delete' | '-exec'): Diagnostic | undefined {
+    const lostTest = (action === '-delete' ? this.lostTest : undefined) ?? this.lostExclusion;
     return (
       lostTest &&
       diagnose('error', this.source, `${lostTest.message} (with ${action}, this is an error)`, lostTest.span)
@@ -142,10 +167,16 @@ export class Problems {
     if (this.errors.length > 0) throw new ExpressionError(this.errors);
   }
 
+  private hasWarnedWithin(span: Span | undefined): boolean {
+    return this.warnedSpans.some(({ start, end }) => span && start >= span.start && end <= span.end);
+  }
+
   get warnings(): Diagnostic[] {
-    const shown = inReadingOrder(this.shownWarnings);
-    if (this.hiddenWarnings === 0) return shown;
-    return [...shown, diagnose('warning', this.source, `${this.hiddenWarnings} more like these`)];
+    const shown = inReadingOrder([...this.shownWarnings, ...this.shownAdvice]);
+    const hidden = this.hiddenWarnings + this.hiddenAdvice;
+    if (hidden === 0) return shown;
+    const rest = diagnose('warning', this.source, `${hidden} more like these`);
+    return [...shown, this.hiddenWarnings > 0 ? rest : { ...rest, advisory: true }];
   }
 }
 

@@ -61,6 +61,9 @@ export class Lowering {
       warn: (message) => {
         this.problems.warn(message, span);
       },
+      advise: (message) => {
+        this.problems.advise(message, span);
+      },
       warnOfLostTest: (message) => {
         this.problems.warnOfLostTest(message, span);
       },

@@ -224,7 +224,10 @@ export const OPS = {
     'part',
     'fnmatch of strings[0]; strings[1..3] are its literal head, tail and middle; numbers[0] its shape',
   ),
-  regex: op('part', 'strings[0] matches the whole text, in the syntax numbers[0]'),
+  regex: op(
+    'part',
+    'strings[0] matches the whole text, in the syntax numbers[0]; with three strings, a path with strings[2] in place of a leading strings[1]',
+  ),
   text: op('part', 'print strings[0]'),
   show: op(
     'part',

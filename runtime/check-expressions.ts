@@ -96,7 +96,7 @@ export function checkExpressions(
     const diagnostics = diagnose(candidate, { host, dialect, checkOnly: true });
     return {
       file: candidate.file,
-      ok: strict ? diagnostics.length === 0 : !diagnostics.some(isError),
+      ok: strict ? diagnostics.every(({ advisory }) => advisory) : !diagnostics.some(isError),
       diagnostics,
     };
   });

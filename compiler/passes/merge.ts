@@ -64,7 +64,7 @@ function mergeOperations(junction: Junction, group: Group, negated: boolean): Op
   }
   if (first.op === 'match') {
     const identity = ({ op, flags, numbers, strings }: Operation): string =>
-      `${op} ${flags.join()} ${numbers.join()} ${strings[0] ?? ''}`;
+      `${op} ${flags.join()} ${numbers.join()} ${strings.join('\0')}`;
     const distinct = new Map(operations.flatMap(({ parts }) => parts).map((part) => [identity(part), part]));
     return { ...first, parts: [...distinct.values()] };
   }

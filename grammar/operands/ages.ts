@@ -52,3 +52,12 @@ export function age(text: string, bare: BareUnit): Interval {
     throw new OperandError('an age in units takes whole numbers: write 1.5h as 90m or 1h30m');
   throw new OperandError(`expected an age such as 7, +30d or -12h, found ${cite(text)}`);
 }
+
+/** `+1y` reads as "over a year", but needs two. The smaller units add at most the day that GNU find adds too. */
+export function roundingSurprise(text: string): string | undefined {
+  if (!/^\+(?:\d+[wy])+$/i.test(text)) return undefined;
+  const [meant] = suffixedAge('', text.slice(1));
+  const [needed] = suffixedAge('+', text.slice(1));
+  const unit = needed - meant === TIME_UNITS.w ? 'weeks' : 'years';
+  return `ages are rounded down to whole ${unit}, so ${text} needs ${needed / DAY} days; for more than ${meant / DAY} days, write +${meant / DAY}d`;
+}

@@ -5,8 +5,7 @@ import { OperandError } from '../operands/operand-error.js';
 import { glob, literal } from '../operands/patterns.js';
 import { match, primary, type Context, type Primary } from './primary.js';
 
-const ROOTED =
-  'paths are relative to the root and have no prefix, as in a/b, so a leading / or ./ matches nothing';
+const ROOTED = 'paths are relative to the root and have no prefix, as in a/b; leave out the leading / or ./';
 
 const name =
   (foldCase: boolean): Primary['lower'] =>

@@ -23,6 +23,8 @@ export interface Context {
   readonly settings: Settings;
   readonly destinations: Destinations;
   warn(message: string): void;
+  /** A warning that a strict check lets pass. */
+  advise(message: string): void;
   warnOfLostTest(message: string): void;
   /** Lowers another primary, for one that is short for several. */
   expand(name: string, ...operands: string[]): Expr;

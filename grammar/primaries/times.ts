@@ -1,7 +1,7 @@
 // Tests on timestamps.
 import { operation } from '../ast.js';
 import { cite } from '../diagnostics.js';
-import { age, type BareUnit } from '../operands/ages.js';
+import { age, roundingSurprise, type BareUnit } from '../operands/ages.js';
 import { choose, type Choices } from '../operands/choices.js';
 import { OperandError } from '../operands/operand-error.js';
 import { UNBOUNDED, union } from '../ranges.js';
@@ -15,11 +15,15 @@ const TIME_LETTERS: Choices<TimeField> = { a: 'atime', m: 'mtime', c: 'ctime', B
 
 const aged =
   (field: TimeField, unit: BareUnit): Primary['lower'] =>
-  ([text], { dialect, settings }) =>
-    operation('age', field, {
-      flags: settings.dayStart ? ['dayStart'] : [],
-      numbers: union([age(text, dialect === 'lipe' && unit === 'minutes' ? 'wholeMinutes' : unit)]).flat(),
+  ([text], context) => {
+    const ages = age(text, context.dialect === 'lipe' && unit === 'minutes' ? 'wholeMinutes' : unit);
+    const surprise = roundingSurprise(text);
+    if (surprise !== undefined) context.advise(surprise);
+    return operation('age', field, {
+      flags: context.settings.dayStart ? ['dayStart'] : [],
+      numbers: union([ages]).flat(),
     });
+  };
 
 const timeField = (letter: string): TimeField => choose(letter, 'a timestamp', TIME_LETTERS);
 

@@ -34,7 +34,11 @@ bool MatchScratch::regex(const Operation& part, std::string_view text) {
       throw Failure("plan", cat("invalid regular expression '", part.strings[0], "': ", compiled->problem()));
     }
   }
-  return compiled->matchesWhole(text);
+  if (part.strings.size() == 1) return compiled->matchesWhole(text);
+  // An exclusion is also tried on the path as GNU find or a mount would spell it.
+  const std::string& directory = part.strings[1];
+  if (text == "." || !text.starts_with(directory)) return false;
+  return compiled->matchesWhole(respelled_.assign(part.strings[2]).append(text.substr(directory.size())));
 }
 
 std::string_view MatchScratch::lowerCase(std::string_view text) {

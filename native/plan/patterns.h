@@ -23,6 +23,7 @@ class MatchScratch {
  private:
   std::string terminated_;
   std::string lowered_;
+  std::string respelled_;
   std::unordered_map<const Operation*, std::unique_ptr<Regex>> regexes_;
 };
 

@@ -33,7 +33,9 @@ bool isPattern(const Operation& part) {
   switch (part.op) {
     case Op::kLiteral: return part.strings.size() == 1;
     case Op::kGlob: return part.strings.size() == 4 && hasNumbers(part, 1, 0, kGlobShapeCount - 1);
-    case Op::kRegex: return part.strings.size() == 1 && hasNumbers(part, 1, 0, kRegexSyntaxCount - 1);
+    case Op::kRegex:
+      return (part.strings.size() == 1 || part.strings.size() == 3) &&
+             hasNumbers(part, 1, 0, kRegexSyntaxCount - 1);
     default: return false;
   }
 }

@@ -3,6 +3,7 @@ import { type Compiled, formatDiagnostic } from '../../compiler/index.js';
 import { type DeviceOptions, type DeviceSet, requireMounts } from '../devices/device-set.js';
 import { InoqError } from '../base/errors.js';
 import { say, type Streams } from '../base/streams.js';
+import { fitExclusions } from './exclusions.js';
 import { NativeRun } from './native-run.js';
 import { guardStreams } from './outputs.js';
 import { buildRequest } from './request.js';
@@ -18,13 +19,17 @@ export interface ScanOptions extends DeviceOptions, SessionOptions {
 
 /** Throws an InoqError if nothing could be scanned. Files are created only once the devices are accepted. */
 export async function runPlan(
-  { plan, warnings }: Pick<Compiled, 'plan' | 'warnings'>,
+  given: Pick<Compiled, 'plan' | 'warnings'>,
   { devices, warnings: deviceWarnings }: DeviceSet,
   streams: Streams,
   options: ScanOptions,
 ): Promise<Outcome> {
   if (devices.length === 0) throw new InoqError('usage', 'no device to scan');
-  requireMounts(devices, plan);
+  requireMounts(devices, given.plan);
+  const mounts = devices.map(({ native }) => native);
+  const fitted = fitExclusions(given.plan, mounts, options.request?.dryRun);
+  const { plan } = fitted?.compiled ?? given;
+  const warnings = [...given.warnings, ...(fitted?.warnings ?? [])];
   guardStreams(streams, devices);
   for (const warning of warnings) await say(streams, formatDiagnostic(warning));
   for (const warning of deviceWarnings) await say(streams, `warning: ${warning}`);

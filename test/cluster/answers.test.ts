@@ -152,6 +152,18 @@ withCluster.describe('a file system on several nodes', () => {
     expect([records(result), client.left()]).toEqual([[`${client.dir}/keep`], ['keep']]);
   });
 
+  requires('mount', 'g++').test('an exclusion holds for paths under the calling host’s mount', async () => {
+    const tree = { 'keep/x': {}, 'old/y': {} };
+    const small = makeLustre(tree, { fsname: 'testfs' });
+    const client = makeClient(small, tree);
+    site.arrange({ n1: { mounted: small.mdts } });
+    const exclusions = ['!', '-regex', `.*${client.dir}/keep/.*`, '!', '-path', 'kepe/*'];
+    const args = ['--nodes=n1', '--fs=testfs', `--client-mount=${client.dir}`, ...exclusions];
+    const result = await site.find([...args, '-type', 'f', '-delete'], { env: client.env });
+    expect([result.status, client.left()]).toEqual([0, ['keep', 'keep/x', 'old']]);
+    expect(result.stderr).toContain('names no directory');
+  });
+
   test('--role=ost lists objects under the paths of their files', async () => {
     const words = ['-printf', '%p %s\\0'];
     const result = await site.find(['--nodes=n[1-4]', '--fs=testfs', '--role=ost', ...words]);
