@@ -2,7 +2,7 @@
 import { leavesOf, type Expr, type Leaf } from '../grammar/ast.js';
 import { ExpressionError, Problems, type Diagnostic, type Source } from '../grammar/diagnostics.js';
 import type { Lookups } from '../grammar/host.js';
-import { Lowering } from '../grammar/lowering.js';
+import { Lowering } from '../grammar/parsing/lowering.js';
 import { parse } from '../grammar/parser.js';
 import type { Op, Operation } from '../grammar/vocabulary.js';
 import { noAnswers, recording, replaying } from './answers.js';

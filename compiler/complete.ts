@@ -1,11 +1,11 @@
 // Adds what the typed expression only implies: the limits on depth in front, and the default action behind.
 import { chain, leavesOf, operation, replacesDefaultPrint, type Expr } from '../grammar/ast.js';
 import type { Problems } from '../grammar/diagnostics.js';
-import type { Lowering } from '../grammar/lowering.js';
+import type { Lowering } from '../grammar/parsing/lowering.js';
 import { attributeParts } from '../grammar/operands/attributes.js';
 import { OperandError } from '../grammar/operands/operand-error.js';
 import { range, type Settings } from '../grammar/primaries/primary.js';
-import { UNBOUNDED } from '../grammar/ranges.js';
+import { UNBOUNDED } from '../grammar/operands/ranges.js';
 
 /** One test, so that one link must lie within both limits. */
 function depthTest({ minDepth, maxDepth }: Settings): Expr | undefined {

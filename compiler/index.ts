@@ -8,11 +8,11 @@ export {
   type Source,
 } from '../grammar/diagnostics.js';
 export type { Host, ReferenceFile } from '../grammar/host.js';
-export { OPERATORS } from '../grammar/lexer.js';
+export { OPERATORS } from '../grammar/parsing/lexer.js';
 export { MAX_EXPRESSION_BYTES } from '../grammar/limits.js';
 export { JSON_ATTRIBUTES } from '../grammar/operands/attributes.js';
 export { parseDate } from '../grammar/operands/dates.js';
-export { javaScriptZone, timeAt, wallTime, type Zone } from '../grammar/zone.js';
+export { javaScriptZone, timeAt, wallTime, type Zone } from '../grammar/operands/zone.js';
 export { DIRECTIVES, REFUSED_DIRECTIVES } from '../grammar/operands/directives.js';
 export { REPORT_KEYS } from '../grammar/operands/report-keys.js';
 export { isPrimary, PRIMARIES, PRIMARY_GROUPS } from '../grammar/primaries/index.js';

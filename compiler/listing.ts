@@ -1,7 +1,7 @@
 // One operation as a line of the numbered program.
 import { FILE_TYPES } from '../grammar/primaries/inode.js';
 import { SECOND, TIME_UNITS } from '../grammar/operands/ages.js';
-import { intervalsOf, UNBOUNDED, type Interval } from '../grammar/ranges.js';
+import { intervalsOf, UNBOUNDED, type Interval } from '../grammar/operands/ranges.js';
 import { FIELDS, GLOB_SHAPES, REGEX_SYNTAXES, type Operation } from '../grammar/vocabulary.js';
 import { quoteWord } from '../grammar/words.js';
 

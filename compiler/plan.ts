@@ -1,5 +1,5 @@
 // What the compiler hands to the runtime.
-import type { Output, Report } from '../grammar/destinations.js';
+import type { Output, Report } from '../grammar/primaries/destinations.js';
 import type { Source } from '../grammar/diagnostics.js';
 import type { Attr } from '../grammar/vocabulary.js';
 import type { Answers } from './answers.js';

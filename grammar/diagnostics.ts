@@ -1,5 +1,5 @@
 // Errors and warnings, each able to underline the user's own words.
-import { columnsOf, replaceUnprintable } from './characters.js';
+import { columnsOf, replaceUnprintable } from './messages/characters.js';
 
 /** Offsets into a source's text; `end` is exclusive. */
 export interface Span {

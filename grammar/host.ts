@@ -1,5 +1,5 @@
 // Everything that an expression can ask of the machine. Names and paths are strings in the form of bytes.ts.
-import type { Zone } from './zone.js';
+import type { Zone } from './operands/zone.js';
 
 /** Times are nanoseconds since the epoch. */
 export interface ReferenceFile {

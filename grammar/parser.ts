@@ -1,12 +1,12 @@
 // From a source to the tree of what was typed.
 import { constant, type Expr } from './ast.js';
-import { hasRawBytes } from './characters.js';
+import { hasRawBytes } from './messages/characters.js';
 import type { Problems, Source } from './diagnostics.js';
-import { lexemesOf, type Lexeme } from './lexer.js';
+import { lexemesOf, type Lexeme } from './parsing/lexer.js';
 import { MAX_NESTING, MAX_PRIMARIES } from './limits.js';
-import type { Lowering } from './lowering.js';
-import { Level } from './operators.js';
-import { explainStray } from './stray-words.js';
+import type { Lowering } from './parsing/lowering.js';
+import { Level } from './parsing/operators.js';
+import { explainStray } from './messages/stray-words.js';
 import type { Word } from './words.js';
 
 /** A cheap pass of its own, so that an expression past a limit costs no look-ups. */

@@ -1,6 +1,6 @@
 // The three ways in which an expression arrives.
 import { fromBytes } from './bytes.js';
-import { hasRawBytes } from './characters.js';
+import { hasRawBytes } from './messages/characters.js';
 import { expressionError, type Source } from './diagnostics.js';
 import { MAX_EXPRESSION_BYTES } from './limits.js';
 import { quoteWord } from './words.js';

@@ -1,8 +1,8 @@
 // Shell-like quoting, in both directions. Nothing is ever expanded.
 import { fromBytes, toBytes } from './bytes.js';
-import { replaceUnprintable } from './characters.js';
+import { replaceUnprintable } from './messages/characters.js';
 import { expressionError, type Source, type Span } from './diagnostics.js';
-import { findLookalike } from './typography.js';
+import { findLookalike } from './messages/typography.js';
 
 export interface Word extends Span {
   readonly text: string;

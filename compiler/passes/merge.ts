@@ -8,7 +8,7 @@ import {
   UNBOUNDED,
   union,
   type Interval,
-} from '../../grammar/ranges.js';
+} from '../../grammar/operands/ranges.js';
 import { FIELDS, type Operation } from '../../grammar/vocabulary.js';
 import { unparse } from '../unparse.js';
 import type { Pass, PassContext } from './pass.js';

@@ -1,6 +1,6 @@
 // The operands of -mtime, -mmin and their kin, as intervals of age in nanoseconds.
 import { cite } from '../diagnostics.js';
-import { UNBOUNDED, type Interval } from '../ranges.js';
+import { UNBOUNDED, type Interval } from './ranges.js';
 import { choose } from './choices.js';
 import { compare, integer, splitSign, type Sign } from './numbers.js';
 import { OperandError } from './operand-error.js';

@@ -1,5 +1,5 @@
 // Dates as people and date(1) write them. Forms that differ between countries, such as 01/02/2024, are refused.
-import { javaScriptZone, timeAt, wallTime, type Zone } from '../zone.js';
+import { javaScriptZone, timeAt, wallTime, type Zone } from './zone.js';
 import { SECOND, TIME_UNITS } from './ages.js';
 
 const MILLISECOND = 1_000_000n;

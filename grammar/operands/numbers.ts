@@ -1,6 +1,6 @@
 // Counts and sizes, with find's +N and -N.
 import { cite } from '../diagnostics.js';
-import { UNBOUNDED, type Interval } from '../ranges.js';
+import { UNBOUNDED, type Interval } from './ranges.js';
 import { listItems, type Choices } from './choices.js';
 import { OperandError } from './operand-error.js';
 

@@ -1,6 +1,6 @@
 // Actions on each file.
 import { operation } from '../ast.js';
-import { STDOUT } from '../destinations.js';
+import { STDOUT } from './destinations.js';
 import { attributeParts } from '../operands/attributes.js';
 import { formatParts, textPart } from '../operands/formats.js';
 import { positive } from '../operands/numbers.js';

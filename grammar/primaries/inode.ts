@@ -6,7 +6,7 @@ import { choose, chooseEach, flagBits, listItems, type Choices } from '../operan
 import { ALL_PERMISSIONS, parseMode } from '../operands/modes.js';
 import { count, integer, isInteger, roundedUp, size, splitSign } from '../operands/numbers.js';
 import { NotOnThisHost, OperandError } from '../operands/operand-error.js';
-import { UNBOUNDED, type Interval } from '../ranges.js';
+import { UNBOUNDED, type Interval } from '../operands/ranges.js';
 import type { Field, Operation } from '../vocabulary.js';
 import { bits, counted, oneOf, primary, range, type Context, type Primary } from './primary.js';
 

@@ -13,7 +13,7 @@ import {
   targetIndices,
 } from '../operands/numbers.js';
 import { glob, literal } from '../operands/patterns.js';
-import { ascending, type Interval } from '../ranges.js';
+import { ascending, type Interval } from '../operands/ranges.js';
 import type { Operation } from '../vocabulary.js';
 import { bits, counted, match, oneOf, primary, range, type Context, type Primary } from './primary.js';
 

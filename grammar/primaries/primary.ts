@@ -1,9 +1,9 @@
 // The shape of a row in the table of primaries, and the helpers that rows share.
 import { operation, type Expr } from '../ast.js';
-import type { Destinations } from '../destinations.js';
+import type { Destinations } from './destinations.js';
 import type { Lookups } from '../host.js';
 import { count } from '../operands/numbers.js';
-import { union, type Interval } from '../ranges.js';
+import { union, type Interval } from '../operands/ranges.js';
 import type { Field, Operation } from '../vocabulary.js';
 
 /** What options change for the primaries after them, or for the whole expression. */

@@ -1,6 +1,6 @@
 // Actions that gather files, and print when the scan ends.
 import { operation } from '../ast.js';
-import { STDOUT, type Ranking } from '../destinations.js';
+import { STDOUT, type Ranking } from './destinations.js';
 import { choose, listItems, type Choices } from '../operands/choices.js';
 import { positive } from '../operands/numbers.js';
 import { OperandError } from '../operands/operand-error.js';

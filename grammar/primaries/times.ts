@@ -4,7 +4,7 @@ import { cite } from '../diagnostics.js';
 import { age, roundingSurprise, type BareUnit } from '../operands/ages.js';
 import { choose, type Choices } from '../operands/choices.js';
 import { OperandError } from '../operands/operand-error.js';
-import { UNBOUNDED, union } from '../ranges.js';
+import { UNBOUNDED, union } from '../operands/ranges.js';
 import type { Operation } from '../vocabulary.js';
 import { referenceFile } from './inode.js';
 import { primary, range, type Context, type Primary } from './primary.js';

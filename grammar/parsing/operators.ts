@@ -1,10 +1,10 @@
 // The grammar of the operators. It parses one level of parentheses at a time, innermost first, and sees a finished
 // group as one operand: recursion through Chevrotain would exhaust the stack well short of the nesting limit.
 import { createToken, createTokenInstance, EmbeddedActionsParser, type IToken } from 'chevrotain';
-import { chain, not, type Expr } from './ast.js';
+import { chain, not, type Expr } from '../ast.js';
 import { conjunction, warnOfLooseOr } from './chains.js';
-import type { Problems, Span } from './diagnostics.js';
-import type { Word } from './words.js';
+import type { Problems, Span } from '../diagnostics.js';
+import type { Word } from '../words.js';
 
 type Connective = 'not' | 'and' | 'or' | 'comma';
 

@@ -1,6 +1,6 @@
 // What a chain of operands means beyond its operator, and the slip that precedence invites.
-import { chain, cover, operation, type Expr, type Leaf } from './ast.js';
-import type { Problems } from './diagnostics.js';
+import { chain, cover, operation, type Expr, type Leaf } from '../ast.js';
+import type { Problems } from '../diagnostics.js';
 
 const isComponentTest = (node: Expr): node is Leaf =>
   node.kind === 'leaf' && node.operation.op === 'component' && !node.grouped;

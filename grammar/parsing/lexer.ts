@@ -1,8 +1,8 @@
 // Groups words into operators and primaries. A primary takes its operands whatever they look like.
-import { cite, type Source, type Span } from './diagnostics.js';
-import { PRIMARIES } from './primaries/index.js';
-import type { Primary } from './primaries/primary.js';
-import { wordsOf, type Word } from './words.js';
+import { cite, type Source, type Span } from '../diagnostics.js';
+import { PRIMARIES } from '../primaries/index.js';
+import type { Primary } from '../primaries/primary.js';
+import { wordsOf, type Word } from '../words.js';
 
 export type Operator = 'open' | 'close' | 'not' | 'and' | 'or' | 'comma';
 

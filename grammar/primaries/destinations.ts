@@ -1,6 +1,6 @@
 // Where actions write: the files and the reports of a plan.
-import { cite } from './diagnostics.js';
-import { OperandError } from './operands/operand-error.js';
+import { cite } from '../diagnostics.js';
+import { OperandError } from '../operands/operand-error.js';
 
 export interface Output {
   /** The file as the user named it; undefined is standard output, which is always output 0. */

@@ -1,9 +1,9 @@
 // What to say about a word that is neither an operator nor a primary.
-import { cite } from './diagnostics.js';
-import { OPERATORS } from './lexer.js';
-import { isPrimary, PRIMARIES } from './primaries/index.js';
-import { REFUSALS } from './primaries/refused.js';
-import { nearest } from './spelling.js';
+import { cite } from '../diagnostics.js';
+import { OPERATORS } from '../parsing/lexer.js';
+import { isPrimary, PRIMARIES } from '../primaries/index.js';
+import { REFUSALS } from '../primaries/refused.js';
+import { nearest } from '../spelling.js';
 import { findLookalike } from './typography.js';
 
 const FOREIGN_OPERATORS = new Map([

@@ -1,14 +1,14 @@
 // Runs the rows of the table: a primary and its operands become a node.
-import { constant, operation, type Expr } from './ast.js';
-import { Destinations } from './destinations.js';
-import type { Problems, Span } from './diagnostics.js';
-import type { Lookups } from './host.js';
-import { NotOnThisHost, OperandError } from './operands/operand-error.js';
-import { PRIMARIES } from './primaries/index.js';
-import type { Context, Operands, Settings } from './primaries/primary.js';
-import { findLookalike } from './typography.js';
-import { DEFAULT_REGEX_SYNTAX, OPS } from './vocabulary.js';
-import type { Word } from './words.js';
+import { constant, operation, type Expr } from '../ast.js';
+import { Destinations } from '../primaries/destinations.js';
+import type { Problems, Span } from '../diagnostics.js';
+import type { Lookups } from '../host.js';
+import { NotOnThisHost, OperandError } from '../operands/operand-error.js';
+import { PRIMARIES } from '../primaries/index.js';
+import type { Context, Operands, Settings } from '../primaries/primary.js';
+import { findLookalike } from '../messages/typography.js';
+import { DEFAULT_REGEX_SYNTAX, OPS } from '../vocabulary.js';
+import type { Word } from '../words.js';
 
 export interface LoweringOptions {
   readonly dialect: 'inoq' | 'lipe';
