@@ -1,8 +1,9 @@
 // Runs the bundles in dist/ from V8's code cache, which saves parsing and compiling them at every start.
 const { readFileSync } = require('node:fs');
+const { join } = require('node:path');
 const { Script } = require('node:vm');
 
-const dist = `${__dirname}/../dist`;
+const dist = join(__dirname, '../dist');
 const MAIN_BUNDLE = 'cli.cjs';
 const loaded = new Map();
 
@@ -17,15 +18,33 @@ function readCache(name) {
   }
 }
 
-const requireInBundle = Object.assign(
-  (id) => (id.startsWith('./') ? load(id.slice(2)) : require(id)),
-  require,
-);
+function requireInBundle(id) {
+  if (id.startsWith('./')) return load(id.slice(2));
+  // oclif asks for the commands by their whole path.
+  return id.startsWith(`${dist}/`) ? load(id.slice(dist.length + 1)) : require(id);
+}
+Object.assign(requireInBundle, require);
+
+// oclif looks at process.stdout and process.stderr as it loads. That would open them, and so make a pipe
+// non-blocking under the scan's threads, the commands of -exec and the other programs that share it.
+function withStreamsHidden(work) {
+  const originals = ['stdout', 'stderr'].map((name) => [
+    name,
+    Object.getOwnPropertyDescriptor(process, name),
+  ]);
+  for (const [name] of originals) Object.defineProperty(process, name, { value: { on() {} } });
+  try {
+    return work();
+  } finally {
+    for (const [name, original] of originals) Object.defineProperty(process, name, original);
+  }
+}
 
 function load(name) {
   if (!loaded.has(name)) {
     const filename = `${dist}/${name}`;
-    const source = `(function (module, exports, require, __dirname) {${readFileSync(filename, 'utf8')}\n})`;
+    // A bundle is one function already, since wrapping it here would copy it.
+    const source = readFileSync(filename).toString();
     const bundle = { exports: {}, script: new Script(source, { filename, cachedData: readCache(name) }) };
     loaded.set(name, bundle);
     bundle.script.runInThisContext()(bundle, bundle.exports, requireInBundle, dist);
@@ -33,7 +52,7 @@ function load(name) {
   return loaded.get(name).exports;
 }
 
-const run = (program, argv) => load(MAIN_BUNDLE).main(program, argv);
+const run = (program, argv) => withStreamsHidden(() => load(MAIN_BUNDLE)).main(program, argv);
 
 // Exiting at once saves Node's own clean-up.
 const launch = (program) => run(program, process.argv.slice(2)).then((status) => process.exit(status));

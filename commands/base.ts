@@ -1,33 +1,17 @@
 import type { Interfaces } from '@oclif/core';
 import { Command } from '@oclif/core/command';
 import * as Flags from '@oclif/core/flags';
-import { parse } from '@oclif/core/parser';
-import { codeOf, InoqError, messageOf, reasonOf } from '../runtime/base/errors.js';
-import { standardStreams, type Streams, writeAll } from '../runtime/base/streams.js';
-import { splitArguments } from './split-arguments.js';
-
-/** Ends a command early and well: what it asks for is printed, and nothing else is done. */
-export class Answered extends Error {
-  constructor(readonly request: 'help' | 'version' | 'nothing') {
-    super(request);
-  }
-}
+import { standardStreams, type Streams } from '../runtime/base/streams.js';
+import { restoreEnvironment } from './oclif/config.js';
+import { flagError } from './oclif/flag-errors.js';
+import { printVersion } from './oclif/print.js';
+import { splitArguments } from './oclif/split-arguments.js';
 
 export interface CommandLine<Declared extends Interfaces.FlagInput> {
   readonly flags: Interfaces.InferredFlags<Declared>;
   /** The arguments before the expression that are no options. */
   readonly operands: string[];
   readonly expression: string[];
-}
-
-/** Prints on standard output. A reader that has left ends the command quietly. */
-export function print(data: string | Uint8Array): void {
-  try {
-    writeAll(1, data);
-  } catch (cause) {
-    if (codeOf(cause) === 'EPIPE') throw new Answered('nothing');
-    throw new InoqError('write', `cannot write to standard output: ${reasonOf(cause)}`, { cause });
-  }
 }
 
 /** `run` gives the exit status. It throws an InoqError or an ExpressionError if it can do nothing. */
@@ -37,37 +21,41 @@ export abstract class InoqCommand extends Command {
     version: Flags.boolean({ char: 'v', summary: 'Show the version.' }),
   };
 
+  /** Whether its help lists them. */
+  static listsPrimaries = false;
+
+  /** Puts all but the options behind a `--`, where oclif does not look for --help. */
+  static arrange(argv: readonly string[]): string[] {
+    const { options, operands, expression } = splitArguments(argv, { ...this.flags, ...this.baseFlags });
+    const rest = [...operands, ...expression];
+    return rest.length > 0 ? [...options, '--', ...rest] : options;
+  }
+
   abstract override run(): Promise<number>;
+
+  protected override async init(): Promise<void> {
+    restoreEnvironment();
+    await super.init();
+  }
+
+  /** oclif's own would also set the exit code of the process, which main.ts decides. */
+  protected override catch(error: Error): Promise<never> {
+    return Promise.reject(error);
+  }
 
   protected get streams(): Streams {
     return standardStreams(this.config.bin);
-  }
-
-  protected out(data: string | Uint8Array): void {
-    print(data);
-  }
-
-  protected err(data: string | Uint8Array): void {
-    writeAll(2, data);
   }
 
   protected async parseLine<Declared extends Interfaces.FlagInput>(command: {
     readonly flags: Declared;
   }): Promise<CommandLine<Declared>> {
     const declared: Interfaces.FlagInput = { ...command.flags, ...InoqCommand.baseFlags };
-    const { options, operands, expression } = await splitArguments(this.argv, declared);
-    const { flags } = await parse(options, { flags: declared }).catch((cause: unknown) => {
-      throw new InoqError('usage', oneLine(messageOf(cause)), { cause });
+    const { options, operands, expression } = splitArguments(this.argv, declared);
+    const { flags } = await this.parse({ flags: declared }, options).catch((cause: unknown) => {
+      throw flagError(cause, declared);
     });
-    if (flags['help']) throw new Answered('help');
-    if (flags['version']) throw new Answered('version');
+    if (flags['version']) printVersion(this.config.bin);
     return { flags: flags as Interfaces.InferredFlags<Declared>, operands, expression };
   }
 }
-
-/** oclif wraps the cause in a heading and a pointer to --help. */
-const oneLine = (message: string): string =>
-  message
-    .replace(/^(Parsing --\S+|The following errors? occurred:)|See more help with --help$/g, '')
-    .trim()
-    .replace(/\s*\n\s*/g, '; ');

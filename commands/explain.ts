@@ -14,17 +14,9 @@ import { EXIT } from '../runtime/scan/verdict.js';
 import { say } from '../runtime/base/streams.js';
 import { type CommandLine, InoqCommand } from './base.js';
 import { expressionFlags } from './flags.js';
+import { print } from './oclif/print.js';
 
 type Line = CommandLine<typeof Explain.flags>;
-
-function refuseFlags(
-  flags: Line['flags'],
-  names: readonly (keyof typeof Explain.flags)[],
-  why: string,
-): void {
-  const given = names.find((name) => flags[name] !== undefined && flags[name] !== false);
-  if (given !== undefined) throw new InoqError('usage', `--${given} ${why}`);
-}
 
 export class Explain extends InoqCommand {
   static override summary = 'Compile an expression: show its plan, save it, or check it.';
@@ -43,13 +35,18 @@ export class Explain extends InoqCommand {
       summary: 'Read the expression from FILE; - is stdin.',
     }),
     json: Flags.boolean({ summary: 'Print the plan as JSON.' }),
-    output: Flags.string({ helpValue: 'FILE', summary: 'Save the plan for inoq scan --plan; - is stdout.' }),
+    output: Flags.string({
+      helpValue: 'FILE',
+      exclusive: ['check'],
+      summary: 'Save the plan for inoq scan --plan; - is stdout.',
+    }),
     check: Flags.boolean({ summary: 'Only validate; takes many files.' }),
     format: Flags.option({ options: ['text', 'json', 'github'] as const })({
       helpValue: 'FORMAT',
+      dependsOn: ['check'],
       summary: 'How --check reports: text, json or github.',
     }),
-    strict: Flags.boolean({ summary: 'Make --check fail on warnings.' }),
+    strict: Flags.boolean({ dependsOn: ['check'], summary: 'Make --check fail on warnings.' }),
     ...expressionFlags,
   };
 
@@ -59,7 +56,6 @@ export class Explain extends InoqCommand {
   }
 
   private async explain({ flags, operands, expression }: Line): Promise<number> {
-    refuseFlags(flags, ['format', 'strict'], 'goes with --check');
     if (operands[0] !== undefined) {
       throw new InoqError(
         'usage',
@@ -68,8 +64,8 @@ export class Explain extends InoqCommand {
     }
     const [file, another] = flags.file ?? [];
     if (another !== undefined) throw new InoqError('usage', 'only --check takes more than one --file');
-    if (flags.output === '-')
-      refuseFlags(flags, ['json'], 'and --output=- would both write to standard output');
+    if (flags.output === '-' && flags.json)
+      throw new InoqError('usage', '--json and --output=- would both write to standard output');
     const compiled = compileHere(chooseSource(expression, file), {
       dialect: flags.dialect,
       optimize: !flags['no-optimize'],
@@ -82,18 +78,17 @@ export class Explain extends InoqCommand {
         `warning: the plan fixes "${date}" as it is now; only ages, such as -mtime, move on`,
       );
     }
-    if (flags.output === '-') this.out(savePlan(compiled));
+    if (flags.output === '-') print(savePlan(compiled));
     else if (flags.output !== undefined) {
       const { writePlanFile } = await import('../runtime/files/plan-file.js');
       writePlanFile(flags.output, savePlan(compiled), file);
     }
-    if (flags.json) this.out(`${JSON.stringify(explainJson(compiled), null, 2)}\n`);
-    else if (flags.output === undefined) this.out(explainText(compiled));
+    if (flags.json) print(`${JSON.stringify(explainJson(compiled), null, 2)}\n`);
+    else if (flags.output === undefined) print(explainText(compiled));
     return EXIT.complete;
   }
 
   private async check({ flags, operands, expression }: Line): Promise<number> {
-    refuseFlags(flags, ['output'], 'cannot go with --check, which makes no plan');
     const files = [...new Set([...(flags.file ?? []), ...operands])];
     if (files.length > 0 === expression.length > 0) {
       throw new InoqError('usage', '--check takes either files or an expression on the command line');
@@ -109,7 +104,7 @@ export class Explain extends InoqCommand {
       format: flags.format ?? (flags.json ? 'json' : 'text'),
       strict: flags.strict,
     });
-    this.out(report);
+    print(report);
     return status;
   }
 }

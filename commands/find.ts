@@ -8,10 +8,11 @@ import { EXIT } from '../runtime/scan/verdict.js';
 import { say } from '../runtime/base/streams.js';
 import { InoqCommand } from './base.js';
 import { expressionFlags, scanFlags, scanOptions } from './flags.js';
+import { print } from './oclif/print.js';
 
 export class Find extends InoqCommand {
   static override summary = 'Run a find expression on the inode tables of devices.';
-  static override description = `DEVICE is a Lustre ldiskfs target or an ext2/3/4 file system: a block device, an image file, LABEL=... or UUID=.... It is only read. Options go before the expression; "man inoq-find" lists its tests and actions.`;
+  static override description = `DEVICE is a Lustre ldiskfs target or an ext2/3/4 file system: a block device, an image file, LABEL=... or UUID=.... It is only read. Options go before the expression. Its tests and actions are listed below, and "man inoq-find" explains them.`;
   static override usage = 'find [OPTION]... DEVICE... [EXPRESSION]';
   static override examples = [
     `inoq find /dev/mdt0 -type f -user bob -name '*.txt'`,
@@ -20,6 +21,8 @@ export class Find extends InoqCommand {
     `inoq find --dry-run /dev/mdt0 -name 'core.*' -mtime +30 -delete`,
     `inoq find --nodes=@mds --fs=scratch -type f -summarize user`,
   ];
+
+  static override listsPrimaries = true;
 
   static override flags = {
     file: Flags.string({ helpValue: 'FILE', summary: 'Read the expression from FILE; - is stdin.' }),
@@ -40,7 +43,7 @@ export class Find extends InoqCommand {
   async run(): Promise<number> {
     const { flags, operands, expression } = await this.parseLine(Find);
     if (flags['list-json-attrs']) {
-      this.out(JSON_ATTRIBUTES.map(({ name }) => `${name}\n`).join(''));
+      print(JSON_ATTRIBUTES.map(({ name }) => `${name}\n`).join(''));
       return EXIT.complete;
     }
     const { nodes, fs, role } = flags;
@@ -64,7 +67,7 @@ export class Find extends InoqCommand {
     }
     const compiled = compileHere(source, options);
     for (const warning of compiled.warnings) await say(this.streams, formatDiagnostic(warning));
-    this.out(explainText(compiled));
+    print(explainText(compiled));
     return EXIT.complete;
   }
 }

@@ -3,6 +3,7 @@ import { InoqError } from '../runtime/base/errors.js';
 import { guardStreams } from '../runtime/scan/outputs.js';
 import { say } from '../runtime/base/streams.js';
 import { InoqCommand } from './base.js';
+import { print } from './oclif/print.js';
 
 export class Info extends InoqCommand {
   static override summary = 'Describe devices, or list the Lustre targets of this host.';
@@ -19,7 +20,7 @@ export class Info extends InoqCommand {
       ? describeDevices(operands, flags.json)
       : describeHost(flags.json));
     guardStreams(this.streams, devices);
-    this.out(output);
+    print(output);
     for (const message of messages) await say(this.streams, message);
     return status;
   }

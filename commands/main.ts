@@ -1,24 +1,27 @@
-// The entry of all three programs: picks the command, and turns whatever it throws into a message and a status.
-import type { Config } from '@oclif/core/config';
+// The entry of all three programs. oclif picks the command and runs it; what it throws becomes a message and a status.
+import { CLIError, ExitError } from '@oclif/core/errors';
+import { run } from '@oclif/core/run';
 import { ExpressionError, formatDiagnostic, PlanError } from '../compiler/index.js';
-import manifest from '../package.json' with { type: 'json' };
-import { recoverArguments } from '../runtime/host/command-line.js';
 import { InoqError, messageOf } from '../runtime/base/errors.js';
-import { EXIT } from '../runtime/scan/verdict.js';
 import { say, standardStreams } from '../runtime/base/streams.js';
-import { Answered, type InoqCommand, print } from './base.js';
+import { recoverArguments } from '../runtime/host/command-line.js';
+import { EXIT } from '../runtime/scan/verdict.js';
+import type { InoqCommand } from './base.js';
 import { Explain } from './explain.js';
 import { Find } from './find.js';
 import { Info } from './info.js';
 import { LipeFind3 } from './lipe-find3.js';
 import { LipeScan3 } from './lipe-scan3.js';
+import { loadOptions } from './oclif/config.js';
+import { printVersion } from './oclif/print.js';
+import { suggestion } from './oclif/suggestion.js';
 import { Scan } from './scan.js';
 
-type CommandClass = (new (argv: string[], config: Config) => InoqCommand) &
-  Omit<typeof InoqCommand, 'prototype'>;
+// package.json tells oclif of these two exports.
+export { InoqHelp } from './oclif/help.js';
 
-/** oclif's explicit discovery reads this too. The original programs are commands under their own names. */
-export const COMMANDS: Readonly<Record<string, CommandClass>> = {
+/** The original programs are commands under their own names. */
+export const COMMANDS: Readonly<Record<string, Omit<typeof InoqCommand, 'prototype'>>> = {
   find: Find,
   explain: Explain,
   scan: Scan,
@@ -27,59 +30,40 @@ export const COMMANDS: Readonly<Record<string, CommandClass>> = {
   lipe_scan3: LipeScan3,
 };
 
-async function unknownCommand(name: string | undefined): Promise<InoqError> {
+function commandNamed(name: string | undefined): (typeof COMMANDS)[string] {
+  const command = name !== undefined && Object.hasOwn(COMMANDS, name) ? COMMANDS[name] : undefined;
+  if (command) return command;
   const names = Object.keys(COMMANDS).filter((id) => !COMMANDS[id]?.hidden);
   const choice = `the commands are ${names.join(', ')}; see --help`;
-  if (name === undefined) return new InoqError('usage', `no command given; ${choice}`);
-  const { suggestion } = await import('./suggestion.js');
-  return new InoqError('usage', `unknown command "${name}"; ${suggestion(name, names) ?? choice}`);
+  if (name === undefined) throw new InoqError('usage', `no command given; ${choice}`);
+  throw new InoqError('usage', `unknown command "${name}"; ${suggestion(name, names) ?? choice}`);
 }
 
-async function answer(
-  request: Answered['request'],
-  program: string,
-  command: string | undefined,
-): Promise<number> {
-  if (request === 'help') print(await (await import('./help.js')).helpText(program, command));
-  if (request === 'version')
-    print(`${program === 'inoq' ? program : `${program} (inoq)`} ${manifest.version}\n`);
-  return EXIT.complete;
-}
-
-const commandNamed = (name: string | undefined): CommandClass | undefined =>
-  name !== undefined && Object.hasOwn(COMMANDS, name) ? COMMANDS[name] : undefined;
-
-async function dispatch(program: string, argv: readonly string[]): Promise<number> {
-  const [name, ...rest] = program === 'inoq' ? argv : [program, ...argv];
-  if (name === '-v' || name === '--version') return answer('version', program, undefined);
-  if (name === '-h' || name === '--help' || name === 'help') {
-    if (rest[0] !== undefined && !commandNamed(rest[0])) throw await unknownCommand(rest[0]);
-    return answer('help', program, rest[0]);
-  }
-  const Chosen = commandNamed(name);
-  if (!Chosen) throw await unknownCommand(name);
-  try {
-    // A command reads only the program's name from its configuration, so none is loaded.
-    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment
-    return await new Chosen(rest, { bin: program } as Config).run();
-  } catch (error) {
-    if (error instanceof Answered) return answer(error.request, program, name);
-    throw error;
-  }
+/** The command line as oclif is to see it. */
+function arrange([name, ...rest]: readonly string[]): string[] {
+  if (name === '-h' || name === '--help' || name === 'help')
+    return rest[0] === undefined ? ['--help'] : arrange([rest[0], '--help']);
+  const words = commandNamed(name).arrange(rest);
+  return [name ?? '', ...words];
 }
 
 function messagesOf(error: unknown): string[] {
   if (error instanceof ExpressionError) return error.diagnostics.map(formatDiagnostic);
-  if (error instanceof InoqError || error instanceof PlanError) return [error.message];
+  if (error instanceof InoqError || error instanceof PlanError || error instanceof CLIError)
+    return [error.message];
   return [`internal error: ${messageOf(error)}`];
 }
 
 /** Gives the exit status, and never throws. */
 export async function main(program: string, argv: readonly string[]): Promise<number> {
   try {
-    return await dispatch(program, recoverArguments(argv));
+    const words = [...(program === 'inoq' ? [] : [program]), ...recoverArguments(argv)];
+    if (words[0] === '-v' || words[0] === '--version') printVersion(program);
+    const status = await run(arrange(words), loadOptions(program, COMMANDS));
+    return typeof status === 'number' ? status : EXIT.complete;
   } catch (error) {
-    if (error instanceof Answered) return EXIT.complete;
+    // oclif's own handler would wrap the lines, and leave out the program's name that scripts look for.
+    if (error instanceof ExitError) return error.oclif.exit ?? EXIT.complete;
     for (const message of messagesOf(error)) await say(standardStreams(program), message);
     return error instanceof InoqError && error.code === 'write' ? EXIT.incomplete : EXIT.refused;
   }

@@ -8,6 +8,7 @@ import { EXIT } from '../runtime/scan/verdict.js';
 import type { Job } from '../runtime/script/job.js';
 import { type CommandLine, InoqCommand } from './base.js';
 import { scanFlags, scanOptions } from './flags.js';
+import { print } from './oclif/print.js';
 
 /** What to run: exactly one is given. */
 const modeFlags = {
@@ -53,6 +54,7 @@ export class Scan extends InoqCommand {
     ...modeFlags,
     'required-attrs': Flags.string({
       helpValue: 'ATTRS',
+      exclusive: ['plan'],
       summary: 'Leave out files that lack one of ATTRS.',
     }),
     ...scanFlags,
@@ -61,17 +63,20 @@ export class Scan extends InoqCommand {
     agent: Flags.boolean({ hidden: true }),
   };
 
+  /** The value of --print-json is optional, so the next argument is never taken for it. */
+  static override arrange(argv: readonly string[]): string[] {
+    return super.arrange(argv.map((word) => (word === '--print-json' ? '--print-json=[all]' : word)));
+  }
+
   protected defaultThreads(): number | undefined {
     return undefined;
   }
 
   async run(): Promise<number> {
-    // Its value is optional, so the next argument is never taken for it.
-    this.argv = this.argv.map((word) => (word === '--print-json' ? '--print-json=[all]' : word));
     const { flags, operands, expression } = await this.parseLine(Scan);
     if (flags.agent) return (await import('../runtime/cluster/agent.js')).serve();
     if (flags['list-json-attrs']) {
-      this.out(JSON_ATTRIBUTES.map(({ name }) => `${name}\n`).join(''));
+      print(JSON_ATTRIBUTES.map(({ name }) => `${name}\n`).join(''));
       return EXIT.complete;
     }
     if (expression[0] !== undefined) {
@@ -100,11 +105,6 @@ export class Scan extends InoqCommand {
       const { runReadyMade } = await import('../runtime/script/ready-made.js');
       return untilSignal((signal) => runReadyMade(mode, flags['print-json'] ?? '', job, signal));
     }
-    if (job.requiredAttrs !== undefined)
-      throw new InoqError(
-        'usage',
-        '--required-attrs cannot go with --plan, whose expression selects the files',
-      );
     const { readPlanFile } = await import('../runtime/script/saved-plan.js');
     const compiled = { plan: readPlanFile(flags.plan ?? ''), warnings: [] };
     return untilSignal(

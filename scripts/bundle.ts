@@ -4,15 +4,15 @@ import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, type BuildOptions } from 'esbuild';
 import { lazyChevrotain } from './lazy-chevrotain.js';
-import { lazyOclif } from './lazy-oclif.js';
 import { notices } from './notices.js';
+import { oclifImports } from './oclif-imports.js';
 
 const root = join(import.meta.dirname, '..');
 const dist = join(root, 'dist');
 
 // V8 matches a cache to its source by length alone, so none may outlive its bundle.
 mkdirSync(dist, { recursive: true });
-for (const file of readdirSync(dist)) if (file.endsWith('.cache')) rmSync(join(dist, file));
+for (const file of readdirSync(dist)) if (/\.(cache|cjs)$/.test(file)) rmSync(join(dist, file));
 
 const common = {
   absWorkingDir: root,
@@ -29,16 +29,21 @@ const program = {
   ...common,
   format: 'cjs',
   minify: true,
+  // As bin/launch.cjs runs it.
+  banner: { js: '(function (module, exports, require, __dirname) {' },
+  footer: { js: '})' },
   // Keeps Node's ES module loader out of the start.
   supported: { 'dynamic-import': false },
 } satisfies BuildOptions;
 
 // A module of ours behind `await import` stays in the main bundle, and is run only when it is asked for.
-const chunks = [lazyOclif(), lazyChevrotain()];
+const chunks = [oclifImports(), lazyChevrotain()];
 const commands = await build({
   ...program,
   entryPoints: ['commands/main.ts'],
   outfile: 'dist/cli.cjs',
+  // oclif wants these only to load plugins that are written in TypeScript.
+  external: ['typescript', 'ts-node', 'tsx'],
   plugins: chunks.map(({ plugin }) => plugin),
 });
 
@@ -48,8 +53,6 @@ const dependencies = await Promise.all(
       ...program,
       stdin: { contents: entry(), resolveDir: root },
       outfile: `dist/${file}`,
-      // oclif wants these only to load plugins that are written in TypeScript.
-      external: ['typescript', 'ts-node', 'tsx'],
     }),
   ),
 );

@@ -2,6 +2,7 @@
 import type { Interfaces } from '@oclif/core';
 import { InoqCommand } from '../../commands/base.js';
 import { COMMANDS } from '../../commands/main.js';
+import { spellingsOf } from '../../commands/oclif/split-arguments.js';
 
 export interface Option {
   /** With their dashes: `-s`, `--script`. */
@@ -26,11 +27,7 @@ export interface CommandInfo {
 function describeOption([name, flag]: [string, Interfaces.FlagInput[string]]): Option {
   const isSwitch = flag.type === 'boolean';
   return {
-    spellings: [
-      ...(flag.char ? [`-${flag.char}`] : []),
-      ...[name, ...(flag.aliases ?? [])].map((long) => `--${long}`),
-      ...(isSwitch && flag.allowNo ? [`--no-${name}`] : []),
-    ],
+    spellings: spellingsOf([name, flag]),
     placeholder: isSwitch ? undefined : String(flag.helpValue ?? 'VALUE'),
     choices: isSwitch ? undefined : flag.options,
     help: flag.summary ?? '',

@@ -1,4 +1,5 @@
 // The reference lists, in a form that suits both Markdown and man pages.
+import { termsOf } from '../../commands/oclif/help.js';
 import {
   DIRECTIVES,
   JSON_ATTRIBUTES,
@@ -60,10 +61,7 @@ export const LISTS: Readonly<Record<string, (argument: string) => List[]>> = {
     PRIMARY_GROUPS.map(({ title, primaries }) => ({
       title,
       columns: ['Primary', 'Meaning'],
-      entries: primaries.map(({ names, heading, operands, help }) => ({
-        terms: (heading === undefined ? names : [heading]).map((name) => [name, ...operands].join(' ')),
-        help,
-      })),
+      entries: primaries.map((primary) => ({ terms: termsOf(primary), help: primary.help })),
     })),
   refusals: () =>
     single(

@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { PRIMARIES } from '../../compiler/index.js';
 import { DAY, DEFAULT_TIME, makeExt, records, scratch } from '../support/index.js';
 import { cli, ROOT } from '../support/run.js';
 import { expectRefusal } from './refusal.js';
@@ -82,6 +83,9 @@ describe.concurrent('a usage error', () => {
     [['find', '--threads=2', image], 'unknown option --threads; did you mean --thread-count?'],
     [['find', image, '--name', 'x'], 'write -name, with one dash'],
     [['find', image, '--now'], '--now needs a value'],
+    [['explain', '--output'], '--output needs a value'],
+    [['find', '--constructor', image], /^inoq: /],
+    [['help', 'fnid'], 'did you mean find?'],
     [['find', '--stats=yes', image], '--stats takes no value'],
     [
       ['find', '--thread-count=0', image],
@@ -125,6 +129,17 @@ describe.concurrent('what a command says of itself', () => {
     const { stdout, stderr, status } = await cli(args, { program });
     expect(stdout.toString()).toMatch(text);
     expect([stderr, status]).toEqual(['', 0]);
+  });
+
+  test.each([
+    ['inoq', ['find', image, '-help']],
+    ['lipe_find3', ['-h']],
+  ] as const)('%s %j lists every primary, within 80 columns', async (program, args) => {
+    const lines = (await cli(args, { program })).stdout.toString().split('\n');
+    const terms = lines.flatMap((line) => /^ {2}(-.*?)(?: {2}|$)/.exec(line)?.[1].split(/[, ]+/) ?? []);
+    const names = [...PRIMARIES.values()].flatMap(({ names, heading }) => heading ?? names);
+    expect(terms).toEqual(expect.arrayContaining(names));
+    expect(lines.filter((line) => line.length > 80)).toEqual([]);
   });
 
   test('--list-json-attrs names what -print-json takes', async () => {

@@ -1,8 +1,8 @@
 import { cpSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { makeExt, records, scratch, tool } from '../support/index.js';
-import { cli, ROOT } from '../support/run.js';
+import { makeExt, records, requires, scratch, tool } from '../support/index.js';
+import { cli, finished, ROOT, startCli } from '../support/run.js';
 import { expectRefusal } from './refusal.js';
 
 const image = makeExt({ file: {} }).path;
@@ -33,6 +33,36 @@ test.each([
       [...loaded].map(([name, { script }]) => [name, script.cachedDataRejected === false]))));`;
   const { stdout } = tool(process.execPath, ['-e', script, '--', 'find', image, ...words], { cwd: ROOT });
   expect(Object.fromEntries(JSON.parse(stdout.toString()))).toEqual(cached);
+});
+
+describe('oclif', () => {
+  const script = (source: string, env = {}) => cli(['scan', '-s', '-'], { input: source, env });
+
+  test('leaves the environment as it was', async () => {
+    const env = { HOME: '/home/ann', SHELL: undefined, DEBUG: '*', NODE_ENV: 'development' };
+    const { stdout, stderr } = await script('console.log(JSON.stringify(process.env))', env);
+    expect(JSON.parse(stdout.toString())).toEqual({ ...process.env, NODE_EXTRA_CA_CERTS: undefined, ...env });
+    expect(stderr).toBe('');
+  });
+
+  requires('strace').test('opens no stream, home directory or name service', async () => {
+    const trace = join(scratch(), 'trace');
+    const result = await cli(['find', image, '-type', 'f'], {
+      env: { HOME: '/home/ann', XDG_CONFIG_HOME: '/home/ann/config', SHELL: undefined },
+      wrapper: ['strace', '-f', '-e', 'trace=%file,ioctl', '-o', trace],
+    });
+    expect(records(result)).toEqual(['file']);
+    expect(readFileSync(trace, 'utf8')).not.toMatch(/\/home\/ann|\/etc\/passwd|ioctl\([012], FIONBIO/);
+  });
+
+  test.each([[['--help']], [['find', '--help']], [['--version']]])(
+    'ends %j quietly if the reader has left',
+    async (args) => {
+      const child = startCli(args);
+      child.stdout?.destroy();
+      expect(await finished(child)).toMatchObject({ status: 0, stderr: '' });
+    },
+  );
 });
 
 describe('a copy of the package', () => {

@@ -86,7 +86,7 @@ test.each([
   [['-size', '+10Q'], '-size +10Q\n        ~~~~\n'],
   [['-true', '--json'], 'options go before the expression'],
   [['/dev/mdt0', '-true'], 'takes no device'],
-  [['--strict', '-true'], 'goes with --check'],
+  [['--strict', '-true'], 'when using --strict: --check'],
   [['--file=a', '--file=b'], 'only --check'],
   [['--output=no/such/dir', '-true'], 'cannot write the plan'],
   [['--check'], 'either files or an expression'],

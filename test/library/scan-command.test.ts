@@ -90,7 +90,10 @@ test.concurrent.each([
   [['--print-absolute-path', mdts[0]], 'needs a client mount'],
   [['--print-file-fid', '--required-attrs=szie', mdts[0]], '"szie" is not an attribute'],
   [['--print-file-fid', '--required-attrs=0x10', mdts[0]], 'not a mask'],
-  [['--plan=x', '--required-attrs=som', mdts[0]], 'cannot go with --plan'],
+  [
+    ['--plan=x', '--required-attrs=som', mdts[0]],
+    '--plan=x cannot also be provided when using --required-attrs',
+  ],
   [['--plan=/nowhere', mdts[0]], 'cannot read /nowhere'],
 ])('bad command line %#: %j', async (args, message) => {
   const result = await cli(args, lipe);
