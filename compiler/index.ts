@@ -7,7 +7,7 @@ export {
   type Diagnostic,
   type Source,
 } from '../grammar/diagnostics.js';
-export type { Host, ReferenceFile } from '../grammar/host.js';
+export { type Host, LookupFailure, type ReferenceFile } from '../grammar/host.js';
 export { OPERATORS } from '../grammar/parsing/lexer.js';
 export { MAX_EXPRESSION_BYTES } from '../grammar/limits.js';
 export { JSON_ATTRIBUTES } from '../grammar/operands/attributes.js';

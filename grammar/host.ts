@@ -12,7 +12,11 @@ export interface ReferenceFile {
   readonly ino: bigint;
 }
 
+/** The name service did not say whether a user or group exists. */
+export class LookupFailure extends Error {}
+
 export interface Host {
+  /** These two throw a LookupFailure. */
   userId(name: string): number | undefined;
   groupId(name: string): number | undefined;
   /** As lstat(2). A string is the reason for a failure, such as "No such file or directory". */

@@ -1,7 +1,7 @@
 // Tests on what stat(2) would show, times apart.
 import { chain, constant, not, operation, type Expr } from '../ast.js';
 import { cite } from '../diagnostics.js';
-import type { ReferenceFile } from '../host.js';
+import { LookupFailure, type ReferenceFile } from '../host.js';
 import { choose, chooseEach, flagBits, listItems, type Choices } from '../operands/choices.js';
 import { ALL_PERMISSIONS, parseMode } from '../operands/modes.js';
 import { count, integer, isInteger, roundedUp, size, splitSign } from '../operands/numbers.js';
@@ -47,10 +47,22 @@ export function referenceFile(path: string, context: Context): ReferenceFile {
   throw new NotOnThisHost(`cannot examine the reference file ${cite(path)}: ${file}`);
 }
 
+function lookUpOwner(kind: 'user' | 'group', name: string, { lookups }: Context): number | undefined {
+  try {
+    return kind === 'user' ? lookups.userId(name) : lookups.groupId(name);
+  } catch (error) {
+    if (!(error instanceof LookupFailure)) throw error;
+    const byNumber = kind === 'user' ? '-uid' : '-gid';
+    throw new NotOnThisHost(
+      `cannot look up the ${kind} ${cite(name)}: ${error.message}; try again, or give the number to ${byNumber}`,
+    );
+  }
+}
+
 /** A name wins over a number, as in find. */
 function ownerId(kind: 'user' | 'group', name: string, context: Context): bigint {
   if (name === '') throw new OperandError(`expected the name or ID of a ${kind}`);
-  const id = kind === 'user' ? context.lookups.userId(name) : context.lookups.groupId(name);
+  const id = lookUpOwner(kind, name, context);
   if (id !== undefined) return BigInt(id);
   if (isInteger(name)) return integer(name, MAX_ID);
   throw new NotOnThisHost(`there is no ${kind} named ${cite(name)} on this host`);

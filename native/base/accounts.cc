@@ -6,25 +6,24 @@
 #include <cerrno>
 #include <vector>
 
-#include "base/errors.h"
-
 namespace inoq {
 namespace {
+
+// glibc says "no such entry" with 0. ENOENT is what it passes on from a service that is down, such as nslcd,
+// and taking that for an answer would let `-nouser -delete` remove everybody's files.
+bool meansNoEntry(int error) { return error == 0 || error == ESRCH; }
 
 template <class Result, class Entry, class Key, class Member>
 std::optional<Result> lookUp(int (*get)(Key, Entry*, char*, size_t, Entry**), std::type_identity_t<Key> key,
                              Member Entry::*member) {
+  constexpr size_t kLargestEntry = size_t{256} << 20;
   for (std::vector<char> storage(4096);; storage.resize(storage.size() * 2)) {
     Entry entry{};
     Entry* found = nullptr;
     const int error = get(key, &entry, storage.data(), storage.size(), &found);
     if (found != nullptr) return Result(entry.*member);
-    if (error == ERANGE) continue;
-    // Taking an outage for "no such user" would let `-nouser -delete` remove everybody's files.
-    if (error == EIO || error == EAGAIN || error == EMFILE || error == ENFILE || error == ENOMEM) {
-      throw Failure("internal", cat("cannot look up a user or group: ", errorText(error)));
-    }
-    return std::nullopt;
+    if (meansNoEntry(error)) return std::nullopt;
+    if (error != ERANGE || storage.size() >= kLargestEntry) throw NameServiceFailure(error);
   }
 }
 
@@ -44,6 +43,17 @@ std::optional<std::string> findUserName(uint32_t uid) {
 
 std::optional<std::string> findGroupName(uint32_t gid) {
   return lookUp<std::string>(getgrgid_r, gid, &group::gr_name);
+}
+
+const Account& AccountCache::lookUp(Accounts& accounts, uint32_t id,
+                                    std::optional<std::string> (*find)(uint32_t)) {
+  const auto [entry, isNew] = accounts.try_emplace(id);
+  try {
+    if (isNew) entry->second.name = find(id);
+  } catch (const NameServiceFailure&) {
+    entry->second.isUnknown = true;
+  }
+  return entry->second;
 }
 
 }  // namespace inoq

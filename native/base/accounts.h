@@ -6,30 +6,42 @@
 #include <string>
 #include <unordered_map>
 
+#include "base/errors.h"
+
 namespace inoq {
 
+// The name service did not say whether the user or group exists.
+class NameServiceFailure : public Failure {
+ public:
+  explicit NameServiceFailure(int error)
+      : Failure("account", cat("the name service did not answer (", errorText(error), ")")) {}
+};
+
+// These are empty if there is no such user or group. They throw NameServiceFailure.
 std::optional<uint32_t> findUserId(const std::string& name);
 std::optional<uint32_t> findGroupId(const std::string& name);
 std::optional<std::string> findUserName(uint32_t uid);
 std::optional<std::string> findGroupName(uint32_t gid);
 
-// Remembers answers, since one may cost a trip to an LDAP server. Each thread has its own.
+struct Account {
+  std::optional<std::string> name;
+  bool isUnknown = false;  // The look-up failed.
+};
+
+// Remembers answers and failures, since one may cost a trip to an LDAP server, or its time-out. Each thread
+// has its own.
 class AccountCache {
  public:
-  const std::optional<std::string>& user(uint32_t uid) { return lookUp(users_, uid, findUserName); }
-  const std::optional<std::string>& group(uint32_t gid) { return lookUp(groups_, gid, findGroupName); }
+  const Account& user(uint32_t uid) { return lookUp(users_, uid, findUserName); }
+  const Account& group(uint32_t gid) { return lookUp(groups_, gid, findGroupName); }
 
  private:
-  using Names = std::unordered_map<uint32_t, std::optional<std::string>>;
+  using Accounts = std::unordered_map<uint32_t, Account>;
 
-  static const std::optional<std::string>& lookUp(Names& names, uint32_t id,
-                                                  std::optional<std::string> (*find)(uint32_t)) {
-    const auto known = names.find(id);
-    return known != names.end() ? known->second : names.emplace(id, find(id)).first->second;
-  }
+  static const Account& lookUp(Accounts& accounts, uint32_t id, std::optional<std::string> (*find)(uint32_t));
 
-  Names users_;
-  Names groups_;
+  Accounts users_;
+  Accounts groups_;
 };
 
 }  // namespace inoq

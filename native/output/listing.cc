@@ -12,10 +12,10 @@ void appendRight(Buffer& out, size_t width, const std::string& text, std::string
   out.append(after);
 }
 
-void appendOwner(Buffer& out, const std::optional<std::string>& name, uint32_t id) {
+void appendOwner(Buffer& out, const Account& account, uint32_t id, Record& record) {
   constexpr size_t kWidth = 8;
   const size_t start = out.size();
-  appendAccount(out, name, id);
+  if (showAccount(account, id, record, out) == Presence::kUnknown) out.append('?');
   out.appendRepeated(' ', 1 + kWidth - std::min(kWidth, out.size() - start));
 }
 
@@ -31,8 +31,8 @@ void appendListing(Record& record, ShowContext& context, Buffer& out) {
   appendModeText(out, inode.mode());
   out.append(' ');
   appendRight(out, 3, numberIf(status.known, status->links));
-  appendOwner(out, context.accounts.user(inode.uid()), inode.uid());
-  appendOwner(out, context.accounts.group(inode.gid()), inode.gid());
+  appendOwner(out, context.accounts.user(inode.uid()), inode.uid(), record);
+  appendOwner(out, context.accounts.group(inode.gid()), inode.gid(), record);
   if (S_ISCHR(inode.mode()) || S_ISBLK(inode.mode())) {
     appendRight(out, 3, cat(inode.deviceNumber().first), ", ");
     appendRight(out, 3, cat(inode.deviceNumber().second));

@@ -66,8 +66,13 @@ Presence showXattr(const Operation& part, Record& record, Buffer& out) {
 
 }  // namespace
 
-void appendAccount(Buffer& out, const std::optional<std::string>& name, uint32_t id) {
-  name ? out.append(*name) : out.appendNumber(id);
+Presence showAccount(const Account& account, uint32_t id, Record& record, Buffer& out) {
+  if (account.isUnknown) {
+    record.causes |= cause::kAccount;
+    return Presence::kUnknown;
+  }
+  account.name ? out.append(*account.name) : out.appendNumber(id);
+  return Presence::kKnown;
 }
 
 void appendModeText(Buffer& out, uint32_t mode) {
@@ -116,8 +121,8 @@ Presence show(const Operation& part, Record& record, ShowContext& context, Buffe
     case Field::kMountPoint:
       out.append(origin.mount->path.empty() ? "." : std::string_view(origin.mount->path));
       break;
-    case Field::kUser: appendAccount(out, context.accounts.user(inode.uid()), inode.uid()); break;
-    case Field::kGroup: appendAccount(out, context.accounts.group(inode.gid()), inode.gid()); break;
+    case Field::kUser: return showAccount(context.accounts.user(inode.uid()), inode.uid(), record, out);
+    case Field::kGroup: return showAccount(context.accounts.group(inode.gid()), inode.gid(), record, out);
     case Field::kTypeLetter: out.append(names::typeLetter(inode.mode())); break;
     case Field::kPermissions: out.appendNumber<8>(inode.mode() & 07777); break;
     case Field::kModeText: appendModeText(out, inode.mode()); break;

@@ -24,7 +24,7 @@ struct ShowContext {
 Presence show(const Operation& part, Record& record, ShowContext& context, Buffer& out);
 
 // The user's or group's name, or its number if it has none.
-void appendAccount(Buffer& out, const std::optional<std::string>& name, uint32_t id);
+Presence showAccount(const Account& account, uint32_t id, Record& record, Buffer& out);
 // As in "drwxr-xr-x".
 void appendModeText(Buffer& out, uint32_t mode);
 

@@ -12,6 +12,12 @@ Truth anyOf(bool passed, Cause unknown) {
 
 Truth truthOf(const Fact<bool>& fact) { return anyOf(fact.known && fact.value, fact.unknown); }
 
+Truth testNameless(const Account& account, Record& record) {
+  if (!account.isUnknown) return anyOf(!account.name, 0);
+  record.causes |= cause::kAccount;
+  return Truth::kUnknown;
+}
+
 Truth testNumber(const NumberTest& test, Record& record) {
   if (specOf(test.field()).kind == FieldKind::kTime) {
     const Fact<Time> time = timeOf(test.field(), record);
@@ -140,8 +146,8 @@ Truth Tests::evaluate(uint32_t index, Record& record, TestScratch& scratch) cons
     case Op::kFid: return testFid(bound.fids, record);
     case Op::kSameFile: return testSameFile(operation, record);
     case Op::kEmpty: return truthOf(record.isEmpty());
-    case Op::kNoUser: return anyOf(!scratch.accounts.user(record.inode().uid()), 0);
-    case Op::kNoGroup: return anyOf(!scratch.accounts.group(record.inode().gid()), 0);
+    case Op::kNoUser: return testNameless(scratch.accounts.user(record.inode().uid()), record);
+    case Op::kNoGroup: return testNameless(scratch.accounts.group(record.inode().gid()), record);
     case Op::kUnknown: return testUnknown(operation.field, record);
     case Op::kOwnsBlock: return truthOf(record.ownsBlock(operation.count(0)));
     default: return Truth::kUnknown;

@@ -2,6 +2,7 @@
 import { lstatSync, readFileSync } from 'node:fs';
 import { fromBytes, type Host, type ReferenceFile, toBytes } from '../../compiler/index.js';
 import { loadAddon } from '../addon/load.js';
+import { askNameService } from './accounts.js';
 import { currentTime, localZone } from './clock.js';
 import { reasonOf } from '../base/errors.js';
 
@@ -23,8 +24,8 @@ function stat(path: string): ReferenceFile | string {
 
 /** Looks names up through the name service. The addon is loaded only if the expression asks for that. */
 export const systemHost = (now: bigint = currentTime()): Host => ({
-  userId: (name) => loadAddon().userId(toBytes(name)),
-  groupId: (name) => loadAddon().groupId(toBytes(name)),
+  userId: (name) => askNameService((addon) => addon.userId(toBytes(name))),
+  groupId: (name) => askNameService((addon) => addon.groupId(toBytes(name))),
   regexProblem: (pattern, syntax) => loadAddon().regexProblem(toBytes(pattern), syntax),
   stat,
   now: () => now,

@@ -43,7 +43,7 @@ function render(report: Report, partial: Runs, style: Style, remarks: Remarks): 
     case 'count':
       return renderCount(partial, remarks);
     case 'summarize':
-      return renderSummary(report.keys, partial, style);
+      return renderSummary(report.keys, partial, style, remarks);
     case 'top':
       return renderTop(report, partial, style, remarks);
     case 'ncdu':

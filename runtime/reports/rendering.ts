@@ -1,6 +1,6 @@
 // What a report is rendered with, and into.
-import { callAddon } from '../addon/load.js';
-import { fromBytes } from '../../compiler/index.js';
+import { fromBytes, LookupFailure } from '../../compiler/index.js';
+import { askNameService } from '../host/accounts.js';
 
 export type ReportFormat = 'table' | 'json' | 'csv';
 
@@ -21,15 +21,26 @@ export interface Style {
 export interface Remarks {
   readonly messages: string[];
   fidPaths: number;
+  /** Why some user or group is shown by number, though it may have a name. */
+  lookupFailure?: string;
 }
 
 /** Looks up each ID once, on this host. An ID without a name stands for itself, as in ls. */
-export function accountNames(kind: 'userName' | 'groupName'): (id: bigint) => string {
+export function accountNames(kind: 'userName' | 'groupName', remarks: Remarks): (id: bigint) => string {
   const names = new Map<bigint, string>();
+  const lookUp = (id: bigint): Buffer | undefined => {
+    try {
+      return askNameService((addon) => addon[kind](Number(id)));
+    } catch (error) {
+      if (!(error instanceof LookupFailure)) throw error;
+      remarks.lookupFailure = error.message;
+      return undefined;
+    }
+  };
   return (id) => {
     let name = names.get(id);
     if (name === undefined) {
-      const bytes = callAddon((addon) => addon[kind](Number(id)));
+      const bytes = lookUp(id);
       names.set(id, (name = bytes ? fromBytes(bytes) : String(id)));
     }
     return name;

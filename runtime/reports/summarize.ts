@@ -3,7 +3,7 @@ import { formatCount } from '../text/quantities.js';
 import { BLOCK_SIZE, mapped, totalsOf } from './entries.js';
 import { type Group, groupsOf, rankGroups, type Sums, sumsOf } from './groups.js';
 import { renderRecords, type Value } from './records.js';
-import { accountNames, type Pieces, type Style } from './rendering.js';
+import { accountNames, type Pieces, type Remarks, type Style } from './rendering.js';
 import { Runs } from './runs.js';
 import { type Column, renderTable, shareCell, sizeCell, type Table } from './table.js';
 
@@ -23,8 +23,8 @@ interface Key {
   readonly read: (group: Group) => Value;
 }
 
-function keyAt(name: string, position: number): Key {
-  const nameOf = name === 'user' || name === 'group' ? accountNames(`${name}Name`) : undefined;
+function keyAt(name: string, position: number, remarks: Remarks): Key {
+  const nameOf = name === 'user' || name === 'group' ? accountNames(`${name}Name`, remarks) : undefined;
   const read = ({ values }: Group): Value => {
     const value = values[position] ?? null;
     return nameOf && typeof value === 'bigint' ? nameOf(value) : value;
@@ -89,8 +89,15 @@ function* recordsOf(keys: readonly Key[], ranked: Runs): Generator<Value[]> {
   }
 }
 
-export function* renderSummary(names: readonly string[], partial: Runs, style: Style): Pieces {
-  const keys = names.map(keyAt).filter(({ name }, position) => names.indexOf(name) === position);
+export function* renderSummary(
+  names: readonly string[],
+  partial: Runs,
+  style: Style,
+  remarks: Remarks,
+): Pieces {
+  const keys = names
+    .map((name, position) => keyAt(name, position, remarks))
+    .filter(({ name }, position) => names.indexOf(name) === position);
   const ranked = new Runs();
   try {
     yield* rankGroups(partial, ranked);

@@ -44,8 +44,8 @@ function localTime(seconds: bigint | null): string {
     : shifted.toISOString().slice(0, -5).replace('T', ' ');
 }
 
-function timeTable(by: Top['by'], files: () => Iterable<File>): Table {
-  const userOf = accountNames('userName');
+function timeTable(by: Top['by'], files: () => Iterable<File>, remarks: Remarks): Table {
+  const userOf = accountNames('userName', remarks);
   return {
     columns: [{ title: by.toUpperCase(), kind: 'figure' }, { title: 'SIZE', kind: 'figure' }, USER, PATH],
     rows: () =>
@@ -67,8 +67,9 @@ function spaceTable(
   files: () => Iterable<File>,
   listed: Amount,
   whole: bigint,
+  remarks: Remarks,
 ): Table {
-  const userOf = accountNames('userName');
+  const userOf = accountNames('userName', remarks);
   const figures = (amount: bigint): string[] => [
     sizeCell(by === 'size' ? amount : amount * BLOCK_SIZE),
     shareCell(amount, whole),
@@ -107,6 +108,6 @@ export function* renderTop({ by, count }: Top, partial: Runs, style: Style, rema
   }
   if (style.format !== 'table')
     yield* renderRecords(FIELDS, () => mapped(files(), (file) => FIELDS.map((field) => file[field])), style);
-  else if (by === 'newest' || by === 'oldest') yield* renderTable(timeTable(by, files), style);
-  else yield* renderTable(spaceTable(by, files, listed, sum), style);
+  else if (by === 'newest' || by === 'oldest') yield* renderTable(timeTable(by, files, remarks), style);
+  else yield* renderTable(spaceTable(by, files, listed, sum, remarks), style);
 }

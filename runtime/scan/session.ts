@@ -4,6 +4,7 @@ import type { NativeChunk, NativeSummary } from '../addon/types.js';
 import type { Device } from '../devices/device.js';
 import { InoqError } from '../base/errors.js';
 import type { ReportCollector, ReportOptions } from '../reports/collector.js';
+import type { Remarks } from '../reports/rendering.js';
 import { isTerminal, printable, say, sendError, type Sink, type Streams } from '../base/streams.js';
 import type { Progress } from './native-run.js';
 import { Outputs } from './outputs.js';
@@ -121,7 +122,8 @@ export class Session {
 
   /** Prints the reports, closes the outputs, and prints the closing messages and --stats. */
   async conclude(native: NativeSummary): Promise<Outcome> {
-    const fidPaths = native.fidPaths + (await this.printReports(native));
+    const remarks = await this.printReports(native);
+    const fidPaths = native.fidPaths + (remarks?.fidPaths ?? 0);
     await this.close();
     const summary = { ...native, fidPaths, ending: this.ending ?? native.ending };
     const { messages, status } = judge(summary, this.options.allowUnknown);
@@ -131,7 +133,8 @@ export class Session {
       const text = formatStats(summary, this.plan.labels, process.uptime() - this.started);
       await sendError(this.streams, printable(text));
     }
-    return { status: native.ending === 'failed' ? EXIT.incomplete : status, summary };
+    const lacksNames = remarks?.lookupFailure !== undefined && !this.options.allowUnknown;
+    return { status: native.ending === 'failed' || lacksNames ? EXIT.incomplete : status, summary };
   }
 
   private async collect(chunk: NativeChunk): Promise<void> {
@@ -142,18 +145,19 @@ export class Session {
     }
   }
 
-  /** Returns how many paths they hold in the .lustre/fid form. */
-  private async printReports(native: NativeSummary): Promise<number> {
+  private async printReports(native: NativeSummary): Promise<Remarks | undefined> {
     try {
       const remarks = await this.reports?.print(this.outputs, {
         ...native,
         ending: this.ending ?? native.ending,
       });
       for (const message of remarks?.messages ?? []) await this.say(message);
-      return remarks?.fidPaths ?? 0;
+      if (remarks?.lookupFailure !== undefined)
+        await this.say(`${remarks.lookupFailure}, so a report shows some users or groups by number`);
+      return remarks;
     } catch (error) {
       await this.fail(error);
-      return 0;
+      return undefined;
     }
   }
 
