@@ -12,6 +12,7 @@ import { chooseSource, readSource } from '../runtime/files/expression.js';
 import { compileHere } from '../runtime/find.js';
 import { EXIT } from '../runtime/scan/verdict.js';
 import { say } from '../runtime/base/streams.js';
+import { indentedJson } from '../runtime/text/json.js';
 import { type CommandLine, InoqCommand } from './base.js';
 import { expressionFlags } from './flags.js';
 import { print } from './oclif/print.js';
@@ -83,7 +84,7 @@ export class Explain extends InoqCommand {
       const { writePlanFile } = await import('../runtime/files/plan-file.js');
       writePlanFile(flags.output, savePlan(compiled), file);
     }
-    if (flags.json) print(`${JSON.stringify(explainJson(compiled), null, 2)}\n`);
+    if (flags.json) print(`${indentedJson(explainJson(compiled))}\n`);
     else if (flags.output === undefined) print(explainText(compiled));
     return EXIT.complete;
   }

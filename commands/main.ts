@@ -14,7 +14,7 @@ import { LipeFind3 } from './lipe-find3.js';
 import { LipeScan3 } from './lipe-scan3.js';
 import { loadOptions } from './oclif/config.js';
 import { printVersion } from './oclif/print.js';
-import { suggestion } from './oclif/suggestion.js';
+import { suggestion } from '../runtime/text/suggestion.js';
 import { Scan } from './scan.js';
 
 // package.json tells oclif of these two exports.

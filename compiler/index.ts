@@ -1,4 +1,5 @@
 // All that the layers above use of the compiler and the grammar.
+export { columnsOf, replaceUnprintable } from '../grammar/messages/characters.js';
 export { fromBytes, toBytes } from '../grammar/bytes.js';
 export {
   ExpressionError,
@@ -18,6 +19,7 @@ export { REPORT_KEYS } from '../grammar/operands/report-keys.js';
 export { isPrimary, PRIMARIES, PRIMARY_GROUPS } from '../grammar/primaries/index.js';
 export { REFUSALS } from '../grammar/primaries/refused.js';
 export { sourceFromFile, sourceFromText, sourceFromWords } from '../grammar/source.js';
+export { nearest } from '../grammar/spelling.js';
 export { quoteWord } from '../grammar/words.js';
 export { movingDates } from './answers.js';
 export { compile, type Compiled, recompile, refuseHazard } from './compile.js';

@@ -3,11 +3,15 @@ import { distance } from 'fastest-levenshtein';
 const sorted = (word: string): string => word.split('').sort().join('');
 
 /** The candidate that `word` is most likely a slip for, if any is close. */
-export function nearest(word: string, candidates: Iterable<string>): string | undefined {
+export function nearest(
+  word: string,
+  candidates: Iterable<string>,
+  mostEdits = Math.max(1, Math.floor(word.length / 3)),
+): string | undefined {
   if (word.length > 64) return undefined;
   const typed = word.toLowerCase();
   let best: string | undefined;
-  let bestScore = Math.max(1, Math.floor(word.length / 3)) + 0.5;
+  let bestScore = mostEdits + 0.5;
   for (const candidate of candidates) {
     const known = candidate.toLowerCase();
     const edits = distance(typed, known);

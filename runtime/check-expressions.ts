@@ -11,7 +11,8 @@ import {
 import { InoqError } from './base/errors.js';
 import { offlineHost, systemHost } from './host/host.js';
 import { EXIT } from './scan/verdict.js';
-import { printable } from './base/streams.js';
+import { printable } from './text/escape.js';
+import { indentedJson } from './text/json.js';
 
 export type CheckFormat = 'text' | 'json' | 'github';
 
@@ -75,8 +76,7 @@ function annotation({ severity, message, file, line, column, excerpt, underline 
 }
 
 function render(verdicts: readonly Verdict[], format: CheckFormat): string {
-  if (format === 'json')
-    return JSON.stringify({ ok: verdicts.every(({ ok }) => ok), files: verdicts }, null, 2);
+  if (format === 'json') return indentedJson({ ok: verdicts.every(({ ok }) => ok), files: verdicts });
   const lines = verdicts.flatMap((verdict) =>
     format === 'github' && verdict.diagnostics.length > 0
       ? verdict.diagnostics.map(annotation)

@@ -4,7 +4,7 @@ export { type ErrorCode, InoqError } from './base/errors.js';
 export { compile, explain } from './library/compile.js';
 export { type Fid, formatFid, parseFid } from './library/fid.js';
 export { fnmatch, type FnmatchOptions } from './library/fnmatch.js';
-export { toJson } from './library/json.js';
+export { toJson } from './text/json.js';
 export type { CompileOptions, Plan, ScanOptions } from './library/options.js';
 export type { Attr, Attributes, Batch, FileRecord, ScannedDevice } from './library/records.js';
 export type { Summary } from './library/run.js';

@@ -7,7 +7,8 @@ import { type MountTable, readMountTable } from './devices/mount-table.js';
 import { InoqError } from './base/errors.js';
 import { formatBytes, formatCount } from './text/quantities.js';
 import { EXIT } from './scan/verdict.js';
-import { printable } from './base/streams.js';
+import { printableJson, toJson } from './text/json.js';
+import { printable } from './text/escape.js';
 
 interface Description extends Device {
   readonly presence?: HostTarget['presence'];
@@ -33,8 +34,8 @@ function withMounts(device: Device, table: MountTable): Description {
 }
 
 function jsonLine({ path, info, presence, mountPoints, clientMounts: clients }: Description): string {
-  const text = JSON.stringify({
-    device: Buffer.from(path).toString(),
+  const text = toJson({
+    device: path,
     target: info.name,
     role: info.role,
     fsname: info.fsname,
@@ -46,8 +47,8 @@ function jsonLine({ path, info, presence, mountPoints, clientMounts: clients }: 
     state: info.state,
     needs_recovery: info.needsRecovery,
     block_size: info.blockSize,
-    blocks: info.blocks,
-    free_blocks: info.freeBlocks,
+    blocks: BigInt(info.blocks),
+    free_blocks: BigInt(info.freeBlocks),
     inode_size: info.inodeSize,
     inodes: info.inodes,
     free_inodes: info.freeInodes,
@@ -59,8 +60,7 @@ function jsonLine({ path, info, presence, mountPoints, clientMounts: clients }: 
     mount_points: mountPoints,
     client_mounts: clients,
   });
-  // Block counts can pass 2^53, so they travel as text, but they are numbers.
-  return `${text.replace(/,"blocks":"(\d+)","free_blocks":"(\d+)"/, ',"blocks":$1,"free_blocks":$2')}\n`;
+  return `${printableJson(text)}\n`;
 }
 
 const ROLES = { mdt: 'MDT', ost: 'OST', mgs: 'MGS', ext: 'plain ext' } as const;

@@ -1,9 +1,8 @@
-// Writes native/base/vocabulary.h from grammar/vocabulary.ts. With --check, fails if the header is stale.
+// Writes the native side's copies of the tables in grammar/. With --check, fails if one is stale.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { VOCABULARY_FINGERPRINT } from '../compiler/encode.js';
+import { UNPRINTABLE } from '../grammar/messages/characters.js';
 import { ATTRS, FIELDS, FLAGS, GLOB_SHAPES, OPS, REGEX_SYNTAXES, type Attr } from '../grammar/vocabulary.js';
-
-const HEADER = new URL('../native/base/vocabulary.h', import.meta.url);
 
 const constant = (name: string): string =>
   `k${name.replace(/(?:^|-)(.)/g, (_, letter: string) => letter.toUpperCase())}`;
@@ -30,7 +29,10 @@ const table = (
     rows.map(([key, kind, reads]) => `{${kind}, ${mask(reads)}},  // ${key}`),
   )}}};`;
 
-const header = `// Generated from grammar/vocabulary.ts by \`npm run generate\`. Do not edit.
+const header = (
+  source: string,
+  body: string,
+): string => `// Generated from ${source} by \`npm run generate\`. Do not edit.
 // clang-format off
 #pragma once
 
@@ -39,7 +41,12 @@ const header = `// Generated from grammar/vocabulary.ts by \`npm run generate\`.
 
 namespace inoq {
 
-inline constexpr uint32_t kVocabularyFingerprint = 0x${VOCABULARY_FINGERPRINT.toString(16)};
+${body}
+
+}  // namespace inoq
+`;
+
+const vocabulary = `inline constexpr uint32_t kVocabularyFingerprint = 0x${VOCABULARY_FINGERPRINT.toString(16)};
 
 ${[
   bits('attr', Object.keys(ATTRS)),
@@ -63,14 +70,24 @@ inline constexpr int kRegexSyntaxCount = ${String(REGEX_SYNTAXES.length)};`,
     'kOpSpecs',
     Object.entries(OPS).map(([name, { role, reads }]) => [name, `OpRole::${constant(role)}`, reads]),
   ),
-].join('\n\n')}
+].join('\n\n')}`;
 
-}  // namespace inoq
-`;
+const unprintable = `struct CodePoints { uint32_t first; uint32_t last; };
 
-if (!process.argv.includes('--check')) {
-  writeFileSync(HEADER, header);
-} else if (readFileSync(HEADER, 'utf8') !== header) {
-  console.error('native/base/vocabulary.h is stale: run `npm run generate`');
-  process.exitCode = 1;
+inline constexpr std::array<CodePoints, ${UNPRINTABLE.length}> kUnprintable{{
+${lines(UNPRINTABLE.map(([first, last]) => `{0x${first.toString(16)}, 0x${last.toString(16)}},`))}}};`;
+
+const headers = {
+  'native/base/vocabulary.h': header('grammar/vocabulary.ts', vocabulary),
+  'native/output/unprintable.h': header('grammar/messages/characters.ts', unprintable),
+};
+
+for (const [path, text] of Object.entries(headers)) {
+  const file = new URL(`../${path}`, import.meta.url);
+  if (!process.argv.includes('--check')) {
+    writeFileSync(file, text);
+  } else if (readFileSync(file, 'utf8') !== text) {
+    console.error(`${path} is stale: run \`npm run generate\``);
+    process.exitCode = 1;
+  }
 }

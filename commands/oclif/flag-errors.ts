@@ -3,7 +3,7 @@ import type { Interfaces } from '@oclif/core';
 import { isPrimary } from '../../compiler/index.js';
 import { InoqError, messageOf } from '../../runtime/base/errors.js';
 import { spellingsOf } from './split-arguments.js';
-import { suggestion } from './suggestion.js';
+import { suggestion } from '../../runtime/text/suggestion.js';
 
 function unknownOption(word: string, flags: Interfaces.FlagInput): string {
   const [name = word] = word.split('=', 1);

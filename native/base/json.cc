@@ -3,26 +3,31 @@
 #include <cstdint>
 
 #include "base/any_byte.h"
+#include "base/assert.h"
 #include "base/utf8.h"
 
 namespace inoq {
 namespace {
 
-bool isPlain(std::string_view text) {
-  return !anyByte(text,
-                  [](auto byte) { return (byte < 0x20) | (byte >= 0x7f) | (byte == '"') | (byte == '\\'); });
-}
-
-void appendControl(Buffer& out, uint8_t code) {
-  if (code == '\n' || code == '\t') {
-    out.append(code == '\n' ? "\\n" : "\\t");
-  } else {
-    out.append(code < 0x10 ? "\\u000" : "\\u00");
-    out.appendNumber<16>(unsigned{code});
-  }
+void appendCodeUnit(Buffer& out, uint32_t unit) {
+  out.append("\\u");
+  for (const int shift : {12, 8, 4, 0}) out.appendNumber<16>(unit >> shift & 0xf);
 }
 
 }  // namespace
+
+void appendJsonEscape(Buffer& out, uint32_t code) {
+  INOQ_ASSERT(code <= 0x10ffff);
+  if (code == '\n' || code == '\t') return out.append(code == '\n' ? "\\n" : "\\t");
+  if (code < 0x10000) return appendCodeUnit(out, code);
+  appendCodeUnit(out, 0xd800 + ((code - 0x10000) >> 10));
+  appendCodeUnit(out, 0xdc00 + (code & 0x3ff));
+}
+
+bool JsonWriter::isPlain(std::string_view text) {
+  return !anyByte(text,
+                  [](auto byte) { return (byte < 0x20) | (byte >= 0x7f) | (byte == '"') | (byte == '\\'); });
+}
 
 bool JsonWriter::escape(std::string_view text) {
   if (isPlain(text)) {
@@ -34,12 +39,12 @@ bool JsonWriter::escape(std::string_view text) {
     const auto lead = static_cast<uint8_t>(text[0]);
     const size_t length = utf8Length(text);
     if (length == 0) {
-      out_.append("\xef\xbf\xbd");
+      out_.append(kReplacementCharacter);
       exact = false;
     } else if (lead < 0x20 || lead == 0x7f) {
-      appendControl(out_, lead);
+      appendJsonEscape(out_, lead);
     } else if (lead == 0xc2 && static_cast<uint8_t>(text[1]) < 0xa0) {
-      appendControl(out_, static_cast<uint8_t>(text[1]));  // A terminal obeys these too.
+      appendJsonEscape(out_, static_cast<uint8_t>(text[1]));  // A terminal obeys these too.
     } else {
       if (lead == '"' || lead == '\\') out_.append('\\');
       out_.append(text.substr(0, length));

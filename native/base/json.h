@@ -2,23 +2,32 @@
 // a sibling key that ends in _base64.
 #pragma once
 
-#include <span>
+#include <concepts>
+#include <cstdint>
 #include <string_view>
 
+#include "base/assert.h"
 #include "base/buffer.h"
 
 namespace inoq {
+
+inline constexpr std::string_view kReplacementCharacter = "\xef\xbf\xbd";
+
+// One code point as an escape, inside a string.
+void appendJsonEscape(Buffer& out, uint32_t code);
 
 class JsonWriter {
  public:
   explicit JsonWriter(Buffer& out) : out_(out) {}
 
   void open(char bracket) {
+    INOQ_ASSERT(bracket == '{' || bracket == '[');
     separate();
     out_.append(bracket);
     needsComma_ = false;
   }
   void close(char bracket) {
+    INOQ_ASSERT(bracket == '}' || bracket == ']');
     out_.append(bracket);
     needsComma_ = true;
   }
@@ -26,6 +35,7 @@ class JsonWriter {
   JsonWriter& key(std::string_view name, std::string_view suffix = {});
   // For a key that is known to need no escapes.
   JsonWriter& plainKey(std::string_view name) {
+    INOQ_ASSERT(isPlain(name));
     separate();
     out_.append('"');
     out_.append(name);
@@ -53,6 +63,7 @@ class JsonWriter {
   void textMember(std::string_view name, std::string_view text);
 
  private:
+  static bool isPlain(std::string_view text);
   void separate() {
     if (needsComma_) out_.append(',');
     needsComma_ = true;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/assert.h"
 #include "base/utf8.h"
 #include "output/lustre_json.h"
 #include "plan/fields.h"
@@ -105,6 +106,7 @@ Presence showScalar(const Operation& part, Record& record, ShowContext& context,
 }
 
 Presence writeCompound(Field field, Record& record, JsonWriter& json, std::string_view exactSibling) {
+  INOQ_ASSERT(kindOf(field) == AttributeKind::kCompound);
   using Visit = FunctionRef<void(std::string_view)>;
   switch (field) {
     case Field::kRelativePaths:

@@ -11,6 +11,7 @@
 #include <array>
 #include <bit>
 
+#include "base/assert.h"
 #include "output/attributes.h"
 #include "plan/fields.h"
 
@@ -36,6 +37,7 @@ void appendRaw(Buffer& out, T value) {
 }
 
 void appendSection(Buffer& out, std::string_view bytes) {
+  INOQ_ASSERT(out.size() % sizeof(double) == 0);  // JavaScript reads it as a typed array.
   appendRaw(out, static_cast<double>(bytes.size()));
   out.append(bytes);
   out.appendRepeated('\0', -bytes.size() % sizeof(double));
@@ -59,12 +61,14 @@ class Column {
   }
 
   void commit() {
+    INOQ_ASSERT(known_ || (isOptional() && text_.size() == committedText_));
     present_.append(static_cast<char>(known_));
     appendRaw(values_, value_);
     committedText_ = text_.size();
   }
 
   void moveTo(Buffer& out) {
+    INOQ_ASSERT(values_.size() == present_.size() * sizeof value_);
     appendSection(out, static_cast<char>(encoding_) + part_.strings[0]);
     text_.truncate(committedText_);
     for (Buffer* const section : {&present_, &values_, &text_}) {
@@ -164,6 +168,7 @@ class Batcher final : public Action {
 
   void send() {
     if (files_ == 0) return;
+    INOQ_ASSERT(files_ <= kMostFiles);
     batch_.clear();
     appendRaw(batch_, static_cast<double>(files_));
     appendSection(batch_, device_);

@@ -1,5 +1,6 @@
 #include "output/print.h"
 
+#include "base/assert.h"
 #include "output/escape.h"
 #include "output/printer.h"
 
@@ -11,6 +12,8 @@ class FormatPrinter final : public Printer {
   FormatPrinter(const Operation& operation, Interpreter& interpreter) : Printer(operation, interpreter) {
     constexpr uint32_t kDecorations = flag::kAlternate | flag::kPlusSign | flag::kSpaceSign;
     for (const Operation& part : parts_) {
+      INOQ_ASSERT(part.op == Op::kText ? !part.strings.empty()
+                                       : part.op == Op::kShow && part.numbers.size() >= 2);
       const bool isBare =
           part.op == Op::kShow && part.numbers[0] < 0 && part.numbers[1] < 0 && !part.has(kDecorations);
       directives_.push_back({part, isBare && !isTerminal_});

@@ -1,4 +1,6 @@
+#include "base/assert.h"
 #include "output/attributes.h"
+#include "output/escape.h"
 #include "output/print.h"
 #include "output/printer.h"
 
@@ -9,6 +11,7 @@ class JsonPrinter final : public Printer {
  public:
   JsonPrinter(const Operation& operation, Interpreter& interpreter) : Printer(operation, interpreter) {
     for (const Operation& part : parts_) {
+      INOQ_ASSERT(!part.strings.empty());
       Buffer key;
       key.append(',');
       JsonWriter(key).key(part.strings[0]);
@@ -34,8 +37,16 @@ class JsonPrinter final : public Printer {
       if (!member.part.has(flag::kOptional)) return presence;
       out_.truncate(start);
     }
+    if (isTerminal_) escapeFrom(first);
     out_.append("}\n");
     return Presence::kKnown;
+  }
+
+  void escapeFrom(size_t start) {
+    text_.clear();
+    text_.append(out_.view().substr(start));
+    out_.truncate(start);
+    appendJsonForTerminal(out_, text_.view());
   }
 
   Presence writeValue(const Member& member, Record& record) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/assert.h"
 #include "output/show.h"
 #include "plan/interpreter.h"
 
@@ -23,6 +24,7 @@ class Printer : public Action {
       out_.truncate(start);
       throw;
     }
+    INOQ_ASSERT(out_.size() >= start);  // Nothing may flush the buffer inside a record.
     if (presence != Presence::kKnown) out_.truncate(start);
     return presence == Presence::kUnknown ? Verdict::kWithheld : Verdict::kTrue;
   }

@@ -2,6 +2,7 @@
 // under the native threads that write to it.
 import { fstatSync, write, writeSync } from 'node:fs';
 import { toBytes } from '../../compiler/index.js';
+import { printable } from '../text/escape.js';
 import { codeOf } from './errors.js';
 
 /** A descriptor, or a function that takes whole records. The scan waits for a promise that it returns. */
@@ -54,12 +55,6 @@ export async function send(sink: Sink, data: string | Uint8Array): Promise<void>
   if (typeof sink === 'function') await sink(bytes);
   else for (let done = 0; done < bytes.length;) done += await writeSome(sink, bytes, done);
 }
-
-/** Messages can quote names from a device, which must not be able to drive the terminal. */
-export const printable = (text: string): string =>
-  text.replace(/(?![\n\t])[\p{Cc}\udc80-\udcff]/gu, (character) =>
-    Array.from(toBytes(character), (byte) => `\\${byte.toString(8).padStart(3, '0')}`).join(''),
-  );
 
 /** Writes to standard error. If even that fails, there is nowhere left to say so. */
 export const sendError = (streams: Streams, text: string): Promise<void> =>

@@ -1,9 +1,9 @@
 // The options of the library's functions, and their checks: callers in JavaScript have no compiler to tell them.
 import { inspect } from 'node:util';
-import { closest, distance } from 'fastest-levenshtein';
 import { parseNow } from '../host/clock.js';
 import { InoqError } from '../base/errors.js';
 import { MAX_THREADS } from '../text/quantities.js';
+import { suggestion } from '../text/suggestion.js';
 import type { Attr } from './records.js';
 
 /** Text with shell-like quoting, as in an expression file; or the words of a command line. */
@@ -123,11 +123,8 @@ export function checkOptions(options: unknown, rules: Readonly<Record<string, Ru
   for (const [name, value] of Object.entries(options as object)) {
     const known = Object.hasOwn(rules, name) ? rules[name] : undefined;
     if (!known) {
-      const nearest = closest(name, Object.keys(rules));
-      const hint =
-        distance(name, nearest) <= 2
-          ? `did you mean ${nearest}?`
-          : `the options are ${Object.keys(rules).join(', ')}`;
+      const names = Object.keys(rules);
+      const hint = suggestion(name, names) ?? `the options are ${names.join(', ')}`;
       throw new InoqError('usage', `unknown option "${name}"; ${hint}`);
     }
     if (value !== undefined) check(name, value, known);

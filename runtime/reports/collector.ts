@@ -47,7 +47,7 @@ function render(report: Report, partial: Runs, style: Style, remarks: Remarks): 
     case 'top':
       return renderTop(report, partial, style, remarks);
     case 'ncdu':
-      return renderNcdu(partial);
+      return renderNcdu(partial, style.columns !== undefined);
   }
 }
 

@@ -1,5 +1,6 @@
 // Writes ncdu's import format. The entries come as a walk of the tree, so only the open directories are held.
 import { constants } from 'node:fs';
+import { printableJson, unicodeEscape } from '../text/json.js';
 import { BLOCK_SIZE, numberOf, splitWords, stretches, textOf, UNKNOWN } from './entries.js';
 import type { Pieces } from './rendering.js';
 import type { Entry, Runs } from './runs.js';
@@ -9,13 +10,10 @@ const MOST_BYTES = 2n ** 63n - 1n;
 const MOST_ID = 2 ** 31 - 1;
 
 /** ncdu takes a name's bytes as they are, UTF-8 or not. */
-const nameMember = (bytes: string): string =>
-  `"name":"${textOf(
-    bytes.replace(
-      /[^ !#-[\]-~\x80-\xff]/g,
-      (byte) => `\\u${byte.charCodeAt(0).toString(16).padStart(4, '0')}`,
-    ),
-  )}"`;
+function nameMember(bytes: string, onTerminal: boolean): string {
+  const member = `"name":"${textOf(bytes.replace(/[^ !#-[\]-~\x80-\xff]/g, unicodeEscape))}"`;
+  return onTerminal ? printableJson(member) : member;
+}
 
 function bytesOf(parts: readonly (readonly string[])[], word: number, unit: bigint): bigint | number {
   // Big integers are slow, and rarely needed.
@@ -56,7 +54,7 @@ function countSystems(entries: Runs): number {
   return systems.size;
 }
 
-export function* renderNcdu(entries: Runs): Pieces {
+export function* renderNcdu(entries: Runs, onTerminal: boolean): Pieces {
   yield `[1,2,{"progname":"inoq","timestamp":${Math.floor(Date.now() / 1000)}}`;
   // There is one root: the file system, or else a directory that holds each.
   const hasOwnRoot = countSystems(entries) !== 1;
@@ -65,9 +63,9 @@ export function* renderNcdu(entries: Runs): Pieces {
   const open: string[] = [];
   let systems = 0;
   const identity = (name: string): string => {
-    if (open.length > 0) return nameMember(name);
+    if (open.length > 0) return nameMember(name, onTerminal);
     // ncdu tells hard links apart by device and inode.
-    return `${nameMember(hasOwnRoot ? name.replace(/[%/]/g, encodeURIComponent) : name)},"dev":${++systems}`;
+    return `${nameMember(hasOwnRoot ? name.replace(/[%/]/g, encodeURIComponent) : name, onTerminal)},"dev":${++systems}`;
   };
 
   for (const same of stretches(entries, ({ key }) => key)) {

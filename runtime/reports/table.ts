@@ -1,7 +1,9 @@
 // Reports for people. On a terminal a table is fitted to the screen; elsewhere no name is shortened.
+import { columnsOf } from '../../compiler/index.js';
+import { printableCell } from '../text/escape.js';
+import { shorten, wrap } from '../text/fitting.js';
 import { formatBytes } from '../text/quantities.js';
 import type { Pieces, Style } from './rendering.js';
-import { escapeText, shorten, widthOf, wrap } from './text.js';
 
 export interface Column {
   readonly title: string;
@@ -77,9 +79,9 @@ export function* renderTable({ columns, rows, total, notes }: Table, style: Styl
   const titles = columns.map(({ title }) => title);
   const slots = columns.map((column, index): Slot => ({ ...column, index, width: 0 }));
   const cellOf = (cells: readonly string[], { index }: Slot): string =>
-    escapeText(cells[index] ?? '', style.unicode);
+    printableCell(cells[index] ?? '', style.unicode);
   const measure = (cells: readonly string[]): void => {
-    for (const slot of slots) slot.width = Math.max(slot.width, widthOf(cellOf(cells, slot)));
+    for (const slot of slots) slot.width = Math.max(slot.width, columnsOf(cellOf(cells, slot)));
   };
   let heaviest = 0;
   measure(titles);
@@ -99,7 +101,7 @@ export function* renderTable({ columns, rows, total, notes }: Table, style: Styl
     style.colour && text !== '' ? `\x1b[${colour}m${text}\x1b[0m` : text;
   const pad = (cells: readonly string[], slot: Slot): string => {
     const text = shorten(cellOf(cells, slot), slot.width, style.unicode ? '…' : '...');
-    const padding = ' '.repeat(Math.max(slot.width - widthOf(text), 0));
+    const padding = ' '.repeat(Math.max(slot.width - columnsOf(text), 0));
     return slot.kind === 'name' ? text + padding : padding + text;
   };
   const layOut = (cells: readonly string[]): string =>

@@ -3,7 +3,8 @@
 import { Console } from 'node:console';
 import { Writable } from 'node:stream';
 import { codeOf, InoqError, reasonOf } from '../base/errors.js';
-import { isTerminal, printable, send, writeAll } from '../base/streams.js';
+import { isTerminal, send, writeAll } from '../base/streams.js';
+import { printable, printableLine } from '../text/escape.js';
 
 const STDOUT = 1;
 /** Code that prints more than this at a stretch is made to wait for the reader. */
@@ -36,7 +37,7 @@ export class ScriptOutput {
     if (more.length > 0) throw new TypeError('print takes one string; join the values first');
     if (typeof text !== 'string')
       throw new TypeError(`print takes a string, not ${typeof text}; is the attribute in attrs?`);
-    this.hold(`${this.onTerminal ? printable(text).replace(/[\n\t]/g, escapeSpace) : text}\n`);
+    this.hold(`${this.onTerminal ? printableLine(text) : text}\n`);
   };
 
   /** From now on console.log writes here. */
@@ -102,8 +103,6 @@ export class ScriptOutput {
     this.ended.abort();
   };
 }
-
-const escapeSpace = (character: string): string => (character === '\n' ? '\\n' : '\\t');
 
 /** Node writes to a pipe in the background, and loses the rest at exit. */
 export const drained = (stream: NodeJS.WriteStream): Promise<unknown> =>

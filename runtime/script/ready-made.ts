@@ -2,7 +2,7 @@
 import { sourceFromWords } from '../../compiler/index.js';
 import { compileHere } from '../find.js';
 import type { AnyRecord } from '../library/batch.js';
-import { toJson } from '../library/json.js';
+import { toJson } from '../text/json.js';
 import { runPlan } from '../scan/run-plan.js';
 import { acceptDevices, invocationOf, type Job } from './job.js';
 import type { PolicyModule } from './policy.js';

@@ -1,4 +1,5 @@
 // `inoq scan --script`: a module that exports a policy, or a program that calls the library itself.
+import { nearest } from '../../compiler/index.js';
 import { codeOf, InoqError } from '../base/errors.js';
 import { check, FUNCTION, SCAN_RULES } from '../library/options.js';
 import { DEFAULT_ATTRS } from '../library/run.js';
@@ -27,11 +28,25 @@ async function stalled({ name }: Script): Promise<never> {
   throw new InoqError('incomplete', `${name} waits for a promise that nothing can settle`);
 }
 
-function policyOf(exports: Exports, { name }: Script): PolicyModule {
+/** A policy whose `where` is misspelt would run on every file. Other exports are the script's own business. */
+function refuseSlips(exports: Exports, known: readonly string[], { name }: Script): void {
+  const missing = known.filter((key) => exports[key] === undefined);
+  for (const key of Object.keys(exports).filter((other) => !known.includes(other))) {
+    const meant = nearest(key, missing, 1);
+    if (meant === undefined) continue;
+    throw new InoqError(
+      'script',
+      `${name}: unknown export "${key}"; did you mean ${meant}? If not, rename it or do not export it`,
+    );
+  }
+}
+
+function policyOf(exports: Exports, script: Script): PolicyModule {
   const { default: each, where, attrs = DEFAULT_ATTRS, end } = exports;
   const rules = { where: SCAN_RULES.where, attrs: SCAN_RULES.attrs, default: FUNCTION, end: FUNCTION };
+  refuseSlips(exports, Object.keys(rules), script);
   for (const [key, rule] of Object.entries(rules)) {
-    if (exports[key] !== undefined) check(`${name}: the export "${key}"`, exports[key], rule);
+    if (exports[key] !== undefined) check(`${script.name}: the export "${key}"`, exports[key], rule);
   }
   return { each, where, attrs, end } as PolicyModule;
 }
@@ -76,6 +91,7 @@ class ScriptRun {
       const main = exports['main'] as (given: Invocation) => unknown;
       return checkedStatus((await main(stage.invocation)) ?? EXIT.complete);
     }
+    refuseSlips(exports, ['default', 'main'], script);
     if (stage.invocation.devices.length === 0 && !('where' in exports || 'attrs' in exports))
       return EXIT.complete;
     throw new InoqError(

@@ -45,9 +45,9 @@ describe('options and the expression', () => {
   });
 
   test('bytes that are not UTF-8 reach the pattern, and a real U+FFFD stays itself', async () => {
-    expect(await listed(image, '-name', 'bad\udcfe', '-o', '-name', '', '-o', '-name', 'real\ufffd')).toEqual(
-      ['bad\udcfe', 'real\ufffd'],
-    );
+    expect(
+      await listed(image, '-name', 'bad\udcfe', '-o', '-xattr-match', 'a', '', '-o', '-name', 'real\ufffd'),
+    ).toEqual(['bad\udcfe', 'real\ufffd']);
     expect(await listed(image, '-name', 'bad\ufffd')).toEqual([]);
   });
 

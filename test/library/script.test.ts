@@ -254,3 +254,25 @@ describe.concurrent('the end of a script', () => {
 test('the manual has the table that the message about Scheme points to', () => {
   expect(readFileSync(join(ROOT, 'docs/scripting.md'), 'utf8')).toMatch(/^## From lipe_scan3$/m);
 });
+
+describe.concurrent('an export that is one slip away from a known one', () => {
+  const policy = 'export default (file, scan) => scan.print(file.path);';
+
+  test.each([
+    [`${policy} export const wher = '-uid 9';`, 'where'],
+    [`${policy} export const WHERE = '-uid 9';`, 'where'],
+    [`${policy} export const whree = '-uid 9';`, 'where'],
+    [`${policy} export const attr = ['size'];`, 'attrs'],
+    [`${policy} export function End() {}`, 'end'],
+    ['export function mian() {}', 'main'],
+  ])('is refused: %s', async (source, meant) => {
+    const { stdout, stderr, status } = await run(source);
+    expect(stderr).toMatch(new RegExp(`unknown export "\\w+"; did you mean ${meant}\\?`));
+    expect([String(stdout), status]).toEqual(['', 2]);
+  });
+
+  test('is no slip beside the known one, nor is a name further off', async () => {
+    const source = `${policy} export const where = '-name open', here = 1, totals = 2, others = 3;`;
+    expect(await lines(run(source))).toEqual(['open']);
+  });
+});

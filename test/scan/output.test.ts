@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { fromBytes } from '../../grammar/bytes.js';
 import * as s from '../support/index.js';
 import { DEFAULT_TIME, HSM, MiB } from '../support/index.js';
-import { cli } from '../support/run.js';
+import { cli, find } from '../support/run.js';
 import { clientMounts, json, list, output, partial } from './harness.js';
 
 const fs = s.makeLustre({
@@ -109,14 +109,28 @@ describe('-print-csv', () => {
   s.requires('python3').test('gives Python’s reader each name, and a formula as text', async () => {
     const input = await output(awkward, '-type f -print-csv path,mtime');
     const reader = `import csv, json
-print(json.dumps(list(csv.reader(open(0, newline='', encoding='utf-8', errors='surrogateescape'), strict=True))))`;
+print(json.dumps(list(csv.reader(open(0, newline='', encoding='utf-8'), strict=True))))`;
     const [header, ...rows] = JSON.parse(`${s.tool('python3', ['-c', reader], { input }).stdout}`);
     expect(header).toEqual(['path', 'mtime']);
     expect(rows.sort()).toEqual(
       Object.keys(awkwardTree)
-        .map((name) => [name.replace(/^[-+=@]/, "'$&"), `${DEFAULT_TIME}`])
+        .map((name) => [name.toWellFormed().replace(/^[-+=@]/, "'$&"), `${DEFAULT_TIME}`])
         .sort(),
     );
+  });
+
+  test('says once that it has replaced bytes, and only if it has', async () => {
+    const image = s.makeExt({ 'a\udcfe': {}, 'b\udce2\udc80,': {}, 'c\ufffd': {} }).path;
+    const { stdout, stderr, status } = await find(image, ['-type', 'f', '-print-csv', 'path']);
+    expect(fromBytes(stdout).split('\r\n').sort()).toEqual([
+      '',
+      '"b\ufffd\ufffd,"',
+      'a\ufffd',
+      'c\ufffd',
+      'path',
+    ]);
+    expect([stderr, status]).toEqual([expect.stringMatching(/^inoq: warning: .*-print-json.*\n$/), 0]);
+    expect((await find(image, ['-name', 'c*', '-print-csv', 'path'])).stderr).toBe('');
   });
 
   test('leaves a negative number a number', async () => {
