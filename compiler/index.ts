@@ -9,7 +9,7 @@ export {
   type Source,
 } from '../grammar/diagnostics.js';
 export { type Host, LookupFailure, type ReferenceFile } from '../grammar/host.js';
-export { OPERATORS } from '../grammar/parsing/lexer.js';
+export { OPERATORS } from '../grammar/tokens.js';
 export { MAX_EXPRESSION_BYTES } from '../grammar/limits.js';
 export { JSON_ATTRIBUTES } from '../grammar/operands/attributes.js';
 export { parseDate } from '../grammar/operands/dates.js';

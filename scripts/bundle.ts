@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, type BuildOptions } from 'esbuild';
-import { lazyChevrotain } from './lazy-chevrotain.js';
+import { lazyRules } from './lazy-rules.js';
 import { notices } from './notices.js';
 import { oclifImports } from './oclif-imports.js';
 
@@ -37,7 +37,7 @@ const program = {
 } satisfies BuildOptions;
 
 // A module of ours behind `await import` stays in the main bundle, and is run only when it is asked for.
-const chunks = [oclifImports(), lazyChevrotain()];
+const chunks = [oclifImports(), lazyRules()];
 const commands = await build({
   ...program,
   entryPoints: ['commands/main.ts'],

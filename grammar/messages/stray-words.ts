@@ -1,6 +1,6 @@
 // What to say about a word that is neither an operator nor a primary.
 import { cite } from '../diagnostics.js';
-import { OPERATORS } from '../parsing/lexer.js';
+import { OPERATORS } from '../tokens.js';
 import { isPrimary, PRIMARIES } from '../primaries/index.js';
 import { REFUSALS } from '../primaries/refused.js';
 import { nearest } from '../spelling.js';

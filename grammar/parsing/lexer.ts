@@ -2,32 +2,26 @@
 import { cite, type Source, type Span } from '../diagnostics.js';
 import { PRIMARIES } from '../primaries/index.js';
 import type { Primary } from '../primaries/primary.js';
+import { type Operator, OPERATORS } from '../tokens.js';
 import { wordsOf, type Word } from '../words.js';
-
-export type Operator = 'open' | 'close' | 'not' | 'and' | 'or' | 'comma';
-
-export const OPERATORS: ReadonlyMap<string, Operator> = new Map([
-  ['(', 'open'],
-  [')', 'close'],
-  ['!', 'not'],
-  ['-not', 'not'],
-  ['-a', 'and'],
-  ['-and', 'and'],
-  ['-o', 'or'],
-  ['-or', 'or'],
-  [',', 'comma'],
-]);
 
 export type Lexeme =
   | { readonly kind: 'operator'; readonly word: Word; readonly operator: Operator }
   | {
       readonly kind: 'primary';
       readonly word: Word;
-      readonly primary: Primary;
+      readonly span: Span;
       readonly operands: readonly Word[];
     }
   | { readonly kind: 'incomplete'; readonly span: Span; readonly message: string }
-  | { readonly kind: 'stray'; readonly word: Word; readonly previous: Word | undefined };
+  | { readonly kind: 'stray'; readonly word: Word; readonly span: Span; readonly previous: Word | undefined };
+
+const complete = (word: Word, operands: readonly Word[]): Lexeme => ({
+  kind: 'primary',
+  word,
+  span: { start: word.start, end: (operands.at(-1) ?? word).end },
+  operands,
+});
 
 class WordReader {
   private readonly words: Generator<Word, undefined>;
@@ -53,13 +47,13 @@ class WordReader {
 }
 
 /** Up to and including `;` or `{} +`. lipe_find3 needs no `{}` before a `+` that ends the expression. */
-function readCommand(word: Word, primary: Primary, reader: WordReader): Lexeme {
+function readCommand(word: Word, reader: WordReader): Lexeme {
   const operands: Word[] = [];
   for (let next = reader.take(); next; next = reader.take()) {
     const ends =
       next.text === ';' || (next.text === '+' && (!reader.next || operands.at(-1)?.text.includes('{}')));
     operands.push(next);
-    if (ends) return { kind: 'primary', word, primary, operands };
+    if (ends) return complete(word, operands);
   }
   const span = { start: word.start, end: (operands.at(-1) ?? word).end };
   return {
@@ -70,7 +64,7 @@ function readCommand(word: Word, primary: Primary, reader: WordReader): Lexeme {
 }
 
 function readPrimary(word: Word, primary: Primary, reader: WordReader): Lexeme {
-  if (primary.operands[0] === 'COMMAND') return readCommand(word, primary, reader);
+  if (primary.operands[0] === 'COMMAND') return readCommand(word, reader);
   const operands: Word[] = [];
   for (const placeholder of primary.operands) {
     const optional = placeholder.startsWith('[');
@@ -85,7 +79,7 @@ function readPrimary(word: Word, primary: Primary, reader: WordReader): Lexeme {
       };
     }
   }
-  return { kind: 'primary', word, primary, operands };
+  return complete(word, operands);
 }
 
 /** lfs find writes an optional operand as `-foreign=symlink`. */
@@ -95,7 +89,7 @@ function readAttached(word: Word): Lexeme | undefined {
   const primary = PRIMARIES.get(name);
   if (!primary?.operands[0]?.startsWith('[')) return undefined;
   const operands = [{ ...word, text: word.text.slice(equals + 1) }];
-  return { kind: 'primary', word: { ...word, text: name }, primary, operands };
+  return complete({ ...word, text: name }, operands);
 }
 
 export function* lexemesOf(source: Source): Generator<Lexeme> {
@@ -108,7 +102,7 @@ export function* lexemesOf(source: Source): Generator<Lexeme> {
     else if (primary) yield readPrimary(word, primary, reader);
     else {
       const attached = readAttached(word);
-      yield attached ?? { kind: 'stray', word, previous };
+      yield attached ?? { kind: 'stray', word, span: word, previous };
       // What were meant as its operands would each give another error.
       while (!attached && (reader.takePlain() ?? (/^-\d/.test(reader.next?.text ?? '') && reader.take())));
     }

@@ -41,6 +41,28 @@ test('1,001 levels are refused', () => {
   expect(() => compileText(`${'( '.repeat(1001)}-true${' )'.repeat(1001)}`)).toThrow('limit of 1000');
 });
 
+test('options and outputs are read from left to right at any depth', () => {
+  const text = `-daystart -fprint a ${'( '.repeat(500)}-mtime 1 -fprint b${' )'.repeat(500)} -fprint c`;
+  const { plan, instructions } = compileText(text);
+  expect(plan.outputs.map(({ file }) => file)).toEqual([undefined, 'a', 'b', 'c']);
+  expect(instructions[1]?.leaf.operation.flags).toEqual(['dayStart']);
+});
+
+test.each([
+  [`${'( '.repeat(1000)}-true`, 'never closed'],
+  [`${'( -true -o '.repeat(1000)}${') '.repeat(1000)}`, 'after -o'],
+  [`${'( '.repeat(1000)}-true${' )'.repeat(1001)}`, 'never opened'],
+  [`-true ${'-o '.repeat(100_000)}`, 'before -o'],
+  ['( ) '.repeat(100_000), 'between the parentheses'],
+])('a syntax error in a deep or long expression is named (%#)', (text, message) => {
+  expect(() => compileText(text)).toThrow(message);
+});
+
+test('the longest row of operators that can be right is accepted', () => {
+  const [open, close] = ['! ! ( '.repeat(1000), ' )'.repeat(1000)];
+  expect(operations(`${open}-uid 1${close} -o ${open}! ! -gid 1${close}`)).toHaveLength(3);
+});
+
 test('a chain of negations has no limit', () => {
   expect(explainJson(compileText(`${'! '.repeat(100_001)}-empty`)).optimized).toBe('! -empty -print');
 });

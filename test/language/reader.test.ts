@@ -16,6 +16,7 @@ import {
   sourceFromText,
   sourceFromWords,
 } from '../../compiler/index.js';
+import { Rules } from '../../grammar/rules.js';
 import { wordsOf } from '../../grammar/words.js';
 import { errorsOf, host } from './helpers.js';
 import { SEED } from '../support/seed.js';
@@ -152,4 +153,9 @@ describe('any input', () => {
       { numRuns: 3000 },
     );
   });
+});
+
+test('Chevrotain finds no fault in the rules, such as an ambiguity', () => {
+  const rules = new Rules({ validate: true }).getGAstProductions();
+  expect(Object.keys(rules)).toEqual(['list', 'alternation', 'sequence', 'negation', 'group', 'primary']);
 });
