@@ -27,6 +27,10 @@ const BOTH_WAYS =
 const isAbsolute = ([first, ...rest]: Outline): boolean =>
   characterOf(first) === '/' && (rest.length === 0 || canMatchPath(rest));
 
+/** Here it takes any directory with a name of one character, where GNU find's takes the starting point. */
+const startsWithDotSlash = ({ op, strings: [pattern = ''] }: Operation): boolean =>
+  op === 'regex' && /^\^?\.\/(?![*?]|\\?\{|\\\?)/.test(pattern);
+
 class Protector {
   readonly exclusions: Exclusion[] = [];
   readonly widened = new Map<Expr, Leaf>();
@@ -46,7 +50,7 @@ class Protector {
     const outlines = outlinesOf(part);
     if (operation.field === 'name') {
       if (!outlines.some(canMatchName)) this.problems.advise(NO_SUCH_NAME, span);
-    } else if (part.op === 'regex' && /^\^?\.\//.test(pattern)) this.problems.advise(DOT_SLASH, span);
+    } else if (startsWithDotSlash(part)) this.problems.advise(DOT_SLASH, span);
     else if (!outlines.some((one) => canMatchPath(one) || matches(one, '.')))
       this.problems.advise(NO_SUCH_PATH, span);
   }
@@ -87,12 +91,16 @@ export function protect(
 ): { tree: Expr; exclusions: Exclusion[] } {
   const protector = new Protector(mounts, problems);
   const roles = rolesIn(root);
-  for (const leaf of leavesOf(root)) {
+  const leaves = leavesOf(root);
+  const deletes = leaves.some(({ operation }) => operation.op === 'delete');
+  for (const leaf of leaves) {
     const { op, field, numbers, parts } = leaf.operation;
     const role = roles.get(leaf);
     if (role && field === 'depth' && numbers[0])
       protector.exclusions.push({ field, pattern: String(numbers[0]), span: undefined, outlines: [] });
     if (op !== 'match' || !parts[0] || (field !== 'name' && field !== 'path')) continue;
+    if (deletes && role?.selects && startsWithDotSlash(parts[0]))
+      problems.warnOfLostTest(DOT_SLASH, leaf.span);
     if (!role?.excludes) protector.advise(leaf, parts[0]);
     else if (field === 'name') protector.protectName(leaf, parts[0]);
     else protector.protectPath(leaf, parts[0], role.selects);

@@ -118,9 +118,11 @@ test.each([
   expect(compileText(text).warnings).toEqual([]);
 });
 
-test.each(["! -path '' -delete", '! -path ../keep/* -exec rm {} +', '! ( -path keep/ ) -exec rm {} ;'])(
-  '%s gets one warning, which fails a strict check',
-  (text) => {
-    expect([compileText(text).warnings.length, passesStrictly(text)]).toEqual([1, false]);
-  },
-);
+test.each([
+  "! -path '' -delete",
+  '-regex ./tmp/.* -delete',
+  '! -path ../keep/* -exec rm {} +',
+  '! ( -path keep/ ) -exec rm {} ;',
+])('%s gets one warning, which fails a strict check', (text) => {
+  expect([compileText(text).warnings.length, passesStrictly(text)]).toEqual([1, false]);
+});
