@@ -1,5 +1,5 @@
 import * as Flags from '@oclif/core/flags';
-import { explainText, formatDiagnostic, JSON_ATTRIBUTES } from '../compiler/index.js';
+import { explainText, formatDiagnostic } from '../compiler/index.js';
 import { InoqError } from '../runtime/base/errors.js';
 import { chooseSource } from '../runtime/files/expression.js';
 import { compileHere, find, type FindOptions } from '../runtime/find.js';
@@ -7,7 +7,7 @@ import { untilSignal } from '../runtime/scan/signals.js';
 import { EXIT } from '../runtime/scan/verdict.js';
 import { say } from '../runtime/base/streams.js';
 import { InoqCommand } from './base.js';
-import { expressionFlags, scanFlags, scanOptions } from './flags.js';
+import { expressionFlags, listAttributes, scanFlags, scanOptions } from './flags.js';
 import { print } from './oclif/print.js';
 
 export class Find extends InoqCommand {
@@ -42,10 +42,7 @@ export class Find extends InoqCommand {
 
   async run(): Promise<number> {
     const { flags, operands, expression } = await this.parseLine(Find);
-    if (flags['list-json-attrs']) {
-      print(JSON_ATTRIBUTES.map(({ name }) => `${name}\n`).join(''));
-      return EXIT.complete;
-    }
+    if (flags['list-json-attrs']) return listAttributes();
     const { nodes, fs, role } = flags;
     const cluster = (nodes ?? fs ?? role) === undefined ? undefined : { nodes, fs, role };
     if (operands.length === 0 && !flags.explain && !cluster) {

@@ -1,9 +1,12 @@
 // The options that several commands share, and their meaning for the runtime.
 import type { Interfaces } from '@oclif/core';
 import * as Flags from '@oclif/core/flags';
+import { JSON_ATTRIBUTES } from '../compiler/index.js';
 import { parseNow } from '../runtime/host/clock.js';
 import { parseRate, parseThreadCount } from '../runtime/text/quantities.js';
 import type { ScanOptions } from '../runtime/scan/run-plan.js';
+import { EXIT } from '../runtime/scan/verdict.js';
+import { print } from './oclif/print.js';
 
 const now = Flags.custom<bigint>({ parse: (text) => Promise.resolve(parseNow(text)) })({
   helpValue: 'TIME',
@@ -71,3 +74,9 @@ export const scanOptions = (flags: Interfaces.InferredFlags<typeof scanFlags>): 
     rateLimit: flags['rate-limit'],
   },
 });
+
+/** For --list-json-attrs. */
+export function listAttributes(): number {
+  print(JSON_ATTRIBUTES.map(({ name }) => `${name}\n`).join(''));
+  return EXIT.complete;
+}

@@ -1,14 +1,11 @@
 import * as Flags from '@oclif/core/flags';
-import { JSON_ATTRIBUTES } from '../compiler/index.js';
 import { InoqError } from '../runtime/base/errors.js';
 import { prepareDevices } from '../runtime/devices/device-set.js';
 import { runPlan } from '../runtime/scan/run-plan.js';
 import { untilSignal } from '../runtime/scan/signals.js';
-import { EXIT } from '../runtime/scan/verdict.js';
 import type { Job } from '../runtime/script/job.js';
 import { type CommandLine, InoqCommand } from './base.js';
-import { scanFlags, scanOptions } from './flags.js';
-import { print } from './oclif/print.js';
+import { listAttributes, scanFlags, scanOptions } from './flags.js';
 
 /** What to run: exactly one is given. */
 const modeFlags = {
@@ -75,10 +72,7 @@ export class Scan extends InoqCommand {
   async run(): Promise<number> {
     const { flags, operands, expression } = await this.parseLine(Scan);
     if (flags.agent) return (await import('../runtime/cluster/agent.js')).serve();
-    if (flags['list-json-attrs']) {
-      print(JSON_ATTRIBUTES.map(({ name }) => `${name}\n`).join(''));
-      return EXIT.complete;
-    }
+    if (flags['list-json-attrs']) return listAttributes();
     if (expression[0] !== undefined) {
       throw new InoqError(
         'usage',

@@ -1,7 +1,7 @@
 // What a command prints itself. oclif's own output goes through process.stdout, which runtime/base/streams.ts avoids.
 import { exit } from '@oclif/core/errors';
 import manifest from '../../package.json' with { type: 'json' };
-import { codeOf, InoqError, reasonOf } from '../../runtime/base/errors.js';
+import { codeOf, writeFailure } from '../../runtime/base/errors.js';
 import { writeAll } from '../../runtime/base/streams.js';
 import { EXIT } from '../../runtime/scan/verdict.js';
 
@@ -11,7 +11,7 @@ export function print(data: string | Uint8Array): void {
     writeAll(1, data);
   } catch (cause) {
     if (codeOf(cause) === 'EPIPE') exit(EXIT.complete);
-    throw new InoqError('write', `cannot write to standard output: ${reasonOf(cause)}`, { cause });
+    throw writeFailure('standard output', cause);
   }
 }
 

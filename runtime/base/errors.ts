@@ -27,3 +27,6 @@ export function reasonOf(error: unknown): string {
   const message = messageOf(error);
   return /^E[A-Z0-9]+: ([^,]+)/.exec(message)?.[1] ?? message;
 }
+
+export const writeFailure = (name: string, cause: unknown): InoqError =>
+  new InoqError('write', `cannot write to ${name}: ${reasonOf(cause)}`, { cause });

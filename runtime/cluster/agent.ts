@@ -9,7 +9,7 @@ import { NativeRun } from '../scan/native-run.js';
 import { defaultThreads } from '../scan/request.js';
 import { EXIT } from '../scan/verdict.js';
 import { send } from '../base/streams.js';
-import { Condition } from './condition.js';
+import { Condition } from '../base/condition.js';
 import { Assembler, type Frame, linesOf, parseLine } from './frames.js';
 import { takeInventory } from './inventory.js';
 import { adoptLocale } from './locale.js';

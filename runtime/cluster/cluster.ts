@@ -2,7 +2,7 @@
 // always read and never holds more than the windows, however slow the reader or a node may be.
 import type { NativeChunk } from '../addon/types.js';
 import { Clush } from './clush.js';
-import { Condition } from './condition.js';
+import { Condition } from '../base/condition.js';
 import { linesOf, parseLine, type Piece } from './frames.js';
 import { ClusterNode } from './node.js';
 import { HEARTBEAT_MILLISECONDS, type Order, RELEASE, REMOTE_COMMAND, type Reply } from './protocol.js';

@@ -12,12 +12,16 @@ import { whenReady } from '../base/streams.js';
 
 const PIECE_BYTES = 64 * 1024;
 
+export const isStandardInput = (file: string): boolean => file === '-' || file === '/dev/stdin';
+
+/** For messages. */
+export const inputName = (file: string): string => (isStandardInput(file) ? 'standard input' : file);
+
 /** Reads a file, or standard input for `-`, but stops once it has more than `limit` bytes. */
 export function readInput(file: string, limit: number): Buffer {
-  const isStandardInput = file === '-' || file === '/dev/stdin';
   let opened: number | undefined;
   try {
-    const descriptor = isStandardInput ? 0 : (opened = openSync(toBytes(file), 'r'));
+    const descriptor = isStandardInput(file) ? 0 : (opened = openSync(toBytes(file), 'r'));
     const pieces: Buffer[] = [];
     const piece = Buffer.allocUnsafe(PIECE_BYTES);
     for (let total = 0; total <= limit;) {
@@ -28,8 +32,7 @@ export function readInput(file: string, limit: number): Buffer {
     }
     return Buffer.concat(pieces);
   } catch (cause) {
-    const name = isStandardInput ? 'standard input' : file;
-    throw new InoqError('usage', `cannot read ${name}: ${reasonOf(cause)}`, { cause });
+    throw new InoqError('usage', `cannot read ${inputName(file)}: ${reasonOf(cause)}`, { cause });
   } finally {
     if (opened !== undefined) closeSync(opened);
   }

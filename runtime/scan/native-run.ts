@@ -1,6 +1,7 @@
 // One native scan as an async stream of chunks.
 import type { NativeChunk, NativeRequest, NativeScan, NativeSummary } from '../addon/types.js';
 import { callAddon } from '../addon/load.js';
+import { Condition } from '../base/condition.js';
 import { InoqError } from '../base/errors.js';
 
 export type Progress = ReturnType<NativeScan['progress']>;
@@ -19,7 +20,7 @@ export interface RunOptions {
 export class NativeRun implements AsyncIterable<NativeChunk> {
   private scan: NativeScan | undefined;
   private result: NativeSummary | undefined;
-  private sleepers: (() => void)[] = [];
+  private readonly news = new Condition();
   private feedFailure: { readonly error: unknown } | undefined;
 
   constructor(
@@ -65,12 +66,8 @@ export class NativeRun implements AsyncIterable<NativeChunk> {
   }
 
   private readonly wake = (): void => {
-    for (const resume of this.sleepers.splice(0)) resume();
+    this.news.changed();
   };
-
-  private sleep(): Promise<void> {
-    return new Promise((resume) => this.sleepers.push(resume));
-  }
 
   private async nextChunks(scan: NativeScan): Promise<NativeChunk[] | undefined> {
     scan.keepAlive(true);
@@ -79,7 +76,7 @@ export class NativeRun implements AsyncIterable<NativeChunk> {
       const summary = scan.summary();
       const chunks = scan.take();
       if (chunks.length > 0) return chunks;
-      if (summary === undefined) await this.sleep();
+      if (summary === undefined) await this.news.next();
       else this.result = JSON.parse(summary) as NativeSummary;
     }
     this.wake();
@@ -89,7 +86,7 @@ export class NativeRun implements AsyncIterable<NativeChunk> {
   private async pump(scan: NativeScan, feed: AsyncIterable<Uint8Array>): Promise<void> {
     try {
       for await (const records of feed) {
-        while (!this.result && !scan.feed(records)) await this.sleep();
+        while (!this.result && !scan.feed(records)) await this.news.next();
         if (this.result) return;
       }
       scan.endFeed();

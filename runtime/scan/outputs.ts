@@ -4,7 +4,7 @@ import { type Output, toBytes } from '../../compiler/index.js';
 import type { Device } from '../devices/device.js';
 import { whyPrecious } from '../devices/precious.js';
 import { overlaps, statIfPresent, storageOf } from '../devices/storage.js';
-import { codeOf, InoqError, reasonOf } from '../base/errors.js';
+import { codeOf, InoqError, reasonOf, writeFailure } from '../base/errors.js';
 import { send, type Sink, type Streams } from '../base/streams.js';
 
 const outputName = (file: string | undefined): string => file ?? 'standard output';
@@ -84,7 +84,7 @@ export class Outputs {
       return true;
     } catch (cause) {
       if (codeOf(cause) === 'EPIPE') return false;
-      throw failure('write to', outputName(this.outputs[index]?.file), cause);
+      throw writeFailure(outputName(this.outputs[index]?.file), cause);
     }
   }
 
@@ -104,7 +104,7 @@ export class Outputs {
       try {
         closeSync(descriptor);
       } catch (cause) {
-        failures.push(failure('write to', file, cause));
+        failures.push(writeFailure(file, cause));
       }
     }
     this.opened.clear();
@@ -138,15 +138,10 @@ export class Outputs {
   }
 }
 
-const failure = (verb: string, name: string, cause: unknown): InoqError =>
-  new InoqError(verb === 'write to' ? 'write' : 'output', `cannot ${verb} ${name}: ${reasonOf(cause)}`, {
-    cause,
-  });
-
 function attempt<Result>(verb: string, name: string, action: () => Result): Result {
   try {
     return action();
   } catch (cause) {
-    throw failure(verb, name, cause);
+    throw new InoqError('output', `cannot ${verb} ${name}: ${reasonOf(cause)}`, { cause });
   }
 }

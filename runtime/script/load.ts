@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { packageRoot } from '../addon/load.js';
 import { canonicalPath, statIfPresent } from '../devices/storage.js';
 import { InoqError } from '../base/errors.js';
-import { readInput } from '../files/expression.js';
+import { inputName, isStandardInput, readInput } from '../files/expression.js';
 
 export type Exports = Readonly<Record<string, unknown>>;
 
@@ -31,8 +31,7 @@ const schemeRefusal = (name: string): InoqError =>
   );
 
 export function readScript(file: string): Script {
-  const isStandardInput = file === '-' || file === '/dev/stdin';
-  const name = isStandardInput ? 'standard input' : file;
+  const name = inputName(file);
   const bytes = readInput(file, MAX_SCRIPT_BYTES);
   if (bytes.includes(0))
     throw new InoqError('script', `${name} holds NUL bytes, so it is no script in UTF-8`);
@@ -46,7 +45,8 @@ export function readScript(file: string): Script {
     );
   }
   // The relative imports of a script from a pipe start at the working directory.
-  const path = !isStandardInput && statIfPresent(file)?.isFile() ? canonicalPath(file) : resolve('[stdin]');
+  const path =
+    !isStandardInput(file) && statIfPresent(file)?.isFile() ? canonicalPath(file) : resolve('[stdin]');
   return { name, url: pathToFileURL(path).href, text: bytes.toString() };
 }
 

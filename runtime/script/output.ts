@@ -2,7 +2,7 @@
 // and spares a system call for each line.
 import { Console } from 'node:console';
 import { Writable } from 'node:stream';
-import { codeOf, InoqError, reasonOf } from '../base/errors.js';
+import { codeOf, type InoqError, writeFailure } from '../base/errors.js';
 import { isTerminal, send, writeAll } from '../base/streams.js';
 import { printable, printableLine } from '../text/escape.js';
 
@@ -98,8 +98,7 @@ export class ScriptOutput {
   }
 
   private readonly fail = (cause: unknown): void => {
-    if (codeOf(cause) !== 'EPIPE')
-      this.failure = new InoqError('write', `cannot write to standard output: ${reasonOf(cause)}`, { cause });
+    if (codeOf(cause) !== 'EPIPE') this.failure = writeFailure('standard output', cause);
     this.ended.abort();
   };
 }

@@ -89,5 +89,6 @@ describe('a copy of the package', () => {
     const { dir, run } = copy();
     expectRefusal(run('find', image), `npm run build:native --prefix ${dir}`);
     expect(run('find', '--explain', '-uid', '5').status).toBe(0);
+    expect(run('find', '--help').stdout.toString()).toContain('--thread-count');
   });
 });

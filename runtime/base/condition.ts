@@ -6,7 +6,11 @@ export class Condition {
     for (const resume of this.sleepers.splice(0)) resume();
   }
 
+  next(): Promise<void> {
+    return new Promise((resume) => this.sleepers.push(resume));
+  }
+
   async until(holds: () => boolean): Promise<void> {
-    while (!holds()) await new Promise<void>((resume) => this.sleepers.push(resume));
+    while (!holds()) await this.next();
   }
 }
