@@ -5,6 +5,8 @@ import { settings } from '@oclif/core/settings';
 import manifest from '../../package.json' with { type: 'json' };
 import { packageRoot } from '../../runtime/addon/load.js';
 
+export const NO_OTHER_PLUGINS = { devPlugins: false, jitPlugins: false, userPlugins: false };
+
 const replaced = new Map<string, string | undefined>();
 
 /** Call it before a command runs, whose children and scripts are to see the user's environment. */
@@ -58,5 +60,5 @@ export function loadOptions(program: string, commands: Readonly<Record<string, o
   const oclif = { ...manifest.oclif, bin: program } as Interfaces.OclifConfiguration;
   const pjson = { name, version, description, oclif };
   const plugins = new Map([[name, pluginOf(commands, root, pjson)]]);
-  return { root, pjson, plugins, devPlugins: false, jitPlugins: false, userPlugins: false };
+  return { root, pjson, plugins, ...NO_OTHER_PLUGINS };
 }

@@ -3,6 +3,7 @@ import type { Command, Interfaces } from '@oclif/core';
 import { Config } from '@oclif/core/config';
 import { Help } from '@oclif/core/help';
 import { PRIMARY_GROUPS } from '../../compiler/index.js';
+import { NO_OTHER_PLUGINS } from './config.js';
 import { print } from './print.js';
 
 type Primary = (typeof PRIMARY_GROUPS)[number]['primaries'][number];
@@ -31,7 +32,8 @@ export class InoqHelp extends Help {
 
   override async showHelp(argv: string[]): Promise<void> {
     // Without the list that it was given, oclif discovers the commands, with their flags and texts.
-    this.config = await Config.load({ ...(this.config as Config).options, plugins: undefined });
+    const { root, pjson } = this.config;
+    this.config = await Config.load({ root, pjson, ...NO_OTHER_PLUGINS });
     await super.showHelp(argv);
   }
 

@@ -172,7 +172,7 @@ describe.concurrent('progress', () => {
       { done: 180, total: 180, inodes: 0 },
       { done: 300, total: 400, inodes: 4 },
       { done: 400, total: 400, inodes: 12 },
-    ].map((now) => /\d+%  \d+/.exec(formatProgress((reading = advance(reading, now)), 1))?.[0]);
+    ].map((now) => /\d+% +\d+/.exec(formatProgress((reading = advance(reading, now)), 1))?.[0]);
     expect(shown).toEqual(['0%  0', '50%  5', '75%  7', '87%  9', '87%  9', '93%  9', '99%  12']);
   });
 
