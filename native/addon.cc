@@ -7,6 +7,7 @@
 #include "base/accounts.h"
 #include "base/locale.h"
 #include "io/page_cache.h"
+#include "mount/lustre_client.h"
 #include "plan/regex.h"
 #include "scan/scan.h"
 
@@ -51,10 +52,12 @@ auto listOf(const Napi::Value& value, const Convert& convert) {
 DeviceRequest deviceOf(const Napi::Value& value) {
   const auto from = value.As<Napi::Object>();
   const auto id = [](const Napi::Value& number) { return static_cast<uint64_t>(bigIntOf(number)); };
+  const auto path = [](const Napi::Value& bytes) { return std::string(bytesOf(bytes)); };
   return {std::string(bytesOf(from["path"])),
           from.Get("listed").ToBoolean(),
           {std::string(bytesOf(from["mount"])), std::string(bytesOf(from["mountRoot"])),
-           listOf(from["mountIds"], id)}};
+           listOf(from["mountIds"], id), listOf(from["mountCovers"], path),
+           from.Get("mountRootUnknown").ToBoolean()}};
 }
 
 Request requestOf(const Napi::Object& from) {
@@ -173,6 +176,19 @@ Napi::Value describe(const Info& info) {
   return Napi::String::New(info.Env(), describeDevice(std::string(bytesOf(info[0]))));
 }
 
+Napi::Value mountFid(const Info& info) {
+  const auto fid = fidOfMountPoint(std::string(bytesOf(info[0])));
+  if (!fid) return info.Env().Undefined();
+  Buffer text;
+  fid->appendTo(text);
+  return Napi::String::New(info.Env(), std::string(text.view()));
+}
+
+Napi::Value mountNameInRoot(const Info& info) {
+  const auto name = nameInRoot(std::string(bytesOf(info[0])));
+  return name ? bufferOf(info.Env(), *name) : info.Env().Undefined();
+}
+
 template <auto Find>
 Napi::Value accountId(const Info& info) {
   const auto id = Find(std::string(bytesOf(info[0])));
@@ -226,6 +242,8 @@ Napi::Value exported(const Info& info) {
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports["start"] = Napi::Function::New<exported<start>>(env);
   exports["describe"] = Napi::Function::New<exported<describe>>(env);
+  exports["mountFid"] = Napi::Function::New<exported<mountFid>>(env);
+  exports["mountNameInRoot"] = Napi::Function::New<exported<mountNameInRoot>>(env);
   exports["userId"] = Napi::Function::New<exported<accountId<findUserId>>>(env);
   exports["groupId"] = Napi::Function::New<exported<accountId<findGroupId>>>(env);
   exports["userName"] = Napi::Function::New<exported<accountName<findUserName>>>(env);

@@ -1,8 +1,8 @@
 #include "act/changes.h"
 
-#include "act/change.h"
 #include "act/delete.h"
 #include "act/exec.h"
+#include "act/mount_action.h"
 
 namespace inoq {
 
@@ -14,7 +14,7 @@ std::unique_ptr<SharedAction> makeChange(Session& session, uint32_t index) {
 OwnChanges* ownChangesOf(const Session& session) {
   for (uint32_t index = 0; index < session.actions.size(); ++index) {
     if (session.program[index].operation.op == Op::kDelete) {
-      return &static_cast<Change&>(*session.actions[index]).ownChanges();
+      return &static_cast<MountAction&>(*session.actions[index]).state().ownChanges;
     }
   }
   return nullptr;

@@ -1,18 +1,16 @@
 #include "act/command.h"
 
-#include <fcntl.h>
 #include <poll.h>
-#include <spawn.h>
 #include <sys/wait.h>
+#include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <cerrno>
 #include <csignal>
 #include <thread>
 
+#include "act/child.h"
 #include "act/processes.h"
-#include "base/descriptor.h"
 
 namespace inoq {
 namespace {
@@ -22,63 +20,6 @@ using Clock = std::chrono::steady_clock;
 
 void require(int error) {
   if (error != 0) throw std::system_error(error, std::generic_category());
-}
-
-// Gives the child descriptors 0 to 2, and no other.
-class FileActions {
- public:
-  FileActions() { ::posix_spawn_file_actions_init(&actions_); }
-  FileActions(const FileActions&) = delete;
-  FileActions& operator=(const FileActions&) = delete;
-  ~FileActions() { ::posix_spawn_file_actions_destroy(&actions_); }
-
-  const posix_spawn_file_actions_t* prepare() {
-    for (int fd = 0; fd <= STDERR_FILENO; ++fd) {
-      // Node marks these close-on-exec too, which older C libraries undo only for a copy.
-      Descriptor& copy = copies_[static_cast<size_t>(fd)] =
-          Descriptor(::fcntl(fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1));
-      if (!copy && errno == EBADF) continue;
-      require(copy ? ::posix_spawn_file_actions_adddup2(&actions_, copy.get(), fd) : errno);
-      // Node's streams make a pipe non-blocking, which few commands can cope with.
-      const int flags = ::fcntl(fd, F_GETFL);
-      if ((flags & O_NONBLOCK) != 0) ::fcntl(fd, F_SETFL, flags & ~O_NONBLOCK);
-    }
-    for (const int fd : numberedEntries("/proc/self/fd")) {
-      if (fd > STDERR_FILENO && ::fcntl(fd, F_GETFD) == 0)
-        require(::posix_spawn_file_actions_addclose(&actions_, fd));
-    }
-    return &actions_;
-  }
-
- private:
-  posix_spawn_file_actions_t actions_{};
-  std::array<Descriptor, 3> copies_;
-};
-
-pid_t spawn(std::span<const std::string> words) {
-  std::vector<char*> arguments;
-  for (const std::string& word : words) arguments.push_back(const_cast<char*>(word.c_str()));
-  arguments.push_back(nullptr);
-  FileActions files;
-  const posix_spawn_file_actions_t* const actions = files.prepare();
-
-  // A process group of its own holds on to all that the command starts, but would cut it off from a terminal.
-  static const bool hasTerminal =
-      static_cast<bool>(Descriptor(::open("/dev/tty", O_RDONLY | O_NONBLOCK | O_CLOEXEC)));
-  posix_spawnattr_t attributes{};
-  sigset_t signals{};
-  ::posix_spawnattr_init(&attributes);
-  ::sigemptyset(&signals);
-  ::posix_spawnattr_setsigmask(&attributes, &signals);
-  ::sigfillset(&signals);
-  ::posix_spawnattr_setsigdefault(&attributes, &signals);
-  ::posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF |
-                                              (hasTerminal ? 0 : POSIX_SPAWN_SETPGROUP));
-  pid_t child = 0;
-  const int error = ::posix_spawnp(&child, arguments[0], actions, &attributes, arguments.data(), environ);
-  ::posix_spawnattr_destroy(&attributes);
-  require(error);
-  return child;
 }
 
 // A reader that has left is no reason to cut a command short.
@@ -105,7 +46,7 @@ bool readerHasLeft() {
 
 std::optional<int> runCommand(std::span<const std::string> words, Control& control) {
   if (control.aborted()) return std::nullopt;
-  const pid_t child = spawn(words);
+  const pid_t child = startChild(words);
   const siginfo_t end = awaitEnd(child, control);
   const bool exited = end.si_code == CLD_EXITED;
   // A shell adds 128 to the number of a signal.

@@ -1,244 +1,209 @@
 #include "act/delete.h"
 
-#include <algorithm>
+#include <cerrno>
+#include <mutex>
 
-#include "act/change.h"
+#include "act/directory_order.h"
+#include "act/mount_action.h"
+#include "act/removal_queue.h"
+#include "act/routes.h"
+#include "base/assert.h"
 
 namespace inoq {
 namespace {
 
-// Far below the 4096 that a call may hold: the first file's check ages while the others are checked.
-constexpr size_t kBatchSize = 256;
+// What every -delete of one scan shares, since their trees may be nested.
+struct PendingRemovals {
+  PendingRemovals(const Session& session, ActingState& state) : files(session, state) {}
 
-// The outcome of a removal is 0, an errno, or this, if nothing more is to be done or said.
-constexpr int kDropped = -1;
+  RemovalQueue files;
+  std::mutex mutex;
+  std::vector<Removal> directories;  // for the end of the scan
+};
 
-size_t depthOf(std::string_view path) {
-  // Where the way to the root is unknown, it may well be the longer one.
-  constexpr size_t kUnknownAncestors = size_t{1} << 40;
-  return static_cast<size_t>(std::ranges::count(path, '/')) +
-         (path.starts_with(".lustre/fid/") ? kUnknownAncestors : 0);
+// What the device tells that bears on how to remove the file, or on the closing line. No test has asked for
+// it, so the file is not undecided for want of it.
+void noteScannedFacts(Record& record, Candidate& candidate, bool eachLink) {
+  constexpr uint32_t kArchiveExists = 0x1;
+  const ext4::Inode& inode = record.inode();
+  if (candidate.isDirectory) return;
+  candidate.mayShareInode = eachLink && (inode.linkCount() > 1 || record.origin().isOst());
+  if (!record.origin().isMdt()) return;
+  const Cause before = record.causes;
+  const auto& recorded = record.linkXattr();
+  candidate.hasStaleLink = recorded.known && recorded->count() > inode.linkCount();
+  if (inode.isRegular()) {
+    const auto& hsm = record.hsm();
+    candidate.hasArchiveCopy = hsm.unknown != 0 || (hsm.known && (hsm->flags & kArchiveExists) != 0);
+    if (record.size().known) candidate.size = record.size().value;
+  }
+  record.causes = before;
 }
 
-class Delete final : public Change {
+class Delete final : public MountAction {
  public:
   Delete(Session& session, uint32_t index)
-      : Change(session, index),
+      : MountAction(session, index),
         mayEndScan_(session.program.canEndScan() && isFollowedBy({Op::kQuit, Op::kLimit})),
-        remembers_(session.program.reads(attr::kTimes | attr::kNlink)) {}
+        keepsOrder_(standsBetweenActions()),
+        pending_(pendingOfEarlier()) {
+    control_.actions.hasDelete = true;
+  }
+  // The threads use every -delete, so they end before the first of those does.
+  ~Delete() override { pending_->files.close(); }
 
   std::unique_ptr<Action> forThread(Interpreter& interpreter) override {
     return std::make_unique<Part>(*this, interpreter);
   }
 
-  // The first -delete to finish removes the directories of them all, since their trees may be nested.
+  // The first -delete to finish does so for them all.
   void finish(Interpreter& interpreter) override {
-    auto& directories = workplace_->directories;
-    while (!directories.empty() && !control_.aborted()) {
-      const auto [change, directory] = std::move(directories.extract(std::prev(directories.end())).mapped());
-      auto& owner = static_cast<Delete&>(*change);
-      if (owner.mayEndScan_ && control_.ended()) continue;
-      owner.conclude(interpreter, directory, owner.removeOne(interpreter, directory));
-    }
+    concludeAll(interpreter);
+    while (!pending_->directories.empty() && !control_.aborted()) removeDirectories(interpreter);
   }
 
  private:
   class Part final : public Action {
    public:
-    Part(Delete& shared, Interpreter& interpreter) : shared_(shared), interpreter_(interpreter) {}
+    Part(Delete& shared, Interpreter& interpreter)
+        : shared_(shared), interpreter_(interpreter), remover_(shared.session_, shared.state()) {}
 
-    Verdict run(Record& record) override {
-      // The same FID means another file in another file system.
-      if (!batch_.empty() && batch_.front().mount != record.origin().mount) pause();
-      const Verdict verdict = shared_.take(interpreter_, record, batch_);
-      if (batch_.size() >= kBatchSize) pause();
-      return verdict;
-    }
+    Verdict run(Record& record) override { return shared_.take(interpreter_, record, remover_); }
     void pause() override {
-      const std::vector<Candidate> batch = std::exchange(batch_, {});
-      shared_.removeBatch(interpreter_, batch);
+      shared_.pending_->files.release();
+      while (shared_.concludeBatch(interpreter_, false)) {
+      }
     }
-    void finish() override { pause(); }
 
    private:
     Delete& shared_;
     Interpreter& interpreter_;
-    std::vector<Candidate> batch_;
+    Remover remover_;
   };
 
-  // A confirmed file that waits for removal by FID. It holds no descriptor.
-  struct Doomed {
-    const Candidate* candidate;
-    FileId id;
-    std::vector<OwnChanges::Key> parents;  // by path, if they are remembered
-  };
+  std::shared_ptr<PendingRemovals> pendingOfEarlier() const {
+    for (uint32_t earlier = index_; earlier-- > 0;) {
+      if (session_.program[earlier].operation.op == Op::kDelete)
+        return static_cast<const Delete&>(*session_.actions[earlier]).pending_;
+    }
+    return std::make_shared<PendingRemovals>(session_, state());
+  }
 
-  Verdict take(Interpreter& interpreter, Record& record, std::vector<Candidate>& batch) {
+  // What one file prints before and after its removal belongs together, and a command may count on what has
+  // been removed before it.
+  bool standsBetweenActions() const {
+    bool before = false, after = false;
+    for (uint32_t index = 0; index < session_.program.size(); ++index) {
+      const Instruction& instruction = session_.program[index];
+      if (instruction.operation.op == Op::kExec) return true;
+      if (instruction.isAction && instruction.operation.op != Op::kDelete)
+        (index < index_ ? before : after) = true;
+    }
+    return before && after;
+  }
+
+  bool canWait(const Candidate& candidate) const {
+    // Before a -quit or a -limit nothing may wait that can be done now: the count depends on its result.
+    if (mayEndScan_) return false;
+    // Which of a file's names stays is not to be a matter of luck.
+    if (candidate.mayShareInode && session_.program.reads(attr::kNlink | attr::kTimes)) return false;
+    const bool mayGoByFid = candidate.id.isLustre && !session_.settings.eachLink && !session_.settings.dryRun;
+    return mayGoByFid || !keepsOrder_;
+  }
+
+  Verdict take(Interpreter& interpreter, Record& record, Remover& remover) {
     auto nominated = nominate(interpreter, record);
     if (const Verdict* const verdict = std::get_if<Verdict>(&nominated)) return *verdict;
-    auto& candidate = std::get<Candidate>(nominated);
+    Removal removal{this, std::get<Candidate>(std::move(nominated))};
+    Candidate& candidate = removal.candidate;
     if (candidate.paths[0] == ".") return Verdict::kFalse;
+    noteScannedFacts(record, candidate, session_.settings.eachLink);
 
-    // Before a -quit or a -limit nothing may wait that can be done now: the count depends on its result.
-    const bool byFid = record.origin().isLustre() && usesFids();
-    if (!candidate.isDirectory && byFid && !mayEndScan_) {
-      batch.push_back(std::move(candidate));
+    if (!candidate.isDirectory && canWait(candidate)) {
+      if (pending_->files.add(std::move(removal))) makeRoom(interpreter);
       return Verdict::kSuspended;
     }
-    const int outcome = candidate.isDirectory && !mayEndScan_ ? ENOTEMPTY : removeOne(interpreter, candidate);
-    if (outcome != ENOTEMPTY) return judge(candidate, outcome);
-    const size_t depth = depthOf(candidate.paths[0]);
-    const std::lock_guard lock(workplace_->mutex);
-    workplace_->directories.emplace(depth, std::pair(this, std::move(candidate)));
+    if (!candidate.isDirectory || mayEndScan_) {
+      remover.remove({&removal, 1});
+      if (!removal.obstacle || removal.obstacle->error != ENOTEMPTY) return account(interpreter, removal);
+    }
+    const std::lock_guard lock(pending_->mutex);
+    pending_->directories.push_back(std::move(removal));
     return Verdict::kSuspended;
   }
 
-  bool usesFids() const {
-    return !session_.settings.eachLink && !session_.settings.dryRun && !lacksRemoveFids_;
+  void makeRoom(Interpreter& interpreter) {
+    while (pending_->files.isFull() && concludeBatch(interpreter, true)) {
+    }
   }
 
-  Verdict judge(const Candidate& candidate, int outcome) {
-    if (outcome == 0) return Verdict::kTrue;
-    if (outcome == ENOENT || outcome == EREMCHG) ++control_.changed;
-    if (outcome == ENOENT || outcome == EREMCHG || outcome == kDropped) return Verdict::kSuspended;
-    const std::string path = workplace_->treeOf(*candidate.mount).absolute(candidate.paths[0]);
-    const std::string reason = outcome == EMLINK ? "it has names that are not known" : errorText(outcome);
+  Verdict account(Interpreter& interpreter, const Removal& removal) const {
+    const Candidate& candidate = removal.candidate;
+    if (removal.obstacle) {
+      report(interpreter, candidate, *removal.obstacle);
+      return removal.obstacle->kind == Obstacle::Kind::kRefused ? Verdict::kFalse : Verdict::kSuspended;
+    }
+    ActionCounts& counts = control_.actions;
+    ++(candidate.isDirectory ? counts.directories : counts.files);
+    removal.bytes ? counts.bytes += *removal.bytes : ++counts.unsized;
     if (session_.settings.dryRun) {
-      control_.warn(cat("could not delete ", path, ": ", reason));
-    } else {
-      control_.reportFailedAction(cat("cannot delete ", path, ": ", reason));
+      for (const std::string& path : candidate.paths)
+        describe(interpreter, "delete", std::array{candidate.tree->absolute(path)});
     }
-    return Verdict::kFalse;
+    return Verdict::kTrue;
   }
 
-  void conclude(Interpreter& interpreter, const Candidate& candidate, int outcome) {
-    const Verdict verdict = judge(candidate, outcome);
-    if (verdict != Verdict::kSuspended) resume(interpreter, candidate, verdict == Verdict::kTrue);
+  static void conclude(Interpreter& interpreter, const Removal& removal) {
+    const auto& owner = static_cast<const Delete&>(*removal.action);
+    const Verdict verdict = owner.account(interpreter, removal);
+    if (verdict != Verdict::kSuspended)
+      owner.resume(interpreter, removal.candidate, verdict == Verdict::kTrue);
+    interpreter.outputs().flushIfFull();
   }
 
-  static int guarded(FunctionRef<int()> removal) {
-    try {
-      return removal();
-    } catch (const std::system_error& error) {
-      return error.code().value();
+  // Returns whether there was one.
+  bool concludeBatch(Interpreter& interpreter, bool waits) {
+    // A file may go on to another -delete, which is not to start on the next batch in the middle of this one.
+    static thread_local bool isConcluding = false;
+    if (isConcluding) return false;
+    const RemovalBatch batch = pending_->files.takeFinished(waits);
+    isConcluding = true;
+    const std::unique_ptr<bool, void (*)(bool*)> done(&isConcluding, [](bool* flag) { *flag = false; });
+    for (const Removal& removal : batch) conclude(interpreter, removal);
+    return !batch.empty();
+  }
+
+  void concludeAll(Interpreter& interpreter) {
+    while (concludeBatch(interpreter, true)) {
+    }
+    if (!control_.aborted()) return;
+    // What was removed before the stop is still to be told.
+    pending_->files.close();
+    while (concludeBatch(interpreter, false)) {
     }
   }
 
-  int removeOne(Interpreter& interpreter, const Candidate& candidate) {
-    if (control_.aborted()) return kDropped;
-    std::optional<Confirmed> confirmed = confirm(interpreter, candidate);
-    if (!confirmed) return kDropped;
-    const MountedTree& tree = *confirmed->tree;
-    return guarded([&] {
-      if (session_.settings.dryRun) return pretend(interpreter, candidate, *confirmed);
-      const bool needsFid = std::ranges::any_of(candidate.paths, isBareFidPath);
-      if (confirmed->id.isLustre && (needsFid || (usesFids() && !candidate.isDirectory))) {
-        const Doomed doomed = doom(candidate, *confirmed);
-        const auto results = tree.removeFids({&doomed.id.fid, 1});
-        if (results) return sweep(tree, doomed, results->front());
-        giveUpOnFids(tree, doomed);
-        if (needsFid) return EOPNOTSUPP;
+  void removeDirectories(Interpreter& interpreter) {
+    const bool mayOverlap = !session_.program.canEndScan() && !keepsOrder_;
+    DirectoryOrder order = orderDirectories(std::exchange(pending_->directories, {}), mayOverlap);
+    Remover remover(session_, state());
+    const auto removeInTurn = [&](std::vector<Removal>& directories) {
+      for (Removal& directory : directories) {
+        INOQ_ASSERT(directory.candidate.isDirectory);
+        if (static_cast<const Delete&>(*directory.action).mayEndScan_ && control_.ended()) continue;
+        remover.remove({&directory, 1});
+        conclude(interpreter, directory);
       }
-      const int error = unlink(confirmed->file);
-      return error != 0 ? error : unlinkAll(tree, confirmed->id, std::span(candidate.paths).subspan(1));
-    });
-  }
-
-  void removeBatch(Interpreter& interpreter, std::span<const Candidate> batch) {
-    std::vector<Doomed> doomed;
-    std::vector<lustre::Fid> fids;
-    for (const Candidate& candidate : batch) {
-      if (control_.aborted()) return;
-      const std::optional<Confirmed> confirmed = confirm(interpreter, candidate);
-      if (!confirmed) continue;
-      const int error = guarded([&] { return doomed.push_back(doom(candidate, *confirmed)), 0; });
-      error == 0 ? fids.push_back(confirmed->id.fid) : conclude(interpreter, candidate, error);
-    }
-    if (fids.empty() || control_.aborted()) return;
-    const MountedTree& tree = workplace_->treeOf(*batch.front().mount);
-    const auto results = tree.removeFids(fids);
-    std::vector<int> outcomes;
-    outcomes.reserve(doomed.size());
-    for (const Doomed& file : doomed) {
-      outcomes.push_back(guarded([&] {
-        if (results) return sweep(tree, file, (*results)[outcomes.size()]);
-        giveUpOnFids(tree, file);
-        return removeOne(interpreter, *file.candidate);
-      }));
-    }
-    for (size_t i = 0; i < doomed.size(); ++i) conclude(interpreter, *doomed[i].candidate, outcomes[i]);
-  }
-
-  Doomed doom(const Candidate& candidate, const Confirmed& confirmed) {
-    Doomed doomed{&candidate, confirmed.id, {}};
-    if (!remembers_) return doomed;
-    for (const std::string& path : candidate.paths) {
-      doomed.parents.push_back(ownChanges().begin(confirmed.tree->parentOf(path).get()));
-    }
-    return doomed;
-  }
-
-  void release(const MountedTree& tree, const Doomed& doomed) {
-    for (size_t i = 0; i < doomed.parents.size(); ++i) {
-      ownChanges().end(doomed.parents[i], tree.parentOf(doomed.candidate->paths[i]).get());
-    }
-  }
-
-  void giveUpOnFids(const MountedTree& tree, const Doomed& doomed) {
-    lacksRemoveFids_ = true;
-    release(tree, doomed);
-  }
-
-  // A client reports no error for a FID that it skips, nor for names that the link xattr had no room for.
-  int sweep(const MountedTree& tree, const Doomed& doomed, int result) {
-    release(tree, doomed);
-    const bool hasNoLinkXattr = result == ENODATA;
-    return result == 0 || hasNoLinkXattr ? unlinkAll(tree, doomed.id, doomed.candidate->paths) : result;
-  }
-
-  // Of those paths that still lead to the file.
-  int unlinkAll(const MountedTree& tree, const FileId& id, std::span<const std::string> paths) {
-    for (const std::string& path : paths) {
-      const std::optional<LiveFile> file =
-          id.isLustre && isBareFidPath(path) ? std::nullopt : tree.find(path, id);
-      if (const int error = file ? unlink(*file) : 0; error != 0 && error != ENOENT) return error;
-    }
-    const auto byFid = std::ranges::find_if(paths, isBareFidPath);
-    const std::optional<LiveFile> rest =
-        id.isLustre && byFid != paths.end() ? tree.find(*byFid, id) : std::nullopt;
-    return rest && rest->status().st_nlink > 0 ? EMLINK : 0;
-  }
-
-  int unlink(const LiveFile& file) {
-    if (!remembers_) return file.unlink();
-    OwnChanges& own = ownChanges();
-    const bool survives =
-        session_.settings.eachLink && !S_ISDIR(file.status().st_mode) && file.status().st_nlink > 1;
-    const OwnChanges::Key parent = own.begin(file.parent());
-    const OwnChanges::Key self = survives ? own.begin(file.self()) : OwnChanges::Key();
-    const int error = file.unlink();
-    if (survives) own.end(self, file.self());
-    own.end(parent, file.parent());
-    return error;
-  }
-
-  int pretend(Interpreter& interpreter, const Candidate& candidate, const Confirmed& confirmed) {
-    OwnChanges& own = ownChanges();
-    if (candidate.isDirectory) {
-      const uint64_t removed = own.pretendedRemovals(confirmed.file.status());
-      if (confirmed.file.countEntries(removed + 1) > removed) return ENOTEMPTY;
-    }
-    for (const std::string& path : candidate.paths) {
-      own.pretendRemoval(statusOf(confirmed.tree->parentOf(path).get()));
-      describe(interpreter, "delete", std::array{confirmed.tree->absolute(path)});
-    }
-    return 0;
+    };
+    removeInTurn(order.first);
+    for (RemovalBatch& batch : order.together) pending_->files.addBatch(std::move(batch));
+    concludeAll(interpreter);
+    removeInTurn(order.last);
   }
 
   const bool mayEndScan_;
-  // Some test may look at what a removal changes in other inodes.
-  const bool remembers_;
-  std::atomic<bool> lacksRemoveFids_{false};
+  const bool keepsOrder_;
+  const std::shared_ptr<PendingRemovals> pending_;
 };
 
 }  // namespace

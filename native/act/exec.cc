@@ -1,14 +1,23 @@
 #include "act/exec.h"
 
-#include "act/change.h"
+#include <algorithm>
+#include <cerrno>
+#include <mutex>
+
 #include "act/command.h"
+#include "act/mount_action.h"
+#include "act/routes.h"
 
 namespace inoq {
 namespace {
 
-class Exec : public Change {
+class Exec : public MountAction {
  public:
-  using Change::Change;
+  Exec(Session& session, uint32_t index)
+      : MountAction(session, index),
+        failureMayChangeFiles_(
+            operation_.op == Op::kExec &&
+            canReach(session.program, session.program[index].no, {Op::kDelete, Op::kExec, Op::kExecBatch})) {}
 
   std::unique_ptr<Action> forThread(Interpreter& interpreter) final {
     return std::make_unique<Part>(*this, interpreter);
@@ -17,31 +26,47 @@ class Exec : public Change {
  protected:
   virtual Verdict take(Interpreter& interpreter, Candidate candidate) = 0;
 
+  // The caller holds the session's turn, for this and the next: commands run one at a time, as in find, so
+  // their output never mixes.
   std::optional<std::string> confirmedPath(Interpreter& interpreter, const Candidate& candidate) {
-    const MountedTree& tree = workplace_->treeOf(*candidate.mount);
     const std::string& path = candidate.paths[0];
     // After a -delete the command gets the name, as in find, unless another file has taken it.
-    const bool wasDeleted = isDeleted(candidate) && (session_.settings.dryRun || tree.isVacant(path));
-    return wasDeleted || confirm(interpreter, candidate) ? std::optional(tree.absolute(path)) : std::nullopt;
+    if (!isDeleted(candidate) || !(session_.settings.dryRun || candidate.tree->isVacant(path))) {
+      if (const uint64_t commands = state().commandsRun; std::exchange(commandsSeen_, commands) != commands)
+        scratch_.walker.forget();
+      const Recheck::Result result = recheck().confirm(scratch_, candidate);
+      if (const Obstacle* const obstacle = std::get_if<Obstacle>(&result))
+        return report(interpreter, candidate, *obstacle), std::nullopt;
+    }
+    return candidate.tree->absolute(path);
   }
 
-  // Gives the exit status; nothing if the command did not come to an end of its own, which has been reported.
-  // The caller holds the session's turn: commands run one at a time, as in find, so their output never mixes.
+  // Gives the exit status; nothing if the command gave no answer, which has been reported.
   std::optional<int> execute(Interpreter& interpreter, std::span<const std::string> words) {
     if (session_.settings.dryRun) return describe(interpreter, "exec", words), 0;
     interpreter.outputs().flush();
     try {
-      return runCommand(words, control_);
+      const std::optional<int> status = runCommand(words, control_);
+      ++state().commandsRun;
+      return status;
     } catch (const std::system_error& error) {
-      // Unless the file is to blame, it would fail in the same way for every other.
-      const bool isHopeless = words[0] == operation_.strings[0] && error.code().value() != E2BIG;
       const std::string message = cat("cannot run ", words[0], ": ", error.code().message());
-      isHopeless ? control_.fail(message) : control_.reportFailedAction(message);
+      // To find, it is false. But a slip in the name of a check is not to have every file removed.
+      if (operation_.op == Op::kExec && !failureMayChangeFiles_)
+        return state().warnOnce(control_, message), 1;
+      control_.reportFailedAction(message);
       return std::nullopt;
     }
   }
 
  private:
+  // Whether an earlier -delete has removed the file, or in a dry run would have.
+  bool isDeleted(const Candidate& candidate) const {
+    return std::ranges::any_of(candidate.results, [this](ActionResult earlier) {
+      return earlier.result && session_.program[earlier.index].operation.op == Op::kDelete;
+    });
+  }
+
   class Part final : public Action {
    public:
     Part(Exec& shared, Interpreter& interpreter) : shared_(shared), interpreter_(interpreter) {}
@@ -56,6 +81,11 @@ class Exec : public Change {
     Exec& shared_;
     Interpreter& interpreter_;
   };
+
+  const bool failureMayChangeFiles_;
+  // Used under the session's turn.
+  RecheckScratch scratch_;
+  uint64_t commandsSeen_ = 0;
 };
 
 class ExecEach final : public Exec {
@@ -91,7 +121,7 @@ class ExecBatch final : public Exec {
  private:
   Verdict take(Interpreter& interpreter, Candidate candidate) override {
     if (runsAtOnce_) return flush(interpreter, {std::move(candidate)}), Verdict::kSuspended;
-    const size_t cost = costOfArgument(workplace_->treeOf(*candidate.mount).absolute(candidate.paths[0]));
+    const size_t cost = costOfArgument(candidate.tree->absolute(candidate.paths[0]));
     std::vector<Candidate> full;
     {
       const std::lock_guard lock(mutex_);

@@ -1,13 +1,18 @@
 #include "act/own_changes.h"
 
-#include "mount/live_file.h"
+#include "base/assert.h"
 
 namespace inoq {
 namespace {
 
-OwnChanges::Key keyOf(const struct stat& status) { return {status.st_dev, status.st_ino}; }
-
 bool isSame(const timespec& a, const timespec& b) { return a.tv_sec == b.tv_sec && a.tv_nsec == b.tv_nsec; }
+
+statx_timestamp stampOf(const timespec& time) {
+  statx_timestamp stamp{};
+  stamp.tv_sec = time.tv_sec;
+  stamp.tv_nsec = static_cast<uint32_t>(time.tv_nsec);
+  return stamp;
+}
 
 }  // namespace
 
@@ -15,60 +20,58 @@ bool OwnChanges::Marks::matches(const struct stat& status) const {
   return isSame(mtime, status.st_mtim) && isSame(ctime, status.st_ctim) && links == status.st_nlink;
 }
 
-// Each status is taken under the lock, or another thread's removal could come between it and its use.
-OwnChanges::Key OwnChanges::begin(int fd) {
-  const std::lock_guard lock(mutex_);
-  const struct stat status = statusOf(fd);
-  History& history = histories_[keyOf(status)];
-  if (history.underWay++ == 0 && !history.after.matches(status)) history.before = Marks::of(status);
-  return keyOf(status);
+InodeKey OwnChanges::begin(const HeldDirectory& directory) {
+  const InodeKey key = directory.key();
+  Shard& shard = shardOf(key);
+  const std::lock_guard lock(shard.mutex);
+  History& history = shard.histories[key];
+  if (history.underWay == 0) {
+    const struct stat status = statusOf(directory.fd());
+    if (!history.after.matches(status)) history.before = Marks::of(status);
+  }
+  ++history.underWay;
+  return key;
 }
 
-void OwnChanges::end(Key key, int fd) {
-  const std::lock_guard lock(mutex_);
-  History& history = histories_[key];
+void OwnChanges::end(InodeKey key, const HeldDirectory* directory) {
+  Shard& shard = shardOf(key);
+  const std::lock_guard lock(shard.mutex);
+  History& history = shard.histories[key];
+  INOQ_ASSERT(history.underWay > 0);
   if (--history.underWay > 0) return;
   struct stat status {};
-  history.after = ::fstat(fd, &status) == 0 && keyOf(status) == key ? Marks::of(status) : Marks();
+  const bool isThere = directory != nullptr && ::fstat(directory->fd(), &status) == 0 && keyOf(status) == key;
+  history.after = isThere ? Marks::of(status) : Marks();
 }
 
-struct stat OwnChanges::undone(int fd) {
-  const std::lock_guard lock(mutex_);
-  struct stat status = statusOf(fd);
-  const auto found = histories_.find(keyOf(status));
-  if (found == histories_.end()) return status;
+void OwnChanges::undo(const LiveFile& directory, struct statx& status) {
+  const InodeKey key = keyOf(statusOf(directory.self()));
+  Shard& shard = shardOf(key);
+  const std::lock_guard lock(shard.mutex);
+  const auto found = shard.histories.find(key);
+  if (found == shard.histories.end()) return;
   const auto& [before, after, underWay] = found->second;
-  if (underWay > 0 || after.matches(status)) {
-    status.st_mtim = before.mtime;
-    status.st_ctim = before.ctime;
-    status.st_nlink = before.links;
-  }
-  return status;
+  const struct stat now = statusOf(directory.self());
+  const Marks marks = underWay > 0 || after.matches(now) ? before : Marks::of(now);
+  status.stx_mtime = stampOf(marks.mtime);
+  status.stx_ctime = stampOf(marks.ctime);
+  status.stx_nlink = static_cast<uint32_t>(marks.links);
 }
 
 void OwnChanges::undo(Record& directory, Status& status) {
   const Origin& origin = directory.origin();
   const ino_t number =
       origin.isLustre() ? directory.selfFid()->clientInodeNumber() : directory.inode().number();
-  const std::lock_guard lock(mutex_);
   for (const dev_t device : origin.mount->ids) {
-    const auto found = histories_.find({device, number});
-    if (found == histories_.end()) continue;
+    Shard& shard = shardOf({device, number});
+    const std::lock_guard lock(shard.mutex);
+    const auto found = shard.histories.find({device, number});
+    // Without links, its first status could not be taken.
+    if (found == shard.histories.end() || found->second.before.links == 0) continue;
     status.mtime = timeOf(found->second.before.mtime);
     status.ctime = timeOf(found->second.before.ctime);
     status.links = found->second.before.links;
   }
-}
-
-void OwnChanges::pretendRemoval(const struct stat& directory) {
-  const std::lock_guard lock(mutex_);
-  ++pretended_[keyOf(directory)];
-}
-
-uint64_t OwnChanges::pretendedRemovals(const struct stat& directory) {
-  const std::lock_guard lock(mutex_);
-  const auto found = pretended_.find(keyOf(directory));
-  return found == pretended_.end() ? 0 : found->second;
 }
 
 }  // namespace inoq

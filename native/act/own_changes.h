@@ -1,34 +1,30 @@
-// Removing a name changes the times and the link count of its directory, and of a file that has other names.
-// This remembers what they were, so that the scan's own work does not count as a change.
+// Removing a name changes the times and the link count of its directory. This remembers what they were, so
+// that the scan's own work does not count as a change: find, too, reads a directory before it empties it.
 #pragma once
 
 #include <sys/stat.h>
 
+#include <array>
 #include <map>
 #include <mutex>
 
+#include "mount/live_file.h"
 #include "record/record.h"
 
 namespace inoq {
 
+// Methods that take a descriptor throw std::system_error.
 class OwnChanges {
  public:
-  using Key = std::pair<dev_t, ino_t>;
+  // These two surround a removal from the directory. If that is no longer to be found (null), the removal
+  // looks like somebody else's.
+  InodeKey begin(const HeldDirectory& directory);
+  void end(InodeKey key, const HeldDirectory* directory);
 
-  // These two surround a removal that affects the inode. Without its descriptor (-1), the removal looks like
-  // somebody else's.
-  Key begin(int fd);
-  void end(Key key, int fd);
-
-  // The inode's status, less the effect of our removals if nobody else has changed it since.
-  struct stat undone(int fd);
-
+  // Takes the effect of our removals out of a directory's status, if nobody else has changed it since.
+  void undo(const LiveFile& directory, struct statx& status);
   // The same for a directory that the scan reads after a removal. Another's change is left to the re-check.
   void undo(Record& directory, Status& status);
-
-  // For a dry run: counts the entries that would have left a directory.
-  void pretendRemoval(const struct stat& directory);
-  uint64_t pretendedRemovals(const struct stat& directory);
 
  private:
   struct Marks {
@@ -42,10 +38,16 @@ class OwnChanges {
     Marks before, after;
     uint32_t underWay = 0;
   };
+  // Each status is taken under the lock, or another thread's removal could come between it and its use. That
+  // may take a round trip, so there are many locks.
+  struct Shard {
+    std::mutex mutex;
+    std::map<InodeKey, History> histories;
+  };
 
-  std::mutex mutex_;
-  std::map<Key, History> histories_;
-  std::map<Key, uint64_t> pretended_;
+  Shard& shardOf(InodeKey key) { return shards_[key.second % shards_.size()]; }
+
+  std::array<Shard, 251> shards_;
 };
 
 }  // namespace inoq

@@ -7,6 +7,7 @@
 #include <string>
 #include <unordered_set>
 
+#include "base/action_counts.h"
 #include "base/cache_line.h"
 #include "base/channel.h"
 #include "base/errors.h"
@@ -47,6 +48,7 @@ class Control {
   std::atomic<uint64_t> damaged{0};
   std::atomic<uint64_t> failedActions{0};
   std::atomic<uint64_t> changed{0};
+  ActionCounts actions;
   std::atomic<uint64_t> reads{0};
   std::atomic<uint64_t> bytesRead{0};
   std::atomic<uint64_t> directoryBlocks{0};

@@ -17,7 +17,8 @@ class FidPaths {
  public:
   FidPaths(const Mount& mount, Control& control) : mount_(mount), control_(control) {}
 
-  // From the file system's root, which is "."; none if there is no mount, or it cannot tell.
+  // One for each link, from the file system's root, which is ".". None if there is no mount, if it cannot
+  // tell, or if a part of any path may be an encrypted name that it has no key for.
   std::vector<std::string> of(lustre::Fid fid) const;
 
  private:

@@ -8,8 +8,10 @@
 
 #include <array>
 #include <cerrno>
+#include <charconv>
 #include <memory>
 
+#include "base/assert.h"
 #include "base/errors.h"
 #include "base/function_ref.h"
 
@@ -42,12 +44,25 @@ struct stat statusOf(int fd) {
   return status;
 }
 
-LiveFile::LiveFile(Descriptor parent, std::string name, Descriptor self)
-    : parent_(std::move(parent)),
-      name_(std::move(name)),
-      self_(std::move(self)),
-      status_(statusOf(self_.get())) {
+bool isEncrypted(const struct statx& status) {
+  // A Lustre 2.14 client sets only its own flag.
+  constexpr uint64_t kLustreEncrypted = 0x800000;
+  return (status.stx_attributes & (STATX_ATTR_ENCRYPTED | kLustreEncrypted)) != 0;
+}
+
+LiveFile::LiveFile(std::shared_ptr<const HeldDirectory> parent, std::string name, Descriptor self)
+    : parent_(std::move(parent)), name_(std::move(name)), self_(std::move(self)) {
+  INOQ_ASSERT(self_);
   readHandle();
+}
+
+const struct statx& LiveFile::status(unsigned more) const {
+  constexpr unsigned kAlways = STATX_TYPE | STATX_MODE | STATX_NLINK | STATX_UID | STATX_GID | STATX_INO;
+  const unsigned wanted = askedFields_ | kAlways | more;
+  if (wanted == askedFields_) return status_;
+  if (::statx(self(), "", AT_EMPTY_PATH | AT_SYMLINK_NOFOLLOW, wanted, &status_) != 0) throwErrno();
+  askedFields_ = wanted;
+  return status_;
 }
 
 // A file handle names any type of file, and needs no permission.
@@ -64,16 +79,23 @@ void LiveFile::readHandle() {
   if (handle->handle_type == kLustreFids) handle_ = FileId{true, lustre::Fid::littleEndian(bytes, 0)};
 }
 
+std::optional<lustre::Fid> LiveFile::lustreFid() const {
+  if (handle_ && handle_->isLustre) return handle_->fid;
+  std::array<uint32_t, 4> answer{};
+  if (!ask(kPathToFid, answer.data())) return std::nullopt;
+  return lustre::Fid::littleEndian(Bytes(answer.data(), sizeof answer), 0);
+}
+
 bool LiveFile::is(const FileId& id) const {
   if (handle_ && handle_->isLustre == id.isLustre) return handle_->fid == id.fid;
-  std::array<uint32_t, 4> answer{};
   if (id.isLustre) {
-    if (ask(kPathToFid, answer.data()))
-      return lustre::Fid::littleEndian(Bytes(answer.data(), sizeof answer), 0) == id.fid;
+    // An encrypted file cannot be opened without its key.
+    if (const auto fid = isEncrypted(status()) ? std::nullopt : lustreFid()) return *fid == id.fid;
     // A client makes its inode numbers from FIDs, which are never used twice.
-    return status_.st_ino == id.fid.clientInodeNumber();
+    return statusOf(self()).st_ino == id.fid.clientInodeNumber();
   }
-  if (status_.st_ino != id.fid.seq) return false;
+  if (status().stx_ino != id.fid.seq) return false;
+  std::array<uint32_t, 2> answer{};
   if (!ask(FS_IOC_GETVERSION, answer.data())) throwErrno(EOPNOTSUPP);
   return answer[0] == id.fid.oid;
 }
@@ -91,19 +113,30 @@ Descriptor LiveFile::open() const {
 }
 
 bool LiveFile::ask(unsigned long request, void* answer) const {
-  if (!S_ISREG(status_.st_mode) && !S_ISDIR(status_.st_mode)) return false;
+  if (!S_ISREG(status().stx_mode) && !isDirectory()) return false;
   const Descriptor file = open();
   if (::ioctl(file.get(), request, answer) == 0) return true;
   if (!isUnsupported(errno)) throwErrno();
   return false;
 }
 
-std::optional<uint32_t> LiveFile::flags() const {
+std::optional<uint32_t> LiveFile::flags(uint32_t wanted) const {
+  // statx gives each flag that it knows the bit that the inode has for it.
+  const struct statx& seen = status();
+  const uint32_t encrypted = isEncrypted(seen) ? STATX_ATTR_ENCRYPTED : 0;
+  if ((wanted & ~(seen.stx_attributes_mask | STATX_ATTR_ENCRYPTED)) == 0)
+    return static_cast<uint32_t>(seen.stx_attributes) | encrypted;
   uint64_t flags = 0;
-  return ask(FS_IOC_GETFLAGS, &flags) ? std::optional(static_cast<uint32_t>(flags)) : std::nullopt;
+  if (!ask(FS_IOC_GETFLAGS, &flags)) return std::nullopt;
+  return static_cast<uint32_t>(flags) | encrypted;
 }
 
 std::optional<uint32_t> LiveFile::project() const {
+  // Lustre has a way that needs no key.
+  if (const auto text = isEncrypted(status()) ? xattr("trusted.projid") : std::nullopt) {
+    uint32_t project = 0;
+    if (std::from_chars(text->data(), text->data() + text->size(), project).ec == std::errc()) return project;
+  }
   fsxattr attributes{};
   return ask(FS_IOC_FSGETXATTR, &attributes) ? std::optional(attributes.fsx_projid) : std::nullopt;
 }
@@ -124,6 +157,10 @@ std::optional<std::string> LiveFile::xattr(const std::string& name) const {
       [&](char* into, size_t room) { return ::getxattr(path.c_str(), name.c_str(), into, room); });
 }
 
+bool LiveFile::hidesXattr(const std::string& name) const {
+  return ::getxattr(procPath().c_str(), name.c_str(), nullptr, 0) < 0 && isUnsupported(errno);
+}
+
 uint64_t LiveFile::countEntries(uint64_t most) const {
   const int fd = ::fcntl(open().get(), F_DUPFD_CLOEXEC, 0);
   const std::unique_ptr<DIR, int (*)(DIR*)> directory(::fdopendir(fd), ::closedir);
@@ -141,7 +178,8 @@ uint64_t LiveFile::countEntries(uint64_t most) const {
 }
 
 int LiveFile::unlink() const {
-  return ::unlinkat(parent(), name_.c_str(), S_ISDIR(status_.st_mode) ? AT_REMOVEDIR : 0) == 0 ? 0 : errno;
+  INOQ_ASSERT(parent_ != nullptr && name_ != ".");
+  return ::unlinkat(parent().fd(), name_.c_str(), isDirectory() ? AT_REMOVEDIR : 0) == 0 ? 0 : errno;
 }
 
 }  // namespace inoq

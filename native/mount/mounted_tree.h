@@ -1,42 +1,42 @@
-// Reaches files through a mount, following no symlink and crossing into no other mount.
+// A mount that files are changed through. Shared between threads; each reaches the files with a TreeWalker.
 #pragma once
 
+#include <atomic>
+#include <optional>
 #include <span>
+#include <string>
 
 #include "mount/live_file.h"
+#include "mount/lustre_client.h"
 #include "record/origin.h"
 
 namespace inoq {
 
-// Whether the path is `.lustre/fid/[FID]` and no more. That opens a file, but is not one of its names.
-bool isBareFidPath(std::string_view path);
-
 // Paths are relative to the mount, which is itself ".".
 class MountedTree {
  public:
-  // Throws Failure if the mount is not there.
-  explicit MountedTree(const Mount& mount);
+  // Throws Failure if the mount is not there, or shows another plain ext file system.
+  MountedTree(const Mount& mount, bool isLustre);
 
+  const Mount& mount() const { return mount_; }
+  int root() const { return root_.get(); }
   std::string absolute(std::string_view path) const;
 
-  // Empty unless the path leads to that file. Throws std::system_error if that cannot be told.
-  std::optional<LiveFile> find(std::string_view path, const FileId& id) const;
+  // False if the file lies in another mount. Throws std::system_error.
+  bool holds(const LiveFile& file) const;
   // Whether the path is known to lead nowhere.
   bool isVacant(std::string_view path) const;
-  // An O_PATH descriptor, or none if the directory is gone. Throws std::system_error.
-  Descriptor parentOf(std::string_view path) const;
 
-  // Has a Lustre client remove the recorded names of up to 4096 files. Gives an errno or 0 for each, in their
-  // order; 0 is no proof that a file is gone. Empty if the mount cannot do it, or not for this user.
-  std::optional<std::vector<int>> removeFids(std::span<const lustre::Fid> fids) const;
+  // False once the client has turned that down as a whole.
+  bool removesByFid() const { return !lacksRemovalByFid_; }
+  FidRemovals removeByFid(std::span<const lustre::Fid> fids) const;
 
  private:
-  std::optional<LiveFile> walk(std::string_view path) const;
-
   const Mount& mount_;
   Descriptor root_;
   dev_t device_ = 0;
   std::optional<int> mountId_;
+  mutable std::atomic<bool> lacksRemovalByFid_{false};
 };
 
 }  // namespace inoq

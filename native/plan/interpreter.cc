@@ -137,18 +137,26 @@ void Interpreter::resume(Record& record, ActionResults results) {
   results_ = interrupted;
 }
 
-bool Interpreter::leadsTo(Record& record, uint32_t start, uint32_t goal, const ActionResults& results) {
+bool leadsTo(const Session& session, TestScratch& scratch, Record& record, uint32_t start, uint32_t goal,
+             const ActionResults& results) {
   const auto resultOf = [&](uint32_t index) {
-    const Op op = program_[index].operation.op;
+    const Op op = session.program[index].operation.op;
     if (op != Op::kExec && op != Op::kDelete) return Truth::kTrue;
     const auto earlier = std::ranges::find(results, index, &ActionResult::index);
     return earlier == results.end() ? Truth::kUnknown : earlier->result ? Truth::kTrue : Truth::kFalse;
   };
+  const bool deletes = goal < session.program.size() && session.program[goal].operation.op == Op::kDelete;
   Cursor cursor(start);
   while (cursor.at() < goal) {
-    const Instruction& instruction = program_[cursor.at()];
+    const Instruction& instruction = session.program[cursor.at()];
+    // A file is not deleted past a command that may have been meant for it, even if both branches meet again.
+    const bool isCommand =
+        instruction.operation.op == Op::kExec || instruction.operation.op == Op::kExecBatch;
+    if (deletes && isCommand &&
+        std::ranges::find(results, cursor.at(), &ActionResult::index) == results.end())
+      return false;
     cursor.follow(instruction, instruction.isAction ? resultOf(cursor.at())
-                                                    : session_.tests.evaluate(cursor.at(), record, scratch_));
+                                                    : session.tests.evaluate(cursor.at(), record, scratch));
   }
   return cursor.at() == goal && cursor.isCertain();
 }

@@ -47,6 +47,10 @@ struct ActionResult {
 };
 using ActionResults = std::vector<ActionResult>;
 
+// Whether the tests from `start` on lead for certain to instruction `goal`. Runs no action.
+bool leadsTo(const Session& session, TestScratch& scratch, Record& record, uint32_t start, uint32_t goal,
+             const ActionResults& results);
+
 class Interpreter {
  public:
   explicit Interpreter(Session& session);
@@ -62,8 +66,9 @@ class Interpreter {
 
   // For the action that is running: what has been done to its file before.
   const ActionResults& results() const { return *results_; }
-  // Whether the tests from `start` on lead for certain to instruction `goal`. Runs no action.
-  bool leadsTo(Record& record, uint32_t start, uint32_t goal, const ActionResults& results);
+  bool leadsTo(Record& record, uint32_t start, uint32_t goal, const ActionResults& results) {
+    return inoq::leadsTo(session_, scratch_, record, start, goal, results);
+  }
   // Goes on after the last of `results`, which had suspended the file.
   void resume(Record& record, ActionResults results);
   // Counts a suspended file as undecided, for the causes in the record.

@@ -1,6 +1,7 @@
 // Where a record comes from.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
@@ -14,13 +15,24 @@ struct Mount {
   std::string path;  // empty if there is none
   std::string root;  // the directory that it shows, relative to the file system's root
   std::vector<uint64_t> ids;
+  // Relative to the mount: where other file systems are mounted over its own files.
+  std::vector<std::string> covered;
+  // It shows a subdirectory, but there is no telling which.
+  bool isRootUnknown = false;
 
-  // A path from the file system's root as a path from the mount; empty if it lies outside.
+  // A path from the file system's root as a path from the mount; empty if the mount does not show that file.
   std::optional<std::string_view> below(std::string_view fromRoot) const {
-    if (root.empty()) return fromRoot;
-    if (fromRoot == root) return ".";
-    if (!fromRoot.starts_with(root) || fromRoot[root.size()] != '/') return std::nullopt;
-    return fromRoot.substr(root.size() + 1);
+    if (isRootUnknown) return std::nullopt;
+    const auto shown = root.empty() ? fromRoot : within(root, fromRoot);
+    const auto hides = [&](const std::string& point) { return within(point, *shown).has_value(); };
+    return shown && std::ranges::none_of(covered, hides) ? shown : std::nullopt;
+  }
+
+ private:
+  static std::optional<std::string_view> within(std::string_view directory, std::string_view path) {
+    if (path == directory) return ".";
+    if (!path.starts_with(directory) || path[directory.size()] != '/') return std::nullopt;
+    return path.substr(directory.size() + 1);
   }
 };
 

@@ -223,7 +223,7 @@ Fact<bool> Record::appendAbsolute(const Path& path, Buffer& out) {
   const Mount& mount = *origin_->mount;
   if (mount.path.empty()) return Fact<bool>::absent();
   const auto below = path.text.empty() ? std::nullopt : mount.below(path.text);
-  if (!below) return noted(Fact<bool>::missing(path.unknown != 0 ? path.unknown : cause::kPath));
+  if (!below) return noted(Fact<bool>::missing(path.unknown != 0 ? path.unknown : cause::kMount));
   out.append(mount.path);
   if (*below != ".") {
     if (mount.path.back() != '/') out.append('/');

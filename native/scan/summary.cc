@@ -47,6 +47,7 @@ std::string Summary::toJson(const Control& control) const {
        }) {
     json.key(key).number(count);
   }
+  control.actions.writeTo(json);
   json.key("causes").open('{');
   for (size_t i = 0; i < kCauses.size(); ++i) json.key(kCauses[i]).number(total_.causes[i]);
   json.close('}');

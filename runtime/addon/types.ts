@@ -11,6 +11,10 @@ export interface NativeDevice {
   readonly mount?: Uint8Array;
   /** The directory of the file system that `mount` shows, relative to its root; empty for a whole mount. */
   readonly mountRoot?: Uint8Array;
+  /** It shows a subdirectory whose path is not known, so no path leads through it. */
+  readonly mountRootUnknown?: boolean;
+  /** Relative to `mount`: where other file systems are mounted over its own files. */
+  readonly mountCovers?: readonly Uint8Array[];
   /** The `st_dev` of each mount of this file system, for -samefile. */
   readonly mountIds?: readonly bigint[];
 }
@@ -91,6 +95,22 @@ export interface NativeSummary {
   readonly fidPaths: number;
   /** Files left alone because they failed the re-check through the mount. */
   readonly changed: number;
+  /** Other files that a -delete or an -exec left alone. All but `noSingleName` are failed actions. */
+  readonly spared?: {
+    /** Each test was passed by one of the file's links, but none of them passed all. */
+    readonly noSingleName: number;
+    readonly unchecked: number;
+    readonly staleLinks: number;
+    /** The file system would not remove them. */
+    readonly refused: number;
+  };
+  /** Set if the plan has a -delete. `bytes` leaves out the `unsized` files, whose size was not known. */
+  readonly deleted?: {
+    readonly files: number;
+    readonly directories: number;
+    readonly bytes: number;
+    readonly unsized: number;
+  };
   /** Inodes in use that were read, and files that reached an action. */
   readonly inodes: number;
   readonly matched: number;
@@ -153,6 +173,10 @@ export interface Addon {
   start(request: NativeRequest, wake: () => void): NativeScan;
   /** A DeviceInfo as JSON. Throws a `device` error that names the cause if the device cannot be scanned. */
   describe(path: Uint8Array): string;
+  /** The FID of the directory at this mount point, if a Lustre client answers there. Asks no server. */
+  mountFid(point: Uint8Array): string | undefined;
+  /** The name of that directory, if it lies right in the root of its file system. */
+  mountNameInRoot(point: Uint8Array): Buffer | undefined;
   /** Through the name service, so LDAP and SSSD count. */
   userId(name: Uint8Array): number | undefined;
   groupId(name: Uint8Array): number | undefined;

@@ -1,7 +1,12 @@
 // What the nodes do and what is left to the calling host.
 import { spawnSync } from 'node:child_process';
 import { type Compiled, hostNeeds, relayPlan, savePlan } from '../../compiler/index.js';
-import { findClientMount, missingMount, type MountFields } from '../devices/client-mount.js';
+import {
+  findClientMount,
+  type MountFields,
+  requireMount,
+  withRootFromClient,
+} from '../devices/client-mount.js';
 import type { MountTable } from '../devices/mount-table.js';
 import { callersLocale, type LocaleWish } from './locale.js';
 
@@ -25,17 +30,19 @@ export function divideWork(
   fsname: string,
   table: MountTable,
   clientMount: string | undefined,
+  dryRun = false,
 ): Division {
   const { needsMount, runsCentrally } = compiled.plan;
   const found = findClientMount(table, { fsname }, clientMount);
-  if (needsMount !== undefined && !found.mount) throw missingMount(needsMount, { fsname });
   const needs = hostNeeds(compiled);
   const usesMount = needsMount !== undefined || (needs.mountPoint && found.mount !== undefined);
+  const mount = usesMount ? withRootFromClient(found) : { mountIds: found.mountIds };
+  requireMount(mount, { fsname }, compiled.plan, dryRun);
   const isCentral = runsCentrally || usesMount || needs.accounts || needs.dates;
   return {
     isCentral,
     savedPlan: savePlan({ ...compiled, plan: isCentral ? relayPlan(compiled, knownIds) : compiled.plan }),
-    mount: usesMount ? found : { mountIds: found.mountIds },
+    mount,
     locale: needs.characters ? callersLocale(needs.collation) : undefined,
   };
 }

@@ -134,7 +134,13 @@ export async function runOnNodes(
   const mount = findClientMount(table, { fsname: choice.fsname }, options.clientMount);
   const fitted = fitExclusions(compiled.plan, [mount], options.request?.dryRun);
   const { plan } = fitted?.compiled ?? compiled;
-  const division = divideWork(fitted?.compiled ?? compiled, choice.fsname, table, options.clientMount);
+  const division = divideWork(
+    fitted?.compiled ?? compiled,
+    choice.fsname,
+    table,
+    options.clientMount,
+    options.request?.dryRun,
+  );
   const guarded = await ownTargets(table);
   guardStreams(streams, guarded);
   for (const warning of [...compiled.warnings, ...(fitted?.warnings ?? [])])

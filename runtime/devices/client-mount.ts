@@ -1,12 +1,14 @@
 // Where users see the file system that a device belongs to.
-import { toBytes } from '../../compiler/index.js';
+import { fromBytes, type Plan, toBytes } from '../../compiler/index.js';
+import { callAddon } from '../addon/load.js';
 import type { NativeDevice } from '../addon/types.js';
 import { InoqError } from '../base/errors.js';
 import { describe } from './describe.js';
 import type { Device } from './device.js';
 import {
-  bestMount,
+  coveredPaths,
   isExtMount,
+  isReachable,
   isTargetMount,
   type Mount,
   mountHolding,
@@ -60,7 +62,55 @@ function hasSameUuid(mount: Mount, device: Device): boolean {
   }
 }
 
-type View = Pick<Mount, 'point' | 'root'> & { readonly id: bigint };
+const ROOT_FID = '[0x200000007:0x1:0x0]';
+
+interface View extends Pick<Mount, 'point' | 'root' | 'isReadOnly'> {
+  readonly covered: readonly string[];
+  /** Set if it shows a directory of a Lustre file system other than the root. Then `root` is only a guess. */
+  readonly fid?: string;
+}
+
+const hasDotLustre = (point: string): boolean => statIfPresent(`${point}/.lustre`)?.isDirectory() === true;
+
+const askFid = (point: string): string | undefined => callAddon((addon) => addon.mountFid(toBytes(point)));
+
+/** A file system from before Lustre 2.4 keeps an inode number as the FID of its root. */
+const isRootFid = (fid: string, point: string): boolean =>
+  fid === ROOT_FID || (/^\[0x[\da-f]{1,8}:/.test(fid) && hasDotLustre(point));
+
+/** `root` counts only where no Lustre client answers. */
+function viewOf(
+  table: MountTable,
+  system: FileSystem,
+  mount: Mount | undefined,
+  point: string,
+  root: string,
+): View {
+  const view = {
+    point,
+    root,
+    isReadOnly: mount?.isReadOnly ?? false,
+    covered: mount ? coveredPaths(table, mount, point) : [],
+  };
+  const fid = 'fsname' in system ? askFid(point) : undefined;
+  if (fid === undefined) return view;
+  return isRootFid(fid, point) ? { ...view, root: '' } : { ...view, fid };
+}
+
+/** The one that shows most of its file system; of those, one that can be written to. */
+function bestView(table: MountTable, system: FileSystem, mounts: MountTable): View | undefined {
+  const isPartial = ({ root, fid }: View): number => Number(root !== '' || fid !== undefined);
+  return mounts
+    .filter((mount) => isReachable(table, mount))
+    .map((mount) => viewOf(table, system, mount, mount.point, mount.root))
+    .sort(
+      (a, b) =>
+        isPartial(a) - isPartial(b) ||
+        a.root.length - b.root.length ||
+        Number(a.isReadOnly) - Number(b.isReadOnly) ||
+        a.covered.length - b.covered.length,
+    )[0];
+}
 
 function checkedMount(table: MountTable, system: FileSystem, directory: string): View {
   const refusal = (reason: string): InoqError =>
@@ -76,18 +126,25 @@ function checkedMount(table: MountTable, system: FileSystem, directory: string):
     (clientMounts([mount], system).length > 0 || (!('fsname' in system) && hasSameUuid(mount, system)))
   ) {
     if (mount.point !== point) throw refusal(`is not a mount point; give ${mount.point}`);
-    return { point, root: mount.root, id: file.dev };
+    return viewOf(table, system, mount, point, mount.root);
   }
   if (!('fsname' in system)) throw refusal(`is not a mount of ${system.path}`);
   if (mount?.fsname !== undefined) throw refusal(`belongs to ${mount.fsname}, not to ${system.fsname}`);
   // A client that is re-exported, or passed into a container, has another type but keeps this directory.
-  if (statIfPresent(`${point}/.lustre`)?.isDirectory()) return { point, root: '', id: file.dev };
+  if (hasDotLustre(point) || askFid(point) !== undefined) return viewOf(table, system, mount, point, '');
   throw refusal(
     `is not a client mount of ${system.fsname}: no Lustre is mounted there, and it has no .lustre`,
   );
 }
 
-export type MountFields = Pick<NativeDevice, 'mount' | 'mountRoot' | 'mountIds'>;
+export interface MountFields extends Pick<
+  NativeDevice,
+  'mount' | 'mountRoot' | 'mountRootUnknown' | 'mountCovers' | 'mountIds'
+> {
+  readonly mountIsReadOnly?: boolean;
+  /** With `mountRootUnknown`: the FID of the directory that the mount shows. */
+  readonly mountFid?: string | undefined;
+}
 
 /** The mount that --client-mount names, after a check; or else the best one in the table, if there is one. */
 export function findClientMount(
@@ -97,17 +154,59 @@ export function findClientMount(
 ): MountFields {
   const mounts = clientMounts(table, system);
   const mountIds = mounts.map(({ device }) => parseDeviceNumber(device));
-  const checked = chosen === undefined ? undefined : checkedMount(table, system, chosen);
-  const view = checked ?? bestMount(table, mounts);
-  if (checked) mountIds.push(checked.id);
+  const view = chosen === undefined ? bestView(table, system, mounts) : checkedMount(table, system, chosen);
+  const chosenId = chosen === undefined ? undefined : statIfPresent(chosen)?.dev;
+  if (chosenId !== undefined) mountIds.push(chosenId);
   return {
     mountIds: [...new Set(mountIds)],
-    ...(view && { mount: toBytes(view.point), mountRoot: toBytes(view.root) }),
+    ...(view && {
+      mount: toBytes(view.point),
+      mountCovers: view.covered.map((path) => toBytes(path)),
+      mountIsReadOnly: view.isReadOnly,
+      ...(view.fid === undefined
+        ? { mountRoot: toBytes(view.root) }
+        : { mountRootUnknown: true, mountFid: view.fid }),
+    }),
   };
 }
 
+/** Fills in which directory a mount shows, if that was unknown and has been found. */
+export const withRoot = <Fields extends MountFields>(fields: Fields, root: string | undefined): Fields =>
+  root === undefined || !fields.mountRootUnknown
+    ? fields
+    : { ...fields, mountRoot: toBytes(root), mountRootUnknown: false, mountFid: undefined };
+
+/** The client itself can name a directory that lies right in the root. Unlike its FID, that asks a server. */
+export function withRootFromClient<Fields extends MountFields>(fields: Fields): Fields {
+  const { mount, mountRootUnknown } = fields;
+  const name = mount && mountRootUnknown ? callAddon((addon) => addon.mountNameInRoot(mount)) : undefined;
+  return withRoot(fields, name && fromBytes(name));
+}
+
+/** Throws unless the plan can do through this mount all that it needs one for. */
+export function requireMount(
+  { mount, mountFid, mountIsReadOnly }: MountFields,
+  system: FileSystem,
+  { needsMount, labels }: Pick<Plan, 'needsMount' | 'labels'>,
+  dryRun = false,
+): void {
+  if (needsMount === undefined) return;
+  if (!mount) throw missingMount(needsMount, system);
+  const refusal = (problem: string, remedy: string): InoqError =>
+    new InoqError('mount', `${fromBytes(mount)} ${problem}; ${remedy}`);
+  if (mountFid !== undefined) {
+    throw refusal(
+      `shows the subdirectory ${mountFid}, whose path ${needsMount} needs, and no device here tells it`,
+      'give --client-mount a mount of the root, or add the MDTs with --with',
+    );
+  }
+  // Removal by FID would get past it. Plain ext refuses each file by itself.
+  if (mountIsReadOnly && 'fsname' in system && !dryRun && labels.includes('-delete'))
+    throw refusal('is mounted read-only, so -delete is refused', 'give --client-mount a writable mount');
+}
+
 /** The error for a primary that cannot work because nothing is mounted. */
-export const missingMount = (primary: string, system: FileSystem): InoqError =>
+const missingMount = (primary: string, system: FileSystem): InoqError =>
   new InoqError(
     'mount',
     'fsname' in system

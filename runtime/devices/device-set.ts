@@ -1,8 +1,8 @@
 // The devices of one scan, checked against each other and against the plan.
-import { type Plan, toBytes } from '../../compiler/index.js';
+import { toBytes } from '../../compiler/index.js';
 import type { NativeDevice } from '../addon/types.js';
 import { InoqError } from '../base/errors.js';
-import { fileSystemOf, findClientMount, journalWarnings, missingMount } from './client-mount.js';
+import { fileSystemOf, findClientMount, journalWarnings, type MountFields } from './client-mount.js';
 import { type Device, resolveDevice } from './device.js';
 import { type MountTable, readMountTable } from './mount-table.js';
 import { isSameStorage } from './storage.js';
@@ -16,7 +16,7 @@ export interface DeviceOptions {
 }
 
 export interface ScanDevice extends Device {
-  readonly native: NativeDevice;
+  readonly native: NativeDevice & MountFields;
 }
 
 export interface DeviceSet {
@@ -62,7 +62,7 @@ function doubleListings(listed: readonly Device[], joined: readonly Device[]): s
   });
 }
 
-/** Describes each device, and finds its mount if it has one. The mount is not opened. */
+/** Describes each device, and finds its mount if it has one. No Lustre server is asked. */
 export async function prepareDevices(names: readonly string[], options: DeviceOptions): Promise<DeviceSet> {
   // Without a device to list there is nothing to join; a script may name its devices itself.
   if (names.length === 0) return { devices: [], warnings: [] };
@@ -85,12 +85,4 @@ export async function prepareDevices(names: readonly string[], options: DeviceOp
       ...doubleListings(devices.slice(0, names.length), devices.slice(names.length)),
     ],
   };
-}
-
-export function requireMounts(
-  devices: readonly ScanDevice[],
-  { needsMount }: Pick<Plan, 'needsMount'>,
-): void {
-  const unmounted = devices.find(({ native }) => !native.mount);
-  if (needsMount !== undefined && unmounted) throw missingMount(needsMount, fileSystemOf(unmounted));
 }

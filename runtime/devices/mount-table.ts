@@ -6,7 +6,10 @@ export interface Mount {
   readonly parentId: string;
   /** `major:minor`. */
   readonly device: string;
-  /** The directory that the mount shows, relative to the root of its file system; empty for all of it. */
+  /**
+   * The directory that the mount shows, relative to the root of its file system; empty for all of it. For a
+   * Lustre client that is only a guess: its source may leave out the subdirectory, or a nodemap may add one.
+   */
   readonly root: string;
   readonly point: string;
   readonly type: string;
@@ -15,6 +18,7 @@ export interface Mount {
   readonly fsname?: string;
   /** The options of the file system, as one text. */
   readonly options: string;
+  readonly isReadOnly: boolean;
 }
 
 export type MountTable = readonly Mount[];
@@ -31,7 +35,10 @@ function parseLine(line: string): Mount | undefined {
   // A client's source is NIDS:/FSNAME[/SUBDIRECTORY]; a server's is a device.
   const [fsname, ...subdirectory] = (type === 'lustre' && /:\/(.*)/s.exec(source)?.[1]?.split('/')) || [];
   const shown = [...subdirectory, ...root.split('/')].filter(Boolean).join('/');
-  return { id, parentId, device, root: shown, point, type, source, options, ...(fsname && { fsname }) };
+  // A bind mount has options of its own.
+  const isReadOnly = [fields[5], options].some((list) => list?.split(',').includes('ro'));
+  const mount = { id, parentId, device, root: shown, point, type, source, options, isReadOnly };
+  return { ...mount, ...(fsname && { fsname }) };
 }
 
 /** `text` has the form of /proc/self/mountinfo. */
@@ -49,7 +56,7 @@ const holds = (directory: string, path: string): boolean =>
   directory === '/' || path === directory || path.startsWith(`${directory}/`);
 
 /** Whether its mount point still leads to it, or something was mounted over it or over an ancestor. */
-function isReachable(table: MountTable, mount: Mount): boolean {
+export function isReachable(table: MountTable, mount: Mount): boolean {
   const chain = new Set<Mount>();
   for (let link: Mount | undefined = mount; link && !chain.has(link);) {
     chain.add(link);
@@ -62,9 +69,22 @@ function isReachable(table: MountTable, mount: Mount): boolean {
   );
 }
 
-/** The mount that shows most of its file system, among those that can be reached. */
-export const bestMount = (table: MountTable, candidates: MountTable): Mount | undefined =>
-  candidates.toSorted((a, b) => a.root.length - b.root.length).find((mount) => isReachable(table, mount));
+const below = (directory: string, path: string): string =>
+  path.slice(directory === '/' ? 1 : directory.length + 1);
+
+/** Where other files than its own appear below `point`, which lies on `mount`. Relative to that point. */
+export function coveredPaths(table: MountTable, mount: Mount, point = mount.point): string[] {
+  const isBoundToItself = (other: Mount): boolean =>
+    other.device === mount.device &&
+    other.root === [mount.root, below(mount.point, other.point)].filter(Boolean).join('/');
+  return table
+    .filter((other) => other !== mount && other.parentId === mount.id && holds(point, other.point))
+    .flatMap((other) => {
+      const path = below(point, other.point);
+      if (!isBoundToItself(other)) return [path];
+      return coveredPaths(table, other).map((deeper) => `${path}/${deeper}`);
+    });
+}
 
 /** The mount that a canonical path lies on. */
 export const mountHolding = (table: MountTable, path: string): Mount | undefined =>

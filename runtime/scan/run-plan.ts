@@ -1,6 +1,7 @@
 // Runs a plan on devices of this host, from the checks to the exit status.
-import { type Compiled, formatDiagnostic } from '../../compiler/index.js';
-import { type DeviceOptions, type DeviceSet, requireMounts } from '../devices/device-set.js';
+import { type Compiled, formatDiagnostic, type Plan } from '../../compiler/index.js';
+import { fileSystemOf, requireMount, withRootFromClient } from '../devices/client-mount.js';
+import type { DeviceOptions, DeviceSet, ScanDevice } from '../devices/device-set.js';
 import { InoqError } from '../base/errors.js';
 import { say, type Streams } from '../base/streams.js';
 import { fitExclusions } from './exclusions.js';
@@ -17,15 +18,30 @@ export interface ScanOptions extends DeviceOptions, SessionOptions {
   readonly onChunk?: ChunkHandler | undefined;
 }
 
+/** Finds out which directory each mount shows, if the plan can depend on that. */
+async function withMountRoots(
+  devices: readonly ScanDevice[],
+  { requiredAttrs }: Plan,
+  options: ScanOptions,
+): Promise<readonly ScanDevice[]> {
+  const readsNames = requiredAttrs.includes('name') || requiredAttrs.includes('path');
+  if (!readsNames && !options.request?.eachLink) return devices;
+  const asked = devices.map((device) => ({ ...device, native: withRootFromClient(device.native) }));
+  if (!asked.some(({ native }) => native.mountRootUnknown)) return asked;
+  return (await import('./mount-root.js')).findMountRoots(asked, options);
+}
+
 /** Throws an InoqError if nothing could be scanned. Files are created only once the devices are accepted. */
 export async function runPlan(
   given: Pick<Compiled, 'plan' | 'warnings'>,
-  { devices, warnings: deviceWarnings }: DeviceSet,
+  { devices: described, warnings: deviceWarnings }: DeviceSet,
   streams: Streams,
   options: ScanOptions,
 ): Promise<Outcome> {
-  if (devices.length === 0) throw new InoqError('usage', 'no device to scan');
-  requireMounts(devices, given.plan);
+  if (described.length === 0) throw new InoqError('usage', 'no device to scan');
+  const devices = await withMountRoots(described, given.plan, options);
+  for (const device of devices)
+    requireMount(device.native, fileSystemOf(device), given.plan, options.request?.dryRun);
   const mounts = devices.map(({ native }) => native);
   const fitted = fitExclusions(given.plan, mounts, options.request?.dryRun);
   const { plan } = fitted?.compiled ?? given;

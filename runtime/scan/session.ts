@@ -11,7 +11,7 @@ import type { Progress } from './native-run.js';
 import { Outputs } from './outputs.js';
 import { ProgressBar } from './progress.js';
 import type { RequestOptions } from './request.js';
-import { EXIT, judge } from './verdict.js';
+import { deletionLine, EXIT, judge } from './verdict.js';
 
 export interface SessionOptions extends ReportOptions {
   readonly request?: RequestOptions | undefined;
@@ -134,6 +134,9 @@ export class Session {
       const text = formatStats(summary, this.plan.labels, process.uptime() - this.started);
       await sendError(this.streams, printable(text));
     }
+    const closing = deletionLine(summary, this.options.request?.dryRun);
+    if (closing !== undefined && (this.options.stats || (await isTerminal(this.streams.stderr))))
+      await this.say(closing);
     const lacksNames = remarks?.lookupFailure !== undefined && !this.options.allowUnknown;
     return { status: native.ending === 'failed' || lacksNames ? EXIT.incomplete : status, summary };
   }

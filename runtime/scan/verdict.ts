@@ -1,6 +1,6 @@
 // What the end of a scan means for the user: the closing messages and the exit status.
 import type { NativeSummary } from '../addon/types.js';
-import { counted, formatCount } from '../text/quantities.js';
+import { counted, formatBytes, formatCount } from '../text/quantities.js';
 
 export const EXIT = { complete: 0, incomplete: 1, refused: 2 } as const;
 
@@ -45,6 +45,29 @@ function undecidedLine({ undecided, causes }: NativeSummary): string {
   return `${counted(undecided, 'file')} undecided: ${reasons.join('; ') || 'a value is unknown'}`;
 }
 
+/** The closing line of a -delete, if the plan has one. */
+export function deletionLine(summary: NativeSummary, dryRun = false): string | undefined {
+  const { deleted, spared } = summary;
+  if (!deleted) return undefined;
+  const { files, directories, bytes, unsized } = deleted;
+  const size =
+    unsized > 0 && bytes === 0 ? 'size unknown' : `${unsized > 0 ? 'at least ' : ''}${formatBytes(bytes)}`;
+  const folders = ` and ${formatCount(directories)} ${directories === 1 ? 'directory' : 'directories'}`;
+  const gone = `${counted(files, 'file')} (${size})${directories > 0 ? folders : ''}`;
+  const reasons = Object.entries({
+    'changed or no longer matching': summary.changed,
+    undecided: summary.undecided,
+    'with no single name that matches': spared?.noSingleName ?? 0,
+    'could not be checked': spared?.unchecked ?? 0,
+    'with a stale link record': spared?.staleLinks ?? 0,
+    'could not be removed': spared?.refused ?? 0,
+  }).filter(([, count]) => count > 0);
+  const total = reasons.reduce((sum, [, count]) => sum + count, 0);
+  const why = reasons.map(([reason, count]) => `${formatCount(count)} ${reason}`).join(', ');
+  const kept = total === 0 ? 'none' : `${formatCount(total)}: ${why}`;
+  return dryRun ? `would delete ${gone}; would spare ${kept}` : `deleted ${gone}; spared ${kept}`;
+}
+
 export interface Verdict {
   readonly messages: readonly string[];
   readonly status: number;
@@ -62,6 +85,17 @@ export function judge(summary: NativeSummary, allowUnknown = false): Verdict {
   }
   if (changed > 0)
     messages.push(`${counted(changed, 'file')} left alone: changed since the scan, or no longer matching`);
+  const { noSingleName = 0, staleLinks = 0 } = summary.spared ?? {};
+  if (noSingleName > 0) {
+    messages.push(
+      `${counted(noSingleName, 'file')} left alone: each test matched one of the hard links, but no single name matched them all`,
+    );
+  }
+  if (staleLinks > 0) {
+    messages.push(
+      `${counted(staleLinks, 'file')} left alone for a stale link record; lctl lfsck_start -t namespace repairs those`,
+    );
+  }
   if (damaged > 0) {
     const unshown = damaged > damageShown ? ` (${formatCount(damaged - damageShown)} not shown)` : '';
     messages.push(`${counted(damaged, 'damaged structure')} skipped${unshown}; the answer may be incomplete`);

@@ -1,16 +1,25 @@
 // A stand-in for a Lustre client: a loop mount of the same tree, and stand-in.cc preloaded into the command.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
 import type { Image, Lustre, LustreSpec, Tree } from '../support/index.js';
 import { DEFAULT_TIME, entriesOf, makeExt, mount, scratch, tool } from '../support/index.js';
-import { cli } from '../support/run.js';
+import { cli, type CliOptions } from '../support/run.js';
 import { contents, shell } from './harness.js';
 
 let library: string | undefined;
 
-function buildLibrary(): string {
+export function buildStandIn(...flags: string[]): string {
   const path = join(scratch(), 'stand-in.so');
-  tool('g++', ['-std=c++20', '-shared', '-fPIC', '-o', path, join(import.meta.dirname, 'stand-in.cc')]);
+  tool('g++', [
+    '-std=c++20',
+    ...flags,
+    '-shared',
+    '-fPIC',
+    '-o',
+    path,
+    join(import.meta.dirname, 'stand-in.cc'),
+  ]);
   return path;
 }
 
@@ -35,7 +44,7 @@ export function makeClient(fs: Lustre, tree: Tree<LustreSpec>, quirks = '') {
   writeFileSync(names, entries.map(({ path, spec }) => `${fidOf(path, spec)} ${path}\n`).join(''));
   writeFileSync(log, '');
   const env = {
-    LD_PRELOAD: (library ??= buildLibrary()),
+    LD_PRELOAD: (library ??= buildStandIn()),
     STAND_IN_MOUNT: dir,
     STAND_IN_NAMES: names,
     STAND_IN_LOG: log,
@@ -48,16 +57,27 @@ export function makeClient(fs: Lustre, tree: Tree<LustreSpec>, quirks = '') {
     left: () => contents(dir).filter((path) => !path.startsWith('.lustre')),
     /** The size of each RMFID call so far. */
     batches: () => readFileSync(log, 'utf8').split('\n').slice(0, -1).map(Number),
-    find: (devices: Image[], words: string) =>
+    /** Mounts one of its directories elsewhere, until the test ends. */
+    bind(path: string, options = 'rw') {
+      const point = scratch();
+      tool('mount', ['--bind', '-o', options, join(dir, path), point]);
+      onTestFinished(() => void tool('umount', [point]));
+      return point;
+    },
+    find: (
+      devices: Image[],
+      words: string,
+      { through = dir, ...options }: CliOptions & { through?: string } = {},
+    ) =>
       cli(
         [
           'find',
-          `--client-mount=${dir}`,
+          `--client-mount=${through}`,
           `--now=${DEFAULT_TIME}`,
           ...devices.map(({ path }) => path),
           ...words.split(' '),
         ],
-        { env },
+        { env, ...options },
       ),
   };
 }

@@ -1,5 +1,17 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { AWKWARD_NAMES, makeExt, many, mount, records, requires, SHAPES, tool } from '../support/index.js';
+import {
+  AWKWARD_NAMES,
+  format,
+  makeExt,
+  many,
+  mount,
+  records,
+  requires,
+  scratch,
+  SHAPES,
+  tool,
+} from '../support/index.js';
 import { find } from '../support/run.js';
 import { contents, OLD, shell, stage } from './harness.js';
 
@@ -66,10 +78,9 @@ requires('mount').describe('-delete on plain ext', () => {
     expect(each.change('find . -type f | sort')).toBe('./.lustre/fid/x\n./a/one\n');
   });
 
-  test('its own removals do not count as changes', async () => {
+  test('its own removals do not count as changes to a directory', async () => {
     const fs = stage({
       ...many(300, (n) => [`d/e/f${n}`, OLD]),
-      'd/e/link': { linkTo: 'd/e/f0' },
       'd/e/': OLD,
       'd/': OLD,
     });
@@ -80,7 +91,40 @@ requires('mount').describe('-delete on plain ext', () => {
     expect([result.stderr, fs.left()]).toEqual(['', []]);
   });
 
-  test('but they do not hide a change that somebody else made', async () => {
+  test.each(['-links +1', '-links 3', '! -links 1', '-ctime +90', '-mtime +90'])(
+    'they do count for the next name of a file, as in find: --each-link %s',
+    async (tests) => {
+      const tree = { a: OLD, b: { linkTo: 'a' }, c: { linkTo: 'a' } };
+      const [ours, theirs] = [stage(tree), stage(tree)];
+      const expression = words(`-type f ${tests} -delete`);
+      tool('find', [theirs.dir, ...expression]);
+      const dry = await ours.find(expression, { eachLink: true, dryRun: true });
+      const result = await ours.find([...expression, '-printf', `delete ${ours.dir}/%p\\n`], {
+        eachLink: true,
+      });
+      expect([result.status, ours.left().length]).toEqual([0, theirs.left().length]);
+      expect(records(dry)).toEqual(records(result));
+    },
+  );
+
+  test.each(['-delete', '-exec rm {} ;', '-exec rm {} +'])(
+    '%s needs one name that passes all the tests',
+    async (action) => {
+      const fs = stage({ 'tmp/a.dat': {}, 'keep/b.log': { linkTo: 'tmp/a.dat' }, 'tmp/c.log': {} });
+      const result = await fs.find(words(`-path tmp/* -name *.log ${action}`));
+      expect([result.status, fs.left()]).toEqual([0, ['keep', 'keep/b.log', 'tmp', 'tmp/a.dat']]);
+      expect(result.stderr).toContain('1 file left alone: each test matched one of the hard links');
+    },
+  );
+
+  test('that name has to pass them still', async () => {
+    const fs = stage({ 'tmp/a.dat': OLD, 'keep/b.log': { linkTo: 'tmp/a.dat' } });
+    fs.change('touch tmp/a.dat');
+    await fs.find(words('-type f ( -path tmp/* -name *.log -o -mtime +90 ) -delete'));
+    expect(fs.left()).toHaveLength(4);
+  });
+
+  test('its own removals do not hide a change that somebody else made', async () => {
     const fs = stage({ 'd/f': OLD, 'd/': OLD });
     fs.change('touch d');
     const result = await fs.find(words('-mtime +90 -delete'));
@@ -119,6 +163,91 @@ requires('mount').describe('-delete on plain ext', () => {
     const fs = stage(image);
     const result = await fs.find(words('-name [df]* -delete -count'));
     expect([result.stdout.toString(), fs.left()]).toEqual(['31\n', []]);
+  });
+
+  requires('strace').test('the walk grows with the number of files, not with their depth', async () => {
+    const depth = 200;
+    const image = format({ inodes: 4 * depth + 100 }, 0);
+    const building = mount(image, 'rw');
+    const chain = `for n in {1..${depth}}; do : > f; cd d; done`;
+    shell(building.dir, `for top in a b; do mkdir -p $top/${'d/'.repeat(depth)}; (cd $top; ${chain}); done`);
+    building.unmount();
+    const fs = stage(image);
+    const log = `${scratch()}/log`;
+    const wrapper = ['strace', '-f', '--seccomp-bpf', '-e', 'trace=openat', '-o', log];
+    const result = await fs.cli(words('-name ? -delete'), { wrapper });
+    expect([result.stderr, fs.left()]).toEqual(['', []]);
+    // One walk for each would take 200 * 200 * 2.
+    expect(readFileSync(log, 'utf8').split('O_PATH').length).toBeLessThan(20 * 4 * depth);
+  });
+
+  test('directories go after all that lies below them, though many go at once', async () => {
+    const names = ['a', 'a.b', 'a-', 'ab'];
+    const path = (n: number) => [0, 2, 4, 6].map((shift) => names[(n >> shift) & 3]).join('/');
+    const fs = stage(many(256, (n) => [`${path(n)}/f`, {}]));
+    const result = await fs.find(words('( -name a* -o -name f ) -delete -count'));
+    expect([result.stderr, result.stdout.toString(), fs.left()]).toEqual(['', '596\n', []]);
+  });
+
+  test('what a file prints before and after its removal stays together', async () => {
+    const fs = stage(many(50, (n) => [`f${n}`, {}]));
+    const expected = fs.left().map((name) => `${name}:${name}`);
+    expect(records(await fs.find(words('-type f -printf %p: -delete -print')))).toEqual(expected.sort());
+  });
+
+  test('--stats ends with what went, and what was spared and why', async () => {
+    const fs = stage({
+      'd.tmp/big.tmp': { size: 3072 },
+      'twin.tmp': { linkTo: 'd.tmp/big.tmp' },
+      'small.tmp': { size: 1024 },
+      'moved.tmp': {},
+      'full.tmp/keep': {},
+    });
+    fs.change('mv moved.tmp moved');
+    const closing = async (options: object) =>
+      (await fs.find(words('-name *.tmp -delete'), options)).stderr.split('\n').at(-2);
+    const why = '2: 1 changed or no longer matching, 1 could not be removed';
+    expect(await closing({ stats: true, dryRun: true })).toBe(
+      `inoq: would delete 2 files (4.0 KiB) and 1 directory; would spare ${why}`,
+    );
+    expect(await closing({ dryRun: true })).not.toContain('would');
+    expect(await closing({ stats: true })).toBe(
+      `inoq: deleted 2 files (4.0 KiB) and 1 directory; spared ${why}`,
+    );
+  });
+
+  requires('script').test('so does a -delete on a terminal', async () => {
+    const result = await stage({ f: { size: 5 } }).cli(words('-name f -delete'), {
+      wrapper: ['bash', '-c', 'exec script -qec "${*@Q}" /dev/null', 'bash'],
+      env: { SHELL: '/bin/bash' },
+    });
+    expect(result.stdout.toString()).toMatch(/inoq: deleted 1 file \(5 B\); spared none\r\n$/);
+  });
+
+  test('what another file system covers is undecided, also in absolute paths', async () => {
+    const fs = stage({ 'd/f': {}, 'dd/f': {} });
+    fs.change('mount -t tmpfs none d; : > d/f');
+    try {
+      for (const action of ['-print-absolute-path', '-exec true {} ; -print', '-delete -print']) {
+        const result = await fs.find(words(`-name f ${action}`));
+        expect([result.status, result.summary.causes.mount]).toEqual([1, 1]);
+        expect(records(result)).toEqual([expect.stringMatching(/dd\/f$/)]);
+        expect(result.stderr).toContain('another file system covers it');
+      }
+      expect(fs.left()).toEqual(['d', 'd/f', 'dd']);
+    } finally {
+      fs.change('umount d');
+    }
+    expect(fs.left()).toEqual(['d', 'd/f', 'dd']);
+  });
+
+  test('a command does not get another name for one that the mount does not show', async () => {
+    const fs = stage({ 'sub/keep': {}, junk: { linkTo: 'sub/keep' }, 'view/': {} });
+    fs.change('mount --bind sub view');
+    const result = await fs
+      .find(words('-name junk -exec rm {} ;'), { clientMount: `${fs.dir}/view` })
+      .finally(() => fs.change('umount view'));
+    expect([result.summary.causes.mount, fs.left()]).toEqual([1, ['junk', 'sub', 'sub/keep', 'view']]);
   });
 
   test('a mount of a subdirectory acts only on files that it shows whole', async () => {

@@ -1,5 +1,6 @@
+import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { closeSync, existsSync, openSync, readFileSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { toBytes } from '../../grammar/bytes.js';
 import { AWKWARD_NAMES, format, makeExt, many, mount, records, requires, scratch } from '../support/index.js';
@@ -41,6 +42,46 @@ requires('mount').describe('-exec', () => {
     const result = await fs.find(['-type', 'f', '(', ...exec, '-o', '-delete', ')']);
     expect([result.status, fs.left()]).toEqual([1, ['no', 'yes']]);
     expect(result.stderr).toContain(message);
+  });
+
+  test.each([';', '+'])(
+    'a command that cannot be run does not end the scan, as in find (%s)',
+    async (end) => {
+      const fs = stage(plain.copy());
+      const words = [
+        '-type',
+        'f',
+        '(',
+        '-exec',
+        'no-such-command',
+        '{}',
+        end,
+        '-printf',
+        'true %P\\n',
+        '-o',
+        '-printf',
+        'false %P\\n',
+        ')',
+      ];
+      const theirs = spawnSync('find', [fs.dir, ...words]);
+      const ours = await fs.find(words);
+      expect([ours.status, records(ours)]).toEqual([theirs.status, records(theirs)]);
+      expect(ours.stderr).toContain('cannot run no-such-command: No such file');
+    },
+  );
+
+  test('a script without #! is run by the shell, as in find', async () => {
+    const script = `${scratch()}/script`;
+    writeFileSync(script, 'echo ran', { mode: 0o755 });
+    const result = await stage(plain.copy()).cli(['-name', 'no', '-exec', script, ';']);
+    expect(result.stdout.toString()).toBe('ran\n');
+  });
+
+  test("a command has the caller's limit on open files", async () => {
+    const result = await stage(plain.copy()).cli(['-name', 'no', ...sh('ulimit -Sn')], {
+      wrapper: ['bash', '-c', 'ulimit -Sn 200; "$@"; exit', 'bash'],
+    });
+    expect(result.stdout.toString()).toBe('200\n');
   });
 
   test('a -delete after + waits for the command, and for its success', async () => {

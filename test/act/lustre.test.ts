@@ -55,7 +55,7 @@ requires('mount', 'g++').describe('through a stand-in for a Lustre client', () =
     expect([result.status, client.left()]).toEqual([1, ['a', 'c']]);
     expect(Math.max(...client.batches())).toBeGreaterThan(2);
     expect(result.stderr).toContain(`cannot delete ${client.dir}/a: Device or resource busy`);
-    expect(result.stderr).toContain('1 file left alone');
+    expect(result.stderr).toContain('1 file left alone for a stale link record');
   });
 
   test('names that the link xattr had no room for go too', async () => {
@@ -80,7 +80,7 @@ requires('mount', 'g++').describe('through a stand-in for a Lustre client', () =
     expect(client.left()).toHaveLength(10 - count);
   });
 
-  test.each(['', 'no-handles', 'no-rmfid', 'unprivileged'])(
+  test.each(['', 'no-handles', 'no-rmfid', 'old-server', 'unprivileged'])(
     'only the same FID is the same file (%s)',
     async (quirks) => {
       const kinds = { f: {}, l: { target: 'f' }, p: { type: 'p' }, d: { type: 'd' } } as const;

@@ -79,7 +79,15 @@ requires('mount', 'python3').describe('a file that changes between scan and acti
     const fs = stage({ 'd/f': {} });
     fs.change('mv d kept; mkdir d; mount --bind kept d');
     const result = await fs.find(['-name', 'f', '-delete']).finally(() => fs.change('umount d'));
-    expect([result.summary.changed, fs.left()]).toEqual([1, ['d', 'kept', 'kept/f']]);
+    expect([result.summary.causes.mount, fs.left()]).toEqual([1, ['d', 'kept', 'kept/f']]);
+  });
+
+  test('nor is one that comes during the scan', async () => {
+    const fs = stage({ 'd/f': {} });
+    const result = await fs
+      .find(['-name', 'f', '-exec', 'mount', '--bind', `${fs.dir}/d`, `${fs.dir}/d`, ';', '-delete'])
+      .finally(() => fs.change('umount d'));
+    expect([result.summary.causes.mount, fs.left()]).toEqual([1, ['d', 'd/f']]);
   });
 
   test('a command that was not run is not false', async () => {
@@ -95,6 +103,13 @@ requires('mount', 'python3').describe('a file that changes between scan and acti
       const swap = `cd ${fs.dir} && mv d gone && ln -s other d`;
       await fs.find(['-name', 'f', '-uid', '0', '-exec', 'sh', '-c', swap, ';', '-delete']);
       expect(fs.left()).toEqual(['d', 'gone', 'gone/f', 'other', 'other/f']);
+    });
+
+    test('a walk is not shared with files whose directory a command has moved', async () => {
+      const fs = stage(many(20, (n) => [`d/f${n}`, {}]));
+      const moveLast = `cd ${fs.dir}; test $(ls d | wc -l) -gt 10 || mv d keep`;
+      await fs.find(['-type', 'f', '-exec', 'sh', '-c', moveLast, ';', '-delete']);
+      expect(fs.left()).toHaveLength(11);
     });
 
     test.each([';', '+'])('a file that is written to during -exec %s is not deleted', async (end) => {

@@ -39,6 +39,28 @@ describe('the mount of a Lustre file system', () => {
     expect(detected('fs', partial[1])).toEqual(['/bind', 'home/y/z']);
   });
 
+  test('is a writable one of the root, if there is one', () => {
+    const bound = client(30, '/ro', 'm@tcp:/fs').replace(' rw ', ' ro,relatime ');
+    const mounted = client(31, '/also-ro', 'm@tcp:/fs').replace('rw,flock', 'ro,flock');
+    const partial = client(32, '/sub', 'm@tcp:/fs/home');
+    expect(detected('fs', bound, mounted, partial, client(33, '/rw', 'm@tcp:/fs'))).toEqual(['/rw', '']);
+    expect(detected('fs', partial, bound)).toEqual(['/ro', '']);
+  });
+
+  test('knows where other file systems cover its files', () => {
+    const lines = [
+      ROOT_LINE,
+      client(30, '/fs', 'm@tcp:/fs'),
+      '31 30 0:31 / /fs/a/b rw - tmpfs none rw',
+      '32 30 0:30 /elsewhere /fs/c rw - lustre m@tcp:/fs rw',
+      '33 30 0:30 /same /fs/same ro - lustre m@tcp:/fs rw',
+      '34 33 0:34 / /fs/same/d rw - tmpfs none rw',
+      '35 1 0:35 / /fsx rw - tmpfs none rw',
+    ];
+    const { mountCovers } = findClientMount(parseMountTable(lines.join('\n')), { fsname: 'fs' }, undefined);
+    expect(mountCovers?.map(String)).toEqual(['a/b', 'c', 'same/d']);
+  });
+
   test('is never a server mount, or NFS', () => {
     const nfs = '31 1 0:31 / /nfs rw - nfs4 host:/fs rw';
     expect(detected('fs', client(30, '/mdt', '/dev/fs'), nfs)).toBeUndefined();
