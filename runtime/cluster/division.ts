@@ -1,6 +1,13 @@
 // What the nodes do and what is left to the calling host.
 import { spawnSync } from 'node:child_process';
-import { type Compiled, hostNeeds, relayPlan, savePlan } from '../../compiler/index.js';
+import {
+  type Compiled,
+  type Diagnostic,
+  hostNeeds,
+  type Plan,
+  relayPlan,
+  savePlan,
+} from '../../compiler/index.js';
 import {
   findClientMount,
   type MountFields,
@@ -8,11 +15,15 @@ import {
   withRootFromClient,
 } from '../devices/client-mount.js';
 import type { MountTable } from '../devices/mount-table.js';
+import { fitExclusions } from '../scan/exclusions.js';
 import { callersLocale, type LocaleWish } from './locale.js';
 
 export interface Division {
   /** Whether the nodes only select the files that may reach an action, and this host runs the plan on those. */
   readonly isCentral: boolean;
+  /** For this host, with the exclusions fitted to its mount; and what there is to say about those. */
+  readonly plan: Plan;
+  readonly warnings: readonly Diagnostic[];
   readonly savedPlan: Uint8Array;
   readonly mount: MountFields;
   readonly locale: LocaleWish | undefined;
@@ -38,10 +49,14 @@ export function divideWork(
   const usesMount = needsMount !== undefined || (needs.mountPoint && found.mount !== undefined);
   const mount = usesMount ? withRootFromClient(found) : { mountIds: found.mountIds };
   requireMount(mount, { fsname }, compiled.plan, dryRun);
+  const fitted = fitExclusions(compiled.plan, [mount], dryRun);
+  const final = fitted?.compiled ?? compiled;
   const isCentral = runsCentrally || usesMount || needs.accounts || needs.dates;
   return {
     isCentral,
-    savedPlan: savePlan({ ...compiled, plan: isCentral ? relayPlan(compiled, knownIds) : compiled.plan }),
+    plan: final.plan,
+    warnings: fitted?.warnings ?? [],
+    savedPlan: savePlan({ ...final, plan: isCentral ? relayPlan(final, knownIds) : final.plan }),
     mount,
     locale: needs.characters ? callersLocale(needs.collation) : undefined,
   };

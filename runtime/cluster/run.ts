@@ -2,13 +2,11 @@
 import { type Compiled, formatDiagnostic, type Plan, toBytes } from '../../compiler/index.js';
 import type { NativeSummary } from '../addon/types.js';
 import { currentTime, endOfDay } from '../host/clock.js';
-import { findClientMount } from '../devices/client-mount.js';
 import type { Device } from '../devices/device.js';
 import { hostTargets, inspectTarget } from '../devices/host-targets.js';
 import { type MountTable, readMountTable } from '../devices/mount-table.js';
 import { InoqError } from '../base/errors.js';
 import { planLines } from '../scan/debug.js';
-import { fitExclusions } from '../scan/exclusions.js';
 import { NativeRun } from '../scan/native-run.js';
 import { guardStreams } from '../scan/outputs.js';
 import { buildRequest } from '../scan/request.js';
@@ -131,19 +129,11 @@ export async function runOnNodes(
 ): Promise<Outcome> {
   const choice = check(given, [...devices, ...(options.with ?? []).map((device) => `--with=${device}`)]);
   const table = options.mountTable ?? readMountTable();
-  const mount = findClientMount(table, { fsname: choice.fsname }, options.clientMount);
-  const fitted = fitExclusions(compiled.plan, [mount], options.request?.dryRun);
-  const { plan } = fitted?.compiled ?? compiled;
-  const division = divideWork(
-    fitted?.compiled ?? compiled,
-    choice.fsname,
-    table,
-    options.clientMount,
-    options.request?.dryRun,
-  );
+  const division = divideWork(compiled, choice.fsname, table, options.clientMount, options.request?.dryRun);
+  const { plan } = division;
   const guarded = await ownTargets(table);
   guardStreams(streams, guarded);
-  for (const warning of [...compiled.warnings, ...(fitted?.warnings ?? [])])
+  for (const warning of [...compiled.warnings, ...division.warnings])
     await say(streams, formatDiagnostic(warning));
 
   const attrs = options.request?.eachLink ? [...plan.requiredAttrs, 'name' as const] : plan.requiredAttrs;

@@ -252,6 +252,16 @@ requires('mount').describe('files are really spared by', () => {
     expect([(await oldPlan('exclusion', fs)).status, filesIn(fs)]).toEqual([0, ANY]);
   });
 
+  requires('g++').test('a Lustre client that shows a subdirectory', async () => {
+    const tree = { 'a/b/keep/x': {}, 'a/b/old': {} };
+    const lustre = makeLustre(tree);
+    const client = makeClient(lustre, tree);
+    const result = await client.find(lustre.mdts, '-type f ! -path keep/* -delete', {
+      through: client.bind('a/b'),
+    });
+    expect([result.status, client.left()]).toEqual([0, ['a', 'a/b', 'a/b/keep', 'a/b/keep/x']]);
+  });
+
   requires('g++').test('a Lustre client', async () => {
     const lustre = makeLustre(TREE);
     const client = makeClient(lustre, TREE);

@@ -2,7 +2,16 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
-import { AWKWARD_NAMES, DEFAULT_TIME, type Lustre, makeLustre, many, realLustre } from '../support/index.js';
+import {
+  AWKWARD_NAMES,
+  DEFAULT_TIME,
+  encodeLink,
+  type Lustre,
+  makeLustre,
+  many,
+  realLustre,
+  ROOT_FID,
+} from '../support/index.js';
 import { records, requires, scratch } from '../support/index.js';
 import { cli, find } from '../support/run.js';
 import { makeClient } from '../act/client.js';
@@ -152,16 +161,18 @@ withCluster.describe('a file system on several nodes', () => {
     expect([records(result), client.left()]).toEqual([[`${client.dir}/keep`], ['keep']]);
   });
 
-  requires('mount', 'g++').test('an exclusion holds for paths under the calling host’s mount', async () => {
-    const tree = { 'keep/x': {}, 'old/y': {} };
+  requires('mount', 'g++').test('exclusions hold as the calling host’s mount shows paths', async () => {
+    const tree = { 'a/keep/x': {}, 'a/safe/y': {}, 'a/old': {} };
     const small = makeLustre(tree, { fsname: 'testfs' });
-    const client = makeClient(small, tree);
+    const link = encodeLink([{ parent: ROOT_FID, name: 'a' }]);
+    const client = makeClient(small, { 'a/': { xattrs: { 'trusted.link': link } }, ...tree });
+    const view = client.bind('a');
     site.arrange({ n1: { mounted: small.mdts } });
-    const exclusions = ['!', '-regex', `.*${client.dir}/keep/.*`, '!', '-path', 'kepe/*'];
-    const args = ['--nodes=n1', '--fs=testfs', `--client-mount=${client.dir}`, ...exclusions];
-    const result = await site.find([...args, '-type', 'f', '-delete'], { env: client.env });
-    expect([result.status, client.left()]).toEqual([0, ['keep', 'keep/x', 'old']]);
-    expect(result.stderr).toContain('names no directory');
+    const words = `! -regex .*${view}/safe/.* ! -path keep/* ! -path kepe/* -type f -delete`.split(' ');
+    const args = ['--nodes=n1', '--fs=testfs', `--client-mount=${view}`, ...words];
+    const result = await site.find(args, { env: client.env });
+    expect([result.status, client.left()]).toEqual([0, ['a', 'a/keep', 'a/keep/x', 'a/safe', 'a/safe/y']]);
+    expect(result.stderr.match(/names no directory/g)).toHaveLength(1);
   });
 
   test('--role=ost lists objects under the paths of their files', async () => {
