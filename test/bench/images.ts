@@ -14,10 +14,10 @@ import { MiB } from '../support/tree.js';
 // populate.cc repeats these.
 export const RARE_UID = '4242';
 export const RARE_POOL = 'flash';
-const OSTS = 4;
+export const NOW = '1750000000';
+const AGED_OSTS = 8;
 
-const MILLION = 1_000_000;
-const FILES_PER_DIRECTORY = 25;
+export const MILLION = 1_000_000;
 const here = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
 const cacheDir = resolve(process.env.INOQ_BENCH_DIR ?? here('../../.cache/bench'));
 
@@ -31,9 +31,9 @@ function cached(name: string, make: (path: string) => void): string {
   return path;
 }
 
-export function program(name: 'floor' | 'populate'): string {
+export function program(name: 'floor' | 'populate' | 'slow-device'): string {
   const source = here(`${name}.cc`);
-  const version = createHash('sha256').update(readFileSync(source)).digest('hex').slice(0, 8);
+  const version = createHash('sha256').update(readFileSync(source)).update(readFileSync(here('file_writer.h'))).digest('hex').slice(0, 8);
   const flags = ['-std=c++20', '-O2', '-Wall', '-Wextra', '-Werror', '-pthread'];
   return cached(`${name}-${version}`, (path) =>
     tool('sh', ['-c', '${CXX:-c++} "$@"', 'sh', ...flags, '-o', path, source]),
@@ -48,50 +48,69 @@ const shapeFor = (path: string, files: number, bytesPerInode: number): Shape => 
   blocksPerGroup: 32768,
 });
 
-function populate(path: string, below: string, role: string, files: number, perDirectory: number): void {
+interface Tree {
+  readonly age: 'fresh' | 'aged';
+  readonly files: number;
+  readonly directories: number;
+}
+
+const fresh = (files: number, directories = files / 25): Tree => ({ age: 'fresh', files, directories });
+const AGED: Tree = { age: 'aged', files: MILLION, directories: 83_000 };
+
+/** As mkfs.lustre makes an MDT: an inode for every 2,560 bytes, and no checksums. */
+const AGED_MDT: Shape = {
+  inodes: 1_638_400,
+  bytes: 4000 * MiB,
+  blocksPerGroup: 20_480,
+  features: '^metadata_csum,uninit_bg',
+};
+
+function populate(path: string, below: string, role: string, { age, files, directories }: Tree): void {
   withMount(path, 'rw,noinit_itable', (dir) => {
     mkdirSync(join(dir, below), { recursive: true });
-    tool(program('populate'), [join(dir, below), role, `${files}`, `${perDirectory}`]);
+    tool(program('populate'), [join(dir, below), age, role, `${files}`, `${directories}`]);
   });
 }
 
-const mdt = (name: string, files: number, perDirectory = FILES_PER_DIRECTORY): string =>
+const mdt = (name: string, tree: Tree, shape: Shape = {}): string =>
   cached(name, (path) => {
-    const tree = {
+    const internal = {
       ...mdtFiles(DEFAULT_FSNAME, 0),
       'ROOT/': { xattrs: { 'trusted.lma': encodeLma(ROOT_FID) } },
     };
-    makeExt(tree, targetShape(DEFAULT_FSNAME, 'MDT', 0, shapeFor(path, files, 4096)));
-    populate(path, 'ROOT', 'mdt', files, perDirectory);
+    makeExt(internal, targetShape(DEFAULT_FSNAME, 'MDT', 0, { ...shapeFor(path, tree.files, 4096), ...shape }));
+    populate(path, 'ROOT', 'mdt', tree);
   });
 
-const ext = (name: string, files: number, perDirectory = FILES_PER_DIRECTORY): string =>
+const ext = (name: string, tree: Tree): string =>
   cached(name, (path) => {
-    makeExt({}, shapeFor(path, files, 16384));
-    populate(path, '.', 'ext', files, perDirectory);
+    makeExt({}, shapeFor(path, tree.files, 16384));
+    populate(path, '.', 'ext', tree);
   });
 
-const ost = (index: number): string =>
-  cached(`ost${index}`, (path) => {
-    makeOst({}, { index, shape: shapeFor(path, MILLION / OSTS, 16384) });
-    populate(
-      path,
-      `O/${(0x280000400 + index * 0x40000000).toString(16)}`,
-      `${index}`,
-      MILLION,
-      FILES_PER_DIRECTORY,
-    );
+const agedOst = (index: number): string =>
+  cached(`aged-ost${index}`, (path) => {
+    const shape = { ...shapeFor(path, MILLION / AGED_OSTS, 16384), features: AGED_MDT.features };
+    makeOst({}, { index, shape });
+    populate(path, `O/${(0x280000400 + index * 0x40000000).toString(16)}`, `${index}`, AGED);
   });
 
 export const images = {
-  mdt: (): string => mdt('mdt-1m', MILLION),
-  tenthMdt: (): string => mdt('mdt-100k', MILLION / 10),
-  tinyMdt: (): string => mdt('mdt-100', 100),
-  flatMdt: (): string => mdt('mdt-flat', MILLION, MILLION),
-  tenthFlatMdt: (): string => mdt('mdt-flat-100k', MILLION / 10, MILLION / 10),
-  ext: (): string => ext('ext-1m', MILLION),
-  flatExt: (): string => ext('ext-flat', MILLION, MILLION),
-  tenthFlatExt: (): string => ext('ext-flat-100k', MILLION / 10, MILLION / 10),
-  /** The objects of `mdt`. */
-  osts: (): string[] => Array.from({ length: OSTS }, (_, index) => ost(index)),
+  agedMdt: (): string => mdt('aged-mdt', AGED, AGED_MDT),
+  /** The objects of `agedMdt`. */
+  agedOsts: (): string[] => Array.from({ length: AGED_OSTS }, (_, index) => agedOst(index)),
+  /** Small blocks keep the image small. */
+  directoriesMdt: (): string =>
+    mdt('mdt-directories', fresh(1000, MILLION), {
+      ...{ inodes: 1_200_000, bytes: 2400 * MiB },
+      ...{ blockSize: 1024, inodeSize: 512, blocksPerGroup: 8192 },
+    }),
+  mdt: (): string => mdt('mdt-1m', fresh(MILLION)),
+  tenthMdt: (): string => mdt('mdt-100k', fresh(MILLION / 10)),
+  tinyMdt: (): string => mdt('mdt-100', fresh(100)),
+  flatMdt: (): string => mdt('mdt-flat', fresh(MILLION, 1)),
+  tenthFlatMdt: (): string => mdt('mdt-flat-100k', fresh(MILLION / 10, 1)),
+  ext: (): string => ext('ext-1m', fresh(MILLION)),
+  flatExt: (): string => ext('ext-flat', fresh(MILLION, 1)),
+  tenthFlatExt: (): string => ext('ext-flat-100k', fresh(MILLION / 10, 1)),
 };
