@@ -3,7 +3,7 @@ import type { Interfaces } from '@oclif/core';
 import * as Flags from '@oclif/core/flags';
 import { JSON_ATTRIBUTES } from '../compiler/index.js';
 import { parseNow } from '../runtime/host/clock.js';
-import { parseRate, parseThreadCount } from '../runtime/text/quantities.js';
+import { parseMemory, parseRate, parseThreadCount } from '../runtime/text/quantities.js';
 import type { ScanOptions } from '../runtime/scan/run-plan.js';
 import { EXIT } from '../runtime/scan/verdict.js';
 import { print } from './oclif/print.js';
@@ -49,6 +49,7 @@ export const scanFlags = {
   'dry-run': Flags.boolean({ summary: 'Print what -delete and -exec would do.' }),
   direct: Flags.boolean({ summary: 'Read with O_DIRECT.' }),
   'rate-limit': quantity('BYTES', 'Read at most this much a second, such as 200M.', parseRate),
+  memory: quantity('SIZE', 'Use at most this much memory, such as 2G.', parseMemory),
   stats: Flags.boolean({ summary: 'Print counts, bytes read and hits for each test.' }),
   progress: Flags.boolean({ allowNo: true, summary: 'Show progress; the default on a terminal.' }),
   debug: Flags.boolean({ summary: 'Describe the plan and the devices.' }),
@@ -72,6 +73,7 @@ export const scanOptions = (flags: Interfaces.InferredFlags<typeof scanFlags>): 
     dryRun: flags['dry-run'],
     direct: flags.direct,
     rateLimit: flags['rate-limit'],
+    memory: flags.memory,
   },
 });
 

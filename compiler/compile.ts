@@ -64,6 +64,8 @@ function build(
   const instructions = generate(optimized);
   const requiredAttrs = attrsRead(instructions.map(({ leaf }) => leaf.operation));
   if (recipe.dialect === 'lipe' && requiredAttrs.includes('size')) requiredAttrs.push('mdtBlocks');
+  if (recipe.dialect === 'lipe' && requiredAttrs.some((attr) => attr === 'name' || attr === 'path'))
+    requiredAttrs.push('firstLink');
   const typed = leavesOf(parsed);
   const deletes = typed.some(({ operation }) => operation.op === 'delete');
   const hazard = problems.lostTestBeside(deletes ? '-delete' : '-exec');

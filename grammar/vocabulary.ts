@@ -19,6 +19,7 @@ export const ATTRS = {
   extents: { cost: 60, doc: 'extent trees and indirect blocks' },
   path: { cost: 100, doc: 'the map of all directories' },
   mdtBlocks: { cost: 1, doc: 'the blocks of the MDT inode, which lipe_find3 takes where it knows no size' },
+  firstLink: { cost: 1, doc: 'the first link, which lipe_find3 prints even if another one matched' },
 } as const;
 
 export type Attr = keyof typeof ATTRS;

@@ -79,6 +79,7 @@ Request requestOf(const Napi::Object& from) {
   request.settings = {bigIntOf(from["now"]), bigIntOf(from["endOfDay"]),
                       isSet("eachLink"),     isSet("allInodes"),
                       isSet("dryRun"),       isSet("stats")};
+  request.memory = countOf(from["memory"]);
   request.io.direct = isSet("direct");
   request.io.bytesPerSecond = countOf(from["rateLimit"]);
   request.io.cacheBudget =

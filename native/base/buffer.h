@@ -28,6 +28,13 @@ class Buffer {
     std::memcpy(room(text.size()), text.data(), text.size());
     size_ += text.size();
   }
+  // For the caller to fill.
+  char* extend(size_t length) {
+    char* const start = room(length);
+    size_ += length;
+    return start;
+  }
+
   void appendRepeated(char byte, size_t count) {
     std::fill_n(room(count), count, byte);
     size_ += count;

@@ -7,7 +7,7 @@
 
 namespace inoq {
 
-inline constexpr uint32_t kVocabularyFingerprint = 0x351f8825;
+inline constexpr uint32_t kVocabularyFingerprint = 0xa6c91757;
 
 namespace attr {
 inline constexpr uint32_t kInode = 1U << 0;
@@ -26,6 +26,7 @@ inline constexpr uint32_t kEntries = 1U << 12;
 inline constexpr uint32_t kExtents = 1U << 13;
 inline constexpr uint32_t kPath = 1U << 14;
 inline constexpr uint32_t kMdtBlocks = 1U << 15;
+inline constexpr uint32_t kFirstLink = 1U << 16;
 }  // namespace attr
 
 namespace flag {

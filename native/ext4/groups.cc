@@ -52,6 +52,7 @@ Group parse(const Superblock& super, uint32_t number, Bytes raw) {
   group.inodeBitmap = raw.u32(4) | (wide ? uint64_t{raw.u32(36)} << 32 : 0);
   group.inodeTable = raw.u32(8) | (wide ? uint64_t{raw.u32(40)} << 32 : 0);
   group.freeInodes = raw.u16(14) | (wide ? uint32_t{raw.u16(46)} << 16 : 0);
+  group.directories = raw.u16(16) | (wide ? uint32_t{raw.u16(48)} << 16 : 0);
   group.bitmapChecksum = raw.u16(26) | (wide ? uint32_t{raw.u16(58)} << 16 : 0);
   const uint64_t end = std::min(super.blockCount, INT64_MAX / uint64_t{super.blockSize});
   if (group.inodeBitmap == 0 || group.inodeBitmap >= end || group.inodeTable == 0 ||

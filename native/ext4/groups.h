@@ -14,6 +14,7 @@ struct Group {
   // No inode from this one on has ever been used.
   uint32_t usedLimit = 0;
   uint32_t freeInodes = 0;
+  uint32_t directories = 0;
   uint32_t bitmapChecksum = 0;
   // From a backup, which the kernel does not keep up to date: only the locations hold.
   bool stale = false;

@@ -60,9 +60,8 @@ Bytes Volume::readBlocks(uint64_t first, size_t count, ReadBuffer& buffer) const
     throw Damage(cat("block ", first, " lies outside the file system"));
   }
   try {
-    // Clamped, so that the offset cannot wrap around.
-    return device_.read(std::min(first, blocksOnDevice()) * super_.blockSize, count * super_.blockSize,
-                        buffer);
+    const ByteRange range = rangeOfBlocks(first, count);
+    return device_.read(range.offset, range.length, buffer);
   } catch (const Damage& damage) {
     throw Damage(cat("block ", first, ": ", damage.what()));
   }
@@ -90,12 +89,13 @@ Inode Volume::readInode(uint32_t number, ReadBuffer& buffer) const {
   });
 }
 
-Bytes Volume::readInodeBitmap(uint32_t group, ReadBuffer& buffer) const {
+Bytes Volume::readInodeBitmap(uint32_t group, ReadBuffer& buffer, Bytes given) const {
   bool first = true;
   return retrying([&] {
     // A mounted file system changes the bitmap and its checksum after the descriptors were read.
     const Group current = std::exchange(first, false) ? groups_[group] : rereadGroup(device_, super_, group);
-    const Bytes bitmap = readBlocks(current.inodeBitmap, 1, buffer);
+    const Bytes bitmap =
+        given.empty() ? readBlocks(current.inodeBitmap, 1, buffer) : std::exchange(given, {});
     if (current.stale) return bitmap;
     const Bytes bits = bitmap.slice(0, super_.inodesPerGroup / 8);
     if (super_.hasChecksums()) {

@@ -18,6 +18,7 @@ class Volume {
   Volume(std::string path, IoGate& gate);
 
   const Device& device() const { return device_; }
+  void useCache(CacheUse use) { device_.useCache(use); }
   const Superblock& super() const { return super_; }
   const std::vector<Group>& groups() const { return groups_; }
   Control& control() const { return device_.gate().control(); }
@@ -26,6 +27,11 @@ class Volume {
   bool mayBeLive() const { return super_.hasIncompat(incompat::kNeedsRecovery) || (super_.state & 1) == 0; }
   uint64_t blocksOnDevice() const { return std::min(super_.blockCount, device_.size() / super_.blockSize); }
 
+  // Clamped to the end of the device, so that the offset cannot wrap around.
+  ByteRange rangeOfBlocks(uint64_t first, size_t count) const {
+    return {std::min(first, blocksOnDevice()) * super_.blockSize, count * super_.blockSize};
+  }
+
   // These throw Damage. Their results live in `buffer`.
   Bytes readBlocks(uint64_t first, size_t count, ReadBuffer& buffer) const;
   uint64_t inodeOffset(uint32_t number) const;
@@ -33,7 +39,8 @@ class Volume {
   Inode readInode(uint32_t number, ReadBuffer& buffer) const;
 
   // The inode bitmap of a group, verified. Throws Damage.
-  Bytes readInodeBitmap(uint32_t group, ReadBuffer& buffer) const;
+  // `given` is its block, if the caller has read that already.
+  Bytes readInodeBitmap(uint32_t group, ReadBuffer& buffer, Bytes given = {}) const;
 
   // Inodes that share their directory or map blocks could make a small device take for ever. So each such
   // block that is read is charged, until one walk of its inode has ended well. Throws Damage.

@@ -50,6 +50,7 @@ std::optional<std::string_view> Xattr::prefix() const {
 
 void XattrSet::assign(std::span<const Xattr> xattrs, bool complete) {
   volume_ = nullptr;
+  defersBlock_ = awaitsBlock_ = false;
   entries_.assign(xattrs.begin(), xattrs.end());
   count_ = xattrs.size();
   loaded_ = complete ? Loaded::kAll : Loaded::kBody;
@@ -86,19 +87,24 @@ void XattrSet::loadBody() {
   loaded_ = inode_.xattrBlock(volume_->super()) == 0 ? Loaded::kAll : Loaded::kBody;
 }
 
-void XattrSet::loadBlock() {
-  if (volume_ == nullptr) throw Damage("some of its xattrs could not be read");
+void XattrSet::parseBlock(uint64_t number, Bytes block) {
   const Superblock& super = volume_->super();
-  const uint64_t number = inode_.xattrBlock(super);
-  volume_->retrying([&] {
-    const Bytes block = volume_->readBlocks(number, 1, block_);
-    locatingDamage("xattr block ", number, [&] {
-      if (block.u32(0) != kMagic) throw Damage("no magic number");
-      if (super.hasChecksums() && !hasValidChecksum(super, number, block)) throw Damage("checksum mismatch");
-      parse(block, kBlockHeaderSize);
-    });
+  locatingDamage("xattr block ", number, [&] {
+    if (block.u32(0) != kMagic) throw Damage("no magic number");
+    if (super.hasChecksums() && !hasValidChecksum(super, number, block)) throw Damage("checksum mismatch");
+    parse(block, kBlockHeaderSize);
   });
   loaded_ = Loaded::kAll;
+}
+
+void XattrSet::loadBlock() {
+  if (volume_ == nullptr) throw Damage("some of its xattrs could not be read");
+  awaitsBlock_ = defersBlock_;
+  if (awaitsBlock_) return;
+  const uint64_t number = inode_.xattrBlock(volume_->super());
+  volume_->retrying([&] {
+    parseBlock(number, given_.empty() ? volume_->readBlocks(number, 1, block_) : std::exchange(given_, {}));
+  });
 }
 
 bool XattrSet::loadMore() {

@@ -33,7 +33,16 @@ class XattrSet {
     volume_ = &volume;
     inode_ = inode;
     loaded_ = Loaded::kNothing;
+    defersBlock_ = awaitsBlock_ = false;
+    given_ = {};
   }
+
+  // While it defers, the set does not read its xattr block. It acts as if that were empty, and `awaitsBlock`
+  // then tells the caller to discard all that it has concluded.
+  void deferBlock(bool defers) { defersBlock_ = defers; }
+  bool awaitsBlock() const { return awaitsBlock_; }
+  // The block as it was read elsewhere. It is read anew if it looks damaged.
+  void giveBlock(Bytes block) { given_ = block; }
   // Takes attributes that were read elsewhere. If `complete` is false, looking for any other is Damage.
   void assign(std::span<const Xattr> xattrs, bool complete);
 
@@ -50,8 +59,16 @@ class XattrSet {
     return std::nullopt;
   }
 
+  // Among those that have been read or assigned so far.
+  std::optional<Bytes> findLoaded(uint8_t index, std::string_view suffix) {
+    for (Xattr& xattr : loadedSoFar()) {
+      if (xattr.suffix == suffix && xattr.index == index) return value(xattr);
+    }
+    return std::nullopt;
+  }
+
   std::span<Xattr> all() {
-    while (loaded_ != Loaded::kAll) loadMore();
+    while (loaded_ != Loaded::kAll && !(loaded_ == Loaded::kBody && awaitsBlock_)) loadMore();
     return loadedSoFar();
   }
   std::span<Xattr> loadedSoFar() { return {entries_.data(), loaded_ == Loaded::kNothing ? 0 : count_}; }
@@ -73,12 +90,16 @@ class XattrSet {
   bool loadMore();
   void loadBody();
   void loadBlock();
+  void parseBlock(uint64_t number, Bytes block);
   void parse(Bytes region, size_t firstEntry);
   void loadValue(Xattr& xattr);
 
   const Volume* volume_ = nullptr;
   Inode inode_;
   Loaded loaded_ = Loaded::kNothing;
+  bool defersBlock_ = false;
+  bool awaitsBlock_ = false;
+  Bytes given_;
   std::vector<Xattr> entries_;
   size_t count_ = 0;
   ReadBuffer block_;

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/mman.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -41,7 +42,9 @@ bool CachedPages::ask(uint64_t firstPage, std::span<uint8_t> cached) const {
 
 bool CachedPages::includes(uint64_t offset) const {
   uint8_t cached = 0;
-  return areKnown_ && ask(offset / pageSize_, {&cached, 1}) && (cached & 1) != 0;
+  if (areKnown_) return ask(offset / pageSize_, {&cached, 1}) && (cached & 1) != 0;
+  const iovec into{&cached, 1};
+  return ::preadv2(fd_, &into, 1, static_cast<off_t>(offset), RWF_NOWAIT) == 1;
 }
 
 void CachedPages::findMissing(ByteRange range, std::vector<ByteRange>& missing) const {

@@ -23,6 +23,7 @@ class CachedPages {
 
   // The kernel only tells those who own the device or may write to it.
   bool areKnown() const { return areKnown_; }
+  // For others this tries a read that may not wait, which can bring the page in.
   bool includes(uint64_t offset) const;
   // Adds the pages of `range` that are known not to be cached.
   void findMissing(ByteRange range, std::vector<ByteRange>& missing) const;

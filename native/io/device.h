@@ -1,4 +1,4 @@
-// The only place where a device is opened or read.
+// Opens a device, and reads it one range at a time. BulkRead reads many.
 #pragma once
 
 #include <atomic>
@@ -13,6 +13,7 @@
 #include "base/control.h"
 #include "base/descriptor.h"
 #include "io/cached_pages.h"
+#include "io/read_buffer.h"
 
 namespace inoq {
 
@@ -42,64 +43,57 @@ class IoGate {
   std::chrono::steady_clock::time_point nextTurn_;
 };
 
-// Memory that is aligned for O_DIRECT, and reused from read to read.
-class ReadBuffer {
- public:
-  static constexpr size_t kAlignment = 4096;
-
-  uint8_t* reserve(size_t size);
-
- private:
-  struct Free {
-    void operator()(uint8_t* memory) const { std::free(memory); }
-  };
-  std::unique_ptr<uint8_t, Free> memory_;
-  size_t capacity_ = 0;
+// What a scan's reads do to the page cache. With all but the last, pages that are cached are read from there.
+enum class CacheUse : uint8_t {
+  kUndecided,
+  kFill,          // they all stay in it
+  kSpare,         // bulk reads go past it
+  kLeaveNoTrace,  // and the other reads are dropped again
+  kBypass,        // it is not even read
 };
+
+// Reads `range` from a descriptor, and returns 0 or an errno value. The file may end within it, but not
+// before `end`.
+int readFully(int fd, ByteRange range, uint64_t end, uint8_t* into);
 
 class Device {
  public:
-  // A shorter read is no sweep.
-  static constexpr size_t kShortestSweep = size_t{128} * 1024;
-
   // Throws Failure, naming the cause.
   Device(std::string path, IoGate& gate);
 
   const std::string& path() const { return path_; }
   uint64_t size() const { return size_; }
-  int fd() const { return fd_.get(); }
   IoGate& gate() const { return gate_; }
   bool isSameAs(const Device& other) const { return identity_ == other.identity_; }
 
   // Tries twice, then throws Damage. The result lives in `buffer`.
-  Bytes read(uint64_t offset, size_t length, ReadBuffer& buffer, bool ofTable = false) const;
+  Bytes read(uint64_t offset, size_t length, ReadBuffer& buffer) const;
+  // The same for what is known to be in the page cache.
+  void readCached(ByteRange range, uint8_t* into) const;
 
-  // A sweep is a long read of an inode table. A direct one takes from the page cache only what is there.
-  bool sweepsDirectly() const { return directFd_ || gate_.options().direct; }
-  // Before any thread starts. It has no effect where the device has no O_DIRECT.
-  void sweepDirectly() const;
-
+  CacheUse cacheUse() const { return cacheUse_; }
+  // Before any thread starts. It holds for the reads so far too.
+  void useCache(CacheUse use);
   const CachedPages& cachedPages() const { return *cachedPages_; }
-  // Says, before any thread starts, whether the pages that reads bring into the cache may stay there. It
-  // holds for the reads so far too.
-  void keepPages(bool keep) const;
+
+  int bufferedFd() const { return fd_.get(); }
+  // -1 where the device has no O_DIRECT.
+  int directFd() const { return directFd_.get(); }
+  // Whether a direct read returns before it is done, as Linux AIO needs.
+  bool readsAsynchronously() const { return readsAsynchronously_; }
 
  private:
-  enum class Pages : uint8_t { kUndecided, kKept, kDropped };
-
-  // These return 0 or an errno value. The device may end within `range`, but not before `end`.
-  int readOnce(int from, ByteRange range, uint64_t end, uint8_t* into) const;
-  // Takes the pages that it has read directly out of `missing`.
-  int readAroundCache(ByteRange range, uint64_t end, uint8_t* into, std::vector<ByteRange>& missing) const;
+  void readTwice(int fd, ByteRange range, uint64_t end, uint8_t* into) const;
 
   std::string path_;
   IoGate& gate_;
   Descriptor fd_;
+  Descriptor directFd_;
   uint64_t size_ = 0;
   std::pair<uint64_t, uint64_t> identity_;
+  bool readsAsynchronously_ = false;
   std::optional<CachedPages> cachedPages_;
-  mutable Descriptor directFd_;
-  mutable Pages pages_ = Pages::kUndecided;
+  CacheUse cacheUse_ = CacheUse::kUndecided;
   mutable std::vector<ByteRange> broughtIn_;  // while undecided
 };
 

@@ -1,21 +1,14 @@
 #include "io/page_cache.h"
 
-#include <fcntl.h>
-
 #include <algorithm>
 #include <array>
 #include <cstring>
 #include <string>
 
+#include "base/small_file.h"
+
 namespace inoq {
 namespace {
-
-std::string readSmallFile(const std::string& path) {
-  const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
-  std::array<char, 4096> text{};
-  const ssize_t length = file ? ::read(file.get(), text.data(), text.size()) : 0;
-  return {text.data(), static_cast<size_t>(std::max<ssize_t>(length, 0))};
-}
 
 // The number after `label`, or 0.
 uint64_t numberAfter(const std::string& text, std::string_view label) {
@@ -54,52 +47,17 @@ uint64_t defaultCacheBudget() {
          8;
 }
 
-PageCache::PageCache(const Device& device, uint64_t bytesToRead, bool mayBeReadAgain)
-    : device_(device),
-      leavesNoTrace_(bytesToRead > device.gate().options().cacheBudget && !device.gate().options().direct) {
-  if (leavesNoTrace_ && !device.cachedPages().areKnown()) {
-    leavesNoTrace_ = false;
+CacheUse chooseCacheUse(const Device& device, uint64_t bytesToRead, bool mayBeReadAgain) {
+  const bool fits = bytesToRead <= device.gate().options().cacheBudget;
+  if (device.cachedPages().areKnown())
+    return !fits ? CacheUse::kLeaveNoTrace : mayBeReadAgain ? CacheUse::kFill : CacheUse::kSpare;
+  if (!fits && device.cacheUse() != CacheUse::kBypass) {
     device.gate().control().warn(
         cat(device.path(),
             ": this scan can push other data out of the page cache, since the kernel "
             "does not tell this user what is cached; use --direct, or run as root"));
   }
-  device.keepPages(!leavesNoTrace_);
-  const bool canTell = device.cachedPages().areKnown() && !device.gate().options().direct;
-  if (canTell && (leavesNoTrace_ || !mayBeReadAgain)) device.sweepDirectly();
-}
-
-ReadAhead::~ReadAhead() { cache_->device_.cachedPages().drop(borrowed_); }
-
-void ReadAhead::prefetch(ByteRange range) const {
-  // Reading ahead would run past a rate limit.
-  if (cache_->device_.gate().options().bytesPerSecond != 0) return;
-  // The kernel cuts a longer request down to the device's read-ahead size.
-  constexpr uint64_t kStep = uint64_t{1} << 20;
-  for (uint64_t done = 0; done < range.length; done += kStep) {
-    ::posix_fadvise(cache_->device_.fd(), static_cast<off_t>(range.offset + done),
-                    static_cast<off_t>(std::min(kStep, range.length - done)), POSIX_FADV_WILLNEED);
-  }
-}
-
-void ReadAhead::request(ByteRange range, bool ofTable) {
-  const Device& device = cache_->device_;
-  if (device.gate().options().direct || range.offset >= device.size() || range.length == 0) return;
-  range.length = std::min(range.length, device.size() - range.offset);
-  const auto isSwept = [&](ByteRange part) {
-    return ofTable && device.sweepsDirectly() && part.length >= Device::kShortestSweep;
-  };
-  if (!cache_->leavesNoTrace_) {
-    if (isSwept(range)) return;
-    // One page stands for the range, so that a warm scan pays next to nothing.
-    if (!device.cachedPages().includes(range.offset + range.length / 2)) prefetch(range);
-    return;
-  }
-  std::vector<ByteRange> missing;
-  device.cachedPages().findMissing(range, missing);
-  for (const ByteRange& pages : missing) {
-    if (!isSwept(pages)) prefetch(borrowed_.emplace_back(pages));
-  }
+  return CacheUse::kFill;
 }
 
 }  // namespace inoq

@@ -17,13 +17,13 @@ Presence showPath(Field field, Record& record, Buffer& out) {
   const bool mounted = field == Field::kMountedPath;
   if (field == Field::kAbsolutePath || mounted) {
     const Presence absolute =
-        paths.empty() ? Presence::kAbsent : presenceOf(record.appendAbsolute(paths[0], out));
+        paths.empty() ? Presence::kAbsent : presenceOf(record.appendAbsolute(paths[record.shownLink()], out));
     if (absolute == Presence::kKnown || !mounted) return absolute;
   }
   const std::string_view path = record.shownPath();
   const size_t slash = field == Field::kBaseName || field == Field::kDirName ? path.rfind('/') : 0;
   // The last part of a .lustre/fid path is a name only if the name is known.
-  const bool hasNoName = slash != 0 && !paths.empty() && record.links()[0].unknown != 0;
+  const bool hasNoName = slash != 0 && !paths.empty() && record.links()[record.shownLink()].unknown != 0;
   if (path.empty() || hasNoName) return Presence::kUnknown;
   switch (field) {
     case Field::kBaseName: out.append(path.substr(slash + 1)); break;

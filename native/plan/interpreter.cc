@@ -11,6 +11,7 @@ struct Interpreter::Visit {
   Record& record;
   Cursor cursor;
   ActionResults results;
+  uint32_t firstUnknown = UINT32_MAX;
   bool admitted = false;
   bool refused = false;
   bool acted = false;
@@ -24,6 +25,9 @@ Interpreter::Interpreter(Session& session)
   for (uint32_t index = 0; index < program_.size(); ++index)
     runsCommands_ |= program_[index].operation.op == Op::kExec;
   takesTurns_ = runsCommands_ || program_.canEndScan();
+  for (uint32_t index = 0; index < program_.size(); ++index)
+    choosesLink_ |= !program_[index].isAction && (program_[index].reads & (attr::kName | attr::kPath)) != 0;
+  choosesLink_ &= !session.settings.eachLink && !program_.reads(attr::kFirstLink);
   if (session.settings.stats) tally_.outcomes.resize(program_.size());
   for (size_t index = 0; index < session.actions.size(); ++index) {
     if (!session.actions[index]) continue;
@@ -50,6 +54,21 @@ Verdict Interpreter::reachLimit(Visit& visit) {
   return position <= limit ? Verdict::kTrue : Verdict::kFalse;
 }
 
+// Of several names, an action gets the first that passes the tests by itself, since a list may feed rm.
+void Interpreter::showMatchingLink(Visit& visit) {
+  Record& record = visit.record;
+  const Cause before = record.causes;
+  const size_t count = record.links().size();
+  size_t link = 0;
+  for (; count > 1 && link < count; ++link) {
+    record.selectLink(link);
+    if (leadsTo(record, 0, visit.cursor.at(), visit.results)) break;
+  }
+  record.selectAllLinks();
+  record.showLink(link < count ? link : 0);
+  record.causes = before;
+}
+
 // Returns whether the file goes on.
 bool Interpreter::act(Visit& visit) {
   const uint32_t index = visit.cursor.at();
@@ -57,6 +76,9 @@ bool Interpreter::act(Visit& visit) {
   const Op op = instruction.operation.op;
   Verdict verdict = Verdict::kWithheld;
   if (visit.cursor.isCertain()) {
+    const bool mayHaveOtherNames = visit.record.inode().linkCount() > 1 || visit.record.origin().isOst();
+    if (choosesLink_ && mayHaveOtherNames && (instruction.reads & (attr::kName | attr::kPath)) != 0)
+      showMatchingLink(visit);
     visit.endsScan |= op == Op::kQuit;
     results_ = &visit.results;
     verdict = op == Op::kQuit    ? Verdict::kSuspended
@@ -84,6 +106,7 @@ inline void Interpreter::proceed(Visit& visit) {
     } else {
       const Truth truth = session_.tests.evaluate(cursor.at(), visit.record, scratch_);
       if (stats) trace_.emplace_back(cursor.at(), truth);
+      if (truth == Truth::kUnknown) visit.firstUnknown = std::min(visit.firstUnknown, cursor.at());
       cursor.follow(instruction, truth);
     }
   }
@@ -104,17 +127,23 @@ void Interpreter::conclude(const Visit& visit) {
   if (visit.endsScan) session_.control.end(Ending::kQuit);
 }
 
+Interpreter::Outcome Interpreter::putOff(Record& record, uint32_t resumePoint) {
+  resumePoint_ = resumePoint;
+  return record.xattrs().awaitsBlock()            ? Outcome::kNeedsBlock
+         : (record.causes & cause::kSuspect) != 0 ? Outcome::kSuspect
+         : (record.causes & cause::kPending) != 0 ? Outcome::kPending
+                                                  : Outcome::kDone;
+}
+
 Interpreter::Outcome Interpreter::run(Record& record, uint32_t start) {
   Visit visit(record, start);
   proceed(visit);
   if (!visit.admitted) {
-    const bool suspect = (record.causes & cause::kSuspect) != 0;
-    if (suspect || visit.refused) {
+    if (visit.refused || (record.causes & cause::kSuspect) != 0 || record.xattrs().awaitsBlock()) {
       // Its tests are counted where it comes again, which may be on another host.
       trace_.clear();
-      return suspect                                  ? Outcome::kSuspect
-             : (record.causes & cause::kPending) != 0 ? Outcome::kPending
-                                                      : Outcome::kDone;
+      return putOff(record,
+                    session_.settings.stats ? start : std::min(visit.firstUnknown, visit.cursor.at()));
     }
     if (trace_.empty()) return Outcome::kDone;
   }
@@ -172,6 +201,21 @@ bool Interpreter::nameMayMatter(std::string_view name) {
                                                                             : Truth::kFalse);
   }
   return false;
+}
+
+Truth Interpreter::subtreeMayMatter(std::string_view prefix) {
+  bool reachesAction = false;
+  bool dependsOnRest = false;
+  for (Cursor cursor(0); cursor.at() < program_.size();) {
+    const Instruction& instruction = program_[cursor.at()];
+    const Truth truth =
+        instruction.isAction ? Truth::kUnknown : session_.tests.judgeBelow(cursor.at(), prefix, scratch_);
+    reachesAction |= instruction.isAction;
+    dependsOnRest |=
+        truth == Truth::kUnknown && !instruction.isAction && (instruction.reads & attr::kPath) != 0;
+    cursor.follow(instruction, truth);
+  }
+  return !reachesAction ? Truth::kFalse : dependsOnRest ? Truth::kUnknown : Truth::kTrue;
 }
 
 void Interpreter::pause() {

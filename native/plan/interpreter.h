@@ -60,9 +60,16 @@ class Interpreter {
     // Nothing has been done for the file, and it is to come again: later, or at once, from a fresh read.
     kPending,
     kSuspect,
+    // Or once its xattr block has been read.
+    kNeedsBlock,
   };
   // `start` skips tests whose result is already known.
   Outcome run(Record& record, uint32_t start = 0);
+
+  // The outcome for a file that its source has not admitted.
+  Outcome putOff(Record& record, uint32_t resumePoint);
+  // After kPending: a `start` that skips the tests which have been settled.
+  uint32_t resumePoint() const { return resumePoint_; }
 
   // For the action that is running: what has been done to its file before.
   const ActionResults& results() const { return *results_; }
@@ -76,6 +83,9 @@ class Interpreter {
 
   // False if no file of this name can reach an action, whatever else is true of it.
   bool nameMayMatter(std::string_view name);
+  // The same for the files below a directory: see Tests::judgeBelow. True if no subdirectory can be ruled out
+  // either, unknown if some may be.
+  Truth subtreeMayMatter(std::string_view prefix);
 
   void pause();
   void finishAction(uint32_t index);
@@ -91,6 +101,7 @@ class Interpreter {
   void proceed(Visit& visit);
   bool begin(Visit& visit);
   bool act(Visit& visit);
+  void showMatchingLink(Visit& visit);
   Verdict reachLimit(Visit& visit);
   void conclude(const Visit& visit);
 
@@ -102,6 +113,8 @@ class Interpreter {
   std::vector<Action*> ownActions_;
   bool runsCommands_ = false;
   bool takesTurns_ = false;
+  bool choosesLink_ = false;
+  uint32_t resumePoint_ = 0;
   const ActionResults* results_ = nullptr;
   Tally tally_;
   // For --stats. Counted only when a file is done with, since one that is put off comes again.

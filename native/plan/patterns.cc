@@ -114,7 +114,7 @@ inline bool PatternSet::Group::matches(std::string_view compared, std::string_vi
   return false;
 }
 
-PatternSet::PatternSet(std::span<const Operation> parts) {
+PatternSet::PatternSet(std::span<const Operation> parts) : parts_(parts) {
   const std::string_view encoding = nl_langinfo(CODESET);
   isUtf8_ = encoding == "UTF-8";
   isAsciiOnly_ = encoding == "ANSI_X3.4-1968";

@@ -10,6 +10,7 @@
 #include "base/arena.h"
 #include "plan/program.h"
 #include "plan/regex.h"
+#include "plan/truth.h"
 
 namespace inoq {
 
@@ -33,6 +34,8 @@ class PatternSet {
   explicit PatternSet(std::span<const Operation> parts);
 
   bool matches(std::string_view text, MatchScratch& scratch) const;
+  // For a path of which only the start and the end are known, with something between them.
+  Truth judge(std::string_view start, std::string_view end, MatchScratch& scratch) const;
 
  private:
   // A pattern that can be decided, or ruled out, by comparing bytes.
@@ -66,6 +69,7 @@ class PatternSet {
 
   bool foldsLikeAscii(std::string_view text) const;
 
+  std::span<const Operation> parts_;
   Group exactCase_;
   Group anyCase_;
   std::vector<const Operation*> others_;

@@ -36,6 +36,31 @@ Truth testText(Field field, const PatternSet& patterns, Record& record, MatchScr
   return anyOf(passed, unknown);
 }
 
+// What is known of a path may decide the test, although the rest is not.
+Truth testPaths(const PatternSet& patterns, Record& record, MatchScratch& scratch) {
+  const Cause before = record.causes;
+  Truth truth = Truth::kFalse;
+  for (const Path& path : record.paths()) {
+    truth =
+        either(truth, path.unknown == 0      ? anyOf(patterns.matches(path.text, scratch), 0)
+                      : path.outline.empty() ? Truth::kUnknown
+                                             : patterns.judge(path.knownStart(), path.knownEnd(), scratch));
+    if (truth == Truth::kTrue) break;
+  }
+  if (truth != Truth::kUnknown) record.causes = before | (record.causes & cause::kNotFinal);
+  return truth;
+}
+
+Truth testDepths(const NumberTest& test, Record& record) {
+  Truth truth = Truth::kFalse;
+  for (const Path& path : record.paths()) {
+    truth = either(truth, path.hasExactDepth()   ? anyOf(test.passes(path.leastDepth()), 0)
+                          : path.outline.empty() ? Truth::kUnknown
+                                                 : test.judgeAtLeast(path.leastDepth()));
+  }
+  return truth;
+}
+
 Truth testXattr(const Operation& operation, Record& record, MatchScratch& scratch) {
   bool passed = false;
   const Cause unknown = record.forEachXattr([&](std::string_view name, FunctionRef<std::string_view()> load) {
@@ -110,6 +135,17 @@ NumberTest::NumberTest(const Operation& operation, const Settings& settings)
   }
 }
 
+Truth NumberTest::judgeAtLeast(uint64_t least) const {
+  if (kind_ == Kind::kBits || kind_ == Kind::kAnyBits) return Truth::kUnknown;
+  const bool passed = passes(least);
+  for (const Int128 bound : bounds_) {
+    for (const Int128 value : {bound, bound + 1}) {
+      if (value > least && value <= UINT64_MAX && passes(value) != passed) return Truth::kUnknown;
+    }
+  }
+  return anyOf(passed, 0);
+}
+
 Tests::Tests(const Program& program, const Settings& settings) : program_(program), bound_(program.size()) {
   for (uint32_t index = 0; index < program.size(); ++index) {
     const Operation& operation = program[index].operation;
@@ -135,12 +171,30 @@ Tests::Tests(const Program& program, const Settings& settings) : program_(progra
   }
 }
 
+Truth Tests::judgeBelow(uint32_t index, std::string_view prefix, TestScratch& scratch) const {
+  // Many patterns are matched through an index, but judged one by one.
+  constexpr size_t kMostToJudge = 32;
+  const Operation& operation = program_[index].operation;
+  if (operation.field == Field::kDepth && bound_[index].isNumeric)
+    return bound_[index].numbers[0].judgeAtLeast(1 + static_cast<uint64_t>(std::ranges::count(prefix, '/')));
+  const bool isPathTest = operation.op == Op::kMatch && operation.field == Field::kPath;
+  return isPathTest && operation.parts.size() <= kMostToJudge
+             ? bound_[index].patterns->judge(prefix, {}, scratch.matching)
+             : Truth::kUnknown;
+}
+
 Truth Tests::evaluate(uint32_t index, Record& record, TestScratch& scratch) const {
   const Bound& bound = bound_[index];
-  if (bound.isNumeric) return testNumber(bound.numbers[0], record);
   const Operation& operation = program_[index].operation;
+  if (bound.isNumeric) {
+    return operation.field == Field::kDepth ? testDepths(bound.numbers[0], record)
+                                            : testNumber(bound.numbers[0], record);
+  }
   switch (operation.op) {
-    case Op::kMatch: return testText(operation.field, *bound.patterns, record, scratch.matching);
+    case Op::kMatch:
+      return operation.field == Field::kPath
+                 ? testPaths(*bound.patterns, record, scratch.matching)
+                 : testText(operation.field, *bound.patterns, record, scratch.matching);
     case Op::kXattrMatch: return testXattr(operation, record, scratch.matching);
     case Op::kComponent: return testComponent(bound.numbers, record);
     case Op::kFid: return testFid(bound.fids, record);

@@ -12,8 +12,6 @@
 
 namespace inoq {
 
-enum class Truth : uint8_t { kFalse, kTrue, kUnknown };
-
 // A range, age, bits or anyBits operation.
 class NumberTest {
  public:
@@ -29,6 +27,9 @@ class NumberTest {
     const auto above = std::upper_bound(bounds_.begin(), bounds_.end(), value);
     return (above - bounds_.begin()) % 2 == 1 || (above != bounds_.begin() && above[-1] == value);
   }
+
+  // For a value of which only a lower bound is known.
+  Truth judgeAtLeast(uint64_t least) const;
 
  private:
   enum class Kind : uint8_t { kOneRange, kRanges, kBits, kAnyBits };
@@ -51,6 +52,10 @@ class Tests {
   Tests(const Program& program, const Settings& settings);
 
   Truth evaluate(uint32_t index, Record& record, TestScratch& scratch) const;
+
+  // What a test of the path or the depth says of everything below a directory; unknown for any other test.
+  // `prefix` ends in a slash, or is empty for the root.
+  Truth judgeBelow(uint32_t index, std::string_view prefix, TestScratch& scratch) const;
 
   // Null unless instruction `index` is of that kind.
   const NumberTest* numberTest(uint32_t index) const {

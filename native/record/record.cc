@@ -41,7 +41,17 @@ template <class T, class Decode>
     slot.known = false;
     slot.unknown = 0;
     try {
-      if (const auto value = xattrs_.find(kTrusted, name)) slot.known = decode(*value, slot.value);
+      // An object has such an xattr only where the mount has supplied its owner's.
+      const bool isOwners = (part == kLayout || part == kSom || part == kHsm) && origin_->isOst();
+      if (const auto value = isOwners ? xattrs_.findLoaded(kTrusted, name) : xattrs_.find(kTrusted, name)) {
+        slot.known = decode(*value, slot.value);
+      } else if (isOwners) {
+        const Fact<Bytes> owners = source_->ownersXattr(*this, name);
+        slot.known = owners.known && decode(owners.value, slot.value);
+        slot.unknown = owners.unknown;
+      } else if (xattrs_.awaitsBlock()) {
+        slot.unknown = cause::kPending;
+      }
     } catch (const Damage& damage) {
       slot.unknown = source_->damaged(*this, damage);
     }
@@ -195,14 +205,17 @@ std::span<const Path> Record::paths() {
   if (needs(kPaths)) {
     links();
     pathText_.clear();
-    pathEnds_.clear();
+    outlineText_.clear();
+    pathEnds_.resize(links_.size());
     paths_.resize(links_.size());
     for (size_t i = 0; i < links_.size(); ++i) {
-      paths_[i].unknown = source_->path(*this, i, links_[i], pathText_);
-      pathEnds_.push_back(pathText_.size());
+      paths_[i].unknown = source_->path(*this, i, links_[i], pathText_, outlineText_);
+      pathEnds_[i] = {pathText_.size(), outlineText_.size()};
     }
-    for (size_t i = 0, start = 0; i < paths_.size(); start = pathEnds_[i++]) {
-      paths_[i].text = pathText_.view().substr(start, pathEnds_[i] - start);
+    std::pair<size_t, size_t> start;
+    for (size_t i = 0; i < paths_.size(); start = pathEnds_[i++]) {
+      paths_[i].text = {pathText_.view().data() + start.first, pathEnds_[i].first - start.first};
+      paths_[i].outline = {outlineText_.view().data() + start.second, pathEnds_[i].second - start.second};
     }
   }
   return selection(paths_);
@@ -211,7 +224,8 @@ std::span<const Path> Record::paths() {
 std::string_view Record::shownPath() {
   const std::span<const Path> all = paths();
   if (all.empty()) return scratch_ = cat("<", inode_.number(), ">");  // as debugfs names an inode
-  for (const Path& path : all) {
+  for (size_t step = 0; step < all.size(); ++step) {
+    const Path& path = all[step == 0 ? shownLink() : step - (step <= shownLink() ? 1 : 0)];
     if (path.text.empty()) continue;
     showedFidPath |= path.unknown != 0;
     return path.text;

@@ -11,14 +11,10 @@
 #include "lustre/attributes.h"
 #include "lustre/layout.h"
 #include "record/origin.h"
+#include "record/path.h"
 #include "record/source.h"
 
 namespace inoq {
-
-struct Path {
-  std::string_view text;  // if unknown: the .lustre/fid form, or empty
-  Cause unknown = 0;
-};
 
 class Record {
  public:
@@ -30,8 +26,20 @@ class Record {
     loaded_ = 0;
     causes = 0;
     selected_ = kAllLinks;
+    shown_ = 0;
     showedFidPath = false;
   }
+
+  // For a file of which only a few values were kept: these stand in for what the source and the xattrs would
+  // say.
+  void assumeNeitherEncryptedNorStriped() {
+    loaded_ |= 1U << kKnownClear | 1U << kLmv;
+    lmv_.known = false;
+    lmv_.unknown = 0;
+  }
+  void assume(lustre::Fid fid) { needs(kLma), lma_ = Fact<lustre::Lma>::of({.fid = fid, .owner = {}}); }
+  void assume(const Status& status) { needs(kStatus), status_ = Fact<Status>::of(status); }
+  void assume(const Space& space) { needs(kSpace), space_ = space; }
 
   const Origin& origin() const { return *origin_; }
   Source& source() const { return *source_; }
@@ -52,6 +60,7 @@ class Record {
   const Fact<lustre::Hsm>& hsm();
   const Fact<lustre::Layout>& layout();  // never absent: it may be of kind kNone
   bool isEncrypted() {
+    if ((loaded_ >> kKnownClear & 1) != 0) return false;
     return inode_.hasFlag(ext4::inode_flag::kEncrypted) ||
            (origin_->isMdt() && lma().known && (lma_->incompat & lustre::Lma::kEncrypted) != 0);
   }
@@ -71,6 +80,9 @@ class Record {
   // From now on the file has only this link, as --each-link asks.
   void selectLink(size_t index) { selected_ = index; }
   void selectAllLinks() { selected_ = kAllLinks; }
+  // Which of `links` and `paths` stands for the file where only one is shown.
+  size_t shownLink() const { return selected_ == kAllLinks ? shown_ : 0; }
+  void showLink(size_t index) { shown_ = index; }
   // What -print prints; empty if there is nothing to print.
   std::string_view shownPath();
   // Appends the path through the mount. Absent without a mount; unknown if the path does not lead through it.
@@ -97,7 +109,8 @@ class Record {
     kLayout,
     kLinks,
     kPaths,
-    kSymlink
+    kSymlink,
+    kKnownClear
   };
   static constexpr size_t kAllLinks = SIZE_MAX;
 
@@ -125,6 +138,7 @@ class Record {
   ext4::Inode inode_;
   uint32_t loaded_ = 0;
   size_t selected_ = kAllLinks;
+  size_t shown_ = 0;
   ext4::XattrSet xattrs_;
   Fact<Status> status_;
   Space space_;
@@ -137,8 +151,9 @@ class Record {
   Fact<std::string> symlink_;
   std::vector<Link> links_;
   std::vector<Path> paths_;
-  std::vector<size_t> pathEnds_;
+  std::vector<std::pair<size_t, size_t>> pathEnds_;  // in the two buffers
   Buffer pathText_;
+  Buffer outlineText_;
   std::string scratch_;
 };
 

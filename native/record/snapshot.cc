@@ -82,6 +82,7 @@ void putNames(WireWriter& out, Record& record, uint32_t mask) {
   for (const Path& path : paths) {
     out.putText(path.text);
     out.put(path.unknown);
+    out.putText(path.outline);
   }
 }
 
@@ -119,6 +120,12 @@ void captureSnapshot(Record& record, uint32_t mask, std::span<const uint64_t> bl
   putIf(attr::kEntries, [&] { return record.isEmpty(); });
   putIf(attr::kExtents, [&] { return ownedAmong(record, blocks); });
   putIf((mask & attr::kNlink) != 0 ? attr::kLmv : 0, [&] { return record.shardIndices(); });
+  for (const std::string_view name : kFileXattrs) {
+    putIf(origin.isOst() ? kFileXattrAttrs : 0, [&] {
+      const Fact<Bytes> value = record.source().ownersXattr(record, name);
+      return Fact<std::string>{std::string(value->text()), value.known, value.unknown};
+    });
+  }
   putNames(out, record, mask);
   putXattrs(out, record, mask);
   record.causes = causesBefore | (record.causes & cause::kNotFinal);
@@ -145,11 +152,12 @@ void Snapshot::load(std::string_view bytes, const Mount& mount) {
   getFact(in, facts.isEmptyDirectory);
   getFact(in, facts.ownedBlocks);
   getFact(in, facts.shardIndices);
+  for (Fact<std::string>& value : facts.ownersXattrs) getFact(in, value);
 
   facts.links.resize(in.getCount(sizeof(lustre::Fid)));
   for (Link& link : facts.links) link = {in.get<lustre::Fid>(), in.getText(), getCause(in)};
   facts.paths.resize(in.getCount(sizeof(uint32_t)));
-  for (Path& path : facts.paths) path = {in.getText(), getCause(in)};
+  for (Path& path : facts.paths) path = {in.getText(), getCause(in), in.getText()};
 
   getValue(in, facts.hasAllXattrs);
   facts.xattrs.resize(in.getCount(3 * sizeof(uint32_t)));
@@ -166,10 +174,17 @@ void Snapshot::open(Record& record) {
   record.xattrs().assign(facts.xattrs, facts.hasAllXattrs);
 }
 
-Cause Snapshot::path(Record&, size_t index, const Link&, Buffer& out) {
+Cause Snapshot::path(Record&, size_t index, const Link&, Buffer& out, Buffer& outline) {
   if (index >= facts.paths.size()) return cause::kPath;
   out.append(facts.paths[index].text);
+  outline.append(facts.paths[index].outline);
   return facts.paths[index].unknown;
+}
+
+Fact<Bytes> Snapshot::ownersXattr(Record&, std::string_view name) {
+  const auto& value =
+      facts.ownersXattrs.at(static_cast<size_t>(std::ranges::find(kFileXattrs, name) - kFileXattrs.begin()));
+  return {Bytes(value.value), value.known, value.unknown};
 }
 
 Fact<bool> Snapshot::ownsBlock(Record&, uint64_t block) {

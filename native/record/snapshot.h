@@ -30,6 +30,7 @@ class Snapshot final : public Source {
     Space space;
     std::vector<Link> links;
     std::vector<Path> paths;  // one for each link, or none if the mask has no path
+    std::array<Fact<std::string>, kFileXattrs.size()> ownersXattrs;
     Fact<std::string> symlinkTarget;
     Fact<bool> isEmptyDirectory;
     Fact<std::vector<uint64_t>> ownedBlocks;
@@ -43,7 +44,8 @@ class Snapshot final : public Source {
   Fact<Status> status(Record&) override { return facts.status; }
   Space space(Record&) override { return facts.space; }
   void links(Record&, std::vector<Link>& links) override { links = facts.links; }
-  Cause path(Record& record, size_t index, const Link& link, Buffer& out) override;
+  Cause path(Record& record, size_t index, const Link& link, Buffer& out, Buffer& outline) override;
+  Fact<Bytes> ownersXattr(Record& record, std::string_view name) override;
   Fact<std::string> symlinkTarget(Record&) override { return facts.symlinkTarget; }
   Fact<bool> isEmptyDirectory(Record&) override { return facts.isEmptyDirectory; }
   Fact<bool> ownsBlock(Record& record, uint64_t block) override;

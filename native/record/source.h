@@ -1,11 +1,14 @@
 // What a Record asks for the facts that its inode does not hold: the devices, or a snapshot.
 #pragma once
 
+#include <array>
 #include <string>
 #include <vector>
 
 #include "base/buffer.h"
+#include "base/bytes.h"
 #include "base/time.h"
+#include "base/vocabulary.h"
 #include "lustre/fid.h"
 #include "record/fact.h"
 
@@ -31,6 +34,10 @@ struct Link {
   Cause unknown = 0;
 };
 
+// The xattrs that describe a whole file. An OST object answers with those of its owner.
+inline constexpr std::array<std::string_view, 3> kFileXattrs{"lov", "som", "hsm"};
+inline constexpr uint32_t kFileXattrAttrs = attr::kLov | attr::kSom | attr::kHsm;
+
 // Any method may throw Damage, which the record passes to `damaged`.
 class Source {
  public:
@@ -46,8 +53,10 @@ class Source {
   // Leaves `links` empty only for an internal inode.
   virtual void links(Record& record, std::vector<Link>& links) = 0;
   // Appends the path of link number `index`. If it is unknown, appends the .lustre/fid form where there is
-  // one.
-  virtual Cause path(Record& record, size_t index, const Link& link, Buffer& out) = 0;
+  // one, and its outline (see Path).
+  virtual Cause path(Record& record, size_t index, const Link& link, Buffer& out, Buffer& outline) = 0;
+  // For an OST object: one of kFileXattrs.
+  virtual Fact<Bytes> ownersXattr(Record& record, std::string_view name) = 0;
   virtual Fact<std::string> symlinkTarget(Record& record) = 0;
   virtual Fact<bool> isEmptyDirectory(Record& record) = 0;
   virtual Fact<bool> ownsBlock(Record& record, uint64_t block) = 0;

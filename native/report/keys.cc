@@ -69,6 +69,16 @@ Code Key::nameCode(Record& record) {
   const bool isDirectory = record.inode().isDirectory();
   if (byName && isDirectory) return kNone;
   if (!byName && depth_ == 0) return intern(".");
+  if (!byName && !record.paths().empty()) {
+    const Path& path = record.paths()[record.shownLink()];
+    if (path.unknown == 0) return intern(directoryOf(path.text, isDirectory, depth_));
+    const std::string_view outlined =
+        path.hasExactDepth() ? directoryOf(path.outline, isDirectory, depth_) : Path::kUnknownName;
+    if (outlined.find('\0') == std::string_view::npos) return intern(outlined);
+  } else if (byName && !record.links().empty()) {
+    const Link& link = record.links()[record.shownLink()];
+    if (link.unknown == 0) return intern(extensionOf(link.name));
+  }
   std::optional<Code> first;
   const Cause unknown = forEachText(byName ? Field::kName : Field::kPath, record, [&](std::string_view text) {
     first = intern(byName ? extensionOf(text) : directoryOf(text, isDirectory, depth_));

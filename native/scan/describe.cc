@@ -20,9 +20,9 @@ std::string uuidText(const std::array<uint8_t, 16>& uuid) {
 std::string describeDevice(const std::string& path) {
   Control control;
   IoGate gate({}, control);
-  const ext4::Volume volume(path, gate);
+  ext4::Volume volume(path, gate);
   const lustre::Identity identity = lustre::identify(volume);
-  volume.device().keepPages(false);
+  volume.useCache(CacheUse::kLeaveNoTrace);
   const ext4::Superblock& super = volume.super();
 
   constexpr std::array kRoles{"ext", "mdt", "ost", "mgs"};

@@ -6,17 +6,10 @@
 
 #include "io/device.h"
 #include "plan/settings.h"
-#include "record/origin.h"
+#include "query/mode.h"
+#include "target/file_system.h"
 
 namespace inoq {
-
-enum class Mode : uint8_t { kScan, kRelay, kReplay, kWanted, kExport };
-
-struct DeviceRequest {
-  std::string path;
-  bool listed = true;
-  Mount mount;
-};
 
 struct Request {
   Mode mode = Mode::kScan;
@@ -24,6 +17,7 @@ struct Request {
   std::vector<DeviceRequest> devices;
   std::vector<int> outputs;
   uint32_t threads = 1;
+  uint64_t memory = 0;  // 0: no limit
   Settings settings;
   IoOptions io;
   std::string locale;

@@ -1,13 +1,36 @@
-// The entry points of the executor. Nothing here or below knows of Node.
+// The entry points of the executor, the C++ half of inoq. Only addon.cc knows of Node.
 //
-//   base/    bytes, errors, JSON, and what the threads share
-//   io/      the one layer that reads devices, and the one that writes output
-//   ext4/    the on-disk format
-//   lustre/  FIDs, xattr decoders, and telling targets apart
-//   record/  one file as a plan sees it
-//   plan/    the program: validator, tests and interpreter
-//   output/  the printing actions;  report/  the reports;  act/  -exec and -delete;  mount/  the client's
-//   side scan/    threads and passes, names and paths, joins between targets
+// A scan gets a Request: a compiled program, and the devices to run it on. scan.cc opens the devices, builds
+// the program's actions, and starts a Query on an Engine. Then:
+//
+//   1. The engine reads the inode tables once, a megabyte at a time, on several threads.
+//   2. The query wraps each inode in a Record, and the plan's Interpreter tests it and runs its actions.
+//   3. A file that needs what is not known yet, usually its path, waits in a Backlog. Meanwhile every
+//   directory
+//      is put on the DirectoryMap.
+//   4. When the tables have been read, the waiting files get their turn.
+//
+// query/passes.cc holds that order, and is the best place to start reading.
+//
+// The folders follow, from the top down. Each includes only those below it, which .ci/check-includes
+// enforces.
+//
+//   scan/     wires the rest together
+//   query/    runs a find plan on the engine: its passes, and the files that wait between them
+//   engine/   threads, and the jobs that read inode tables, xattr blocks and directories for any consumer
+//   act/      -exec and -delete
+//   output/   the printing actions
+//   report/   -count, -summarize, -top and -fncdu
+//   names/    names and paths: the directory map, and the names that only directories can give
+//   join/     what one target knows about another's files: objects, owners and shards
+//   plan/     the program: its validator, tests and interpreter
+//   target/   an open device and what it is; the targets of one file system
+//   mount/    a file as a client mount shows it
+//   record/   one file as a plan sees it
+//   lustre/   Lustre's formats: FIDs, layouts and other xattrs
+//   ext4/     ext4's formats: groups, inodes, directories and xattrs
+//   io/       reading devices, writing output, and temporary files
+//   base/     bytes, errors, assertions, and the vocabulary that is generated from the compiler's
 #pragma once
 
 #include <string>

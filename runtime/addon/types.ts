@@ -47,6 +47,8 @@ export interface NativeRequest {
   readonly direct?: boolean;
   /** Bytes a second. */
   readonly rateLimit?: number;
+  /** Bytes, for the whole process. */
+  readonly memory?: number;
   /** Counts evaluations and hits for each instruction. */
   readonly stats?: boolean;
   /** The locale for patterns and dates; by default the environment's. */

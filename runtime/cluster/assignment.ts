@@ -84,10 +84,10 @@ export function assignTargets<Node extends Server>(
   nodes: readonly Node[],
   fsname: string,
   role: Role,
-  readsNames: boolean,
+  asksMdts: boolean,
 ): Assignments<Node> {
   const listed = assignRole(nodes, fsname, role);
-  if (role === 'mdt' || !readsNames) return listed;
+  if (role === 'mdt' || !asksMdts) return listed;
   const consulted = assignRole(nodes, fsname, 'mdt');
   // With no MDS among the nodes, paths keep their .lustre/fid form, as they do on one host.
   const hasMds = nodes.some(({ inventory }) =>

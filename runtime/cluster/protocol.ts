@@ -38,7 +38,10 @@ export interface Inventory {
 
 /** 64-bit numbers are decimal. */
 export interface Settings extends Partial<
-  Pick<NativeRequest, 'threads' | 'eachLink' | 'allInodes' | 'direct' | 'rateLimit' | 'stats' | 'terminal'>
+  Pick<
+    NativeRequest,
+    'threads' | 'eachLink' | 'allInodes' | 'direct' | 'rateLimit' | 'memory' | 'stats' | 'terminal'
+  >
 > {
   readonly now: string;
   readonly endOfDay: string;

@@ -12,7 +12,11 @@ type Attrs = Plan['requiredAttrs'];
 
 const FROM_SHARDS: Attrs = ['size', 'nlink', 'times', 'entries'];
 
-export const readsNames = (attrs: Attrs): boolean => attrs.includes('name') || attrs.includes('path');
+const FROM_OWNERS: Attrs = ['lov', 'som', 'hsm'];
+
+/** Whether a file's record can need what another MDT knows by FID: its names, or an object's file. */
+export const asksMdts = (attrs: Attrs, role: Role): boolean =>
+  attrs.some((attr) => attr === 'name' || attr === 'path' || (role === 'ost' && FROM_OWNERS.includes(attr)));
 
 export interface Round<Node> {
   readonly mode: RoundMode;
@@ -31,9 +35,10 @@ export function chooseRounds<Node>(
   ];
   const shares = holding().length > 1 && holding('mdt').length > 0;
   const rounds: Round<Node>[] = [];
-  if (shares && readsNames(attrs)) rounds.push({ mode: 'wanted', nodes: holding() });
+  if (shares && asksMdts(attrs, role)) rounds.push({ mode: 'wanted', nodes: holding() });
   const mergesShards = role === 'mdt' && attrs.some((attr) => FROM_SHARDS.includes(attr));
-  if (shares && (readsNames(attrs) || mergesShards)) rounds.push({ mode: 'export', nodes: holding('mdt') });
+  if (shares && (asksMdts(attrs, role) || mergesShards))
+    rounds.push({ mode: 'export', nodes: holding('mdt') });
   return [...rounds, { mode: last, nodes: holding(role) }];
 }
 

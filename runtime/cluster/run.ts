@@ -20,7 +20,7 @@ import { Cluster, type ClusterOptions } from './cluster.js';
 import { divideWork, type Division } from './division.js';
 import type { ClusterNode } from './node.js';
 import type { Role, Settings } from './protocol.js';
-import { chooseRounds, readsNames, Rounds } from './rounds.js';
+import { asksMdts, chooseRounds, Rounds } from './rounds.js';
 import { addSummaries } from './summaries.js';
 
 /** The options as they were given. */
@@ -84,10 +84,22 @@ function settingsOf(
   { mount, locale }: Division,
   extra: Pick<Settings, 'terminal' | 'window'>,
 ): Settings {
-  const { threads, eachLink, allInodes, direct, rateLimit, now = currentTime() } = request;
+  const { threads, eachLink, allInodes, direct, rateLimit, memory, now = currentTime() } = request;
   const clock = { now: String(now), endOfDay: String(endOfDay(now)) };
   const mountIds = (mount.mountIds ?? []).map(String);
-  return { threads, eachLink, allInodes, direct, rateLimit, stats, ...clock, mountIds, locale, ...extra };
+  return {
+    threads,
+    eachLink,
+    allInodes,
+    direct,
+    rateLimit,
+    memory,
+    stats,
+    ...clock,
+    mountIds,
+    locale,
+    ...extra,
+  };
 }
 
 /** Runs the plan here, on the files that the nodes relay. */
@@ -140,7 +152,12 @@ export async function runOnNodes(
   const cluster = new Cluster(expandNodes(choice.nodes), { ...given, signal: options.signal });
   let session: Session | undefined;
   try {
-    const { assigned, problems } = await findTargets(cluster, choice, readsNames(attrs), streams);
+    const { assigned, problems } = await findTargets(
+      cluster,
+      choice,
+      asksMdts(attrs, choice.role ?? 'mdt'),
+      streams,
+    );
     const schedule = chooseRounds(assigned, choice.role, attrs, division.isCentral ? 'relay' : 'scan');
     session = await Session.open(plan, guarded, streams, options);
     if (options.debug || options.debugScan) {

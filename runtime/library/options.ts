@@ -47,6 +47,8 @@ export interface ScanOptions<Asked extends Attr = Attr> {
   readonly direct?: boolean | undefined;
   /** Bytes a second. */
   readonly rateLimit?: number | undefined;
+  /** The most bytes of memory that the whole process may use during the scan. */
+  readonly memory?: number | undefined;
   /** Takes what actions in `where` print, in place of standard output. The scan waits for a promise. */
   readonly onOutput?: ((data: Buffer) => void | Promise<void>) | undefined;
   /** Takes each message that the commands would print. By default, warnings become process warnings. */
@@ -106,6 +108,7 @@ export const SCAN_RULES: Record<keyof ScanOptions, Rule> = {
   allowUnknown: BOOLEAN,
   dryRun: BOOLEAN,
   direct: BOOLEAN,
+  memory: wholeNumber('a whole number of bytes', Number.MAX_SAFE_INTEGER),
   rateLimit: wholeNumber('a whole number of bytes a second', Number.MAX_SAFE_INTEGER),
   onOutput: FUNCTION,
   onMessage: FUNCTION,

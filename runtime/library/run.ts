@@ -111,7 +111,7 @@ export class Run {
 
   private async runToEnd(): Promise<void> {
     const { clientMount, allowUnknown, onOutput, onMessage } = this.options;
-    const { threads, eachLink, allInodes, dryRun, direct, rateLimit } = this.options;
+    const { threads, eachLink, allInodes, dryRun, direct, rateLimit, memory } = this.options;
     const deviceSet = await prepareDevices(this.deviceNames, { with: this.options.with, clientMount });
     this.devices = factsOf(deviceSet);
     const messages = new Messages(onMessage && this.guarded(onMessage));
@@ -125,7 +125,7 @@ export class Run {
       allowUnknown,
       progress: false,
       signal,
-      request: { threads, eachLink, allInodes, dryRun, direct, rateLimit, now: this.now },
+      request: { threads, eachLink, allInodes, dryRun, direct, rateLimit, memory, now: this.now },
       onChunk: (chunk) => (chunk.stream === 'batch' ? this.chunks.give(chunk) : undefined),
     });
     this.summary = summaryOf(summary, !signal.aborted);

@@ -36,10 +36,20 @@ export function invocationOf({ deviceNames, requiredAttrs, options }: Job): Invo
   const {
     clientMount,
     allowUnknown,
-    request: { threads, now, allInodes, dryRun, direct, rateLimit } = {},
+    request: { threads, now, allInodes, dryRun, direct, rateLimit, memory } = {},
   } = options;
   const given = Object.entries({
-    ...{ with: options.with, clientMount, allowUnknown, threads, allInodes, dryRun, direct, rateLimit },
+    ...{
+      with: options.with,
+      clientMount,
+      allowUnknown,
+      threads,
+      allInodes,
+      dryRun,
+      direct,
+      rateLimit,
+      memory,
+    },
     now: now === undefined ? undefined : secondsText(now),
   }).filter(([, value]) => value !== undefined && value !== false);
   return {

@@ -4,15 +4,27 @@ import { InoqError } from '../base/errors.js';
 const PREFIXES = ['', 'K', 'M', 'G', 'T', 'P', 'E'];
 export const MAX_THREADS = 1024;
 
-/** The value of --rate-limit, in bytes a second: `200M`, `1.5GiB`, `4096`. */
-export function parseRate(text: string): number {
-  const [, amount, prefix = ''] = /^(\d+(?:\.\d+)?)(?:([KMGT])i?)?B?(?:\/s)?$/i.exec(text) ?? [];
+/** `200M`, `1.5GiB` or `4096`; undefined for anything else, and for 0. */
+function parseBytes(text: string): number | undefined {
+  const [, amount, prefix = ''] = /^(\d+(?:\.\d+)?)(?:([KMGT])i?)?B?$/i.exec(text) ?? [];
   const bytes = Math.floor(Number(amount) * 1024 ** PREFIXES.indexOf(prefix.toUpperCase()));
-  if (Number.isSafeInteger(bytes) && bytes > 0) return bytes;
+  return Number.isSafeInteger(bytes) && bytes > 0 ? bytes : undefined;
+}
+
+/** The value of --rate-limit, in bytes a second. */
+export function parseRate(text: string): number {
+  const bytes = parseBytes(text.replace(/\/s$/i, ''));
+  if (bytes !== undefined) return bytes;
   throw new InoqError(
     'usage',
     `--rate-limit: "${text}" is no rate; give bytes a second, such as 500K, 200M or 1G`,
   );
+}
+
+export function parseMemory(text: string): number {
+  const bytes = parseBytes(text);
+  if (bytes !== undefined) return bytes;
+  throw new InoqError('usage', `--memory: "${text}" is no size; give bytes, such as 500M or 2G`);
 }
 
 export function parseThreadCount(text: string): number {

@@ -114,7 +114,8 @@ class FileWriter {
   [[nodiscard]] bool holdsNames() const { return ost_ < 0; }
 
   // Makes the directory under `nameNow`, and returns it open. Its link xattr says `parent` and `name`.
-  [[nodiscard]] int makeDirectory(int within, const std::string& nameNow, const File& self, Fid parent) const {
+  [[nodiscard]] int makeDirectory(int within, const std::string& nameNow, const File& self,
+                                  Fid parent) const {
     checked(mkdirat(within, nameNow.c_str(), 0755), nameNow);
     const int fd = checked(openat(within, nameNow.c_str(), O_DIRECTORY), nameNow);
     checked(fchown(fd, self.uid, self.uid / 10), nameNow);
@@ -169,7 +170,8 @@ class FileWriter {
       const auto [ost, self] = file.objects[stripe];
       if (static_cast<int>(ost) != ost_) continue;
       const std::string directory = "d" + std::to_string(self.oid % 32);
-      if (faccessat(root_, directory.c_str(), F_OK, 0) != 0) checked(mkdirat(root_, directory.c_str(), 0755), directory);
+      if (faccessat(root_, directory.c_str(), F_OK, 0) != 0)
+        checked(mkdirat(root_, directory.c_str(), 0755), directory);
       const int fd = create(root_, directory + "/" + std::to_string(self.oid));
       Bytes().little(0x8, 8).fid(self).store(fd, "trusted.lma");
       Bytes().fid(file.fid, stripe).little(kMiB, 4).little(stripes, 4).zeros(28).store(fd, "trusted.fid");

@@ -33,7 +33,11 @@ function cached(name: string, make: (path: string) => void): string {
 
 export function program(name: 'floor' | 'populate' | 'slow-device'): string {
   const source = here(`${name}.cc`);
-  const version = createHash('sha256').update(readFileSync(source)).update(readFileSync(here('file_writer.h'))).digest('hex').slice(0, 8);
+  const version = createHash('sha256')
+    .update(readFileSync(source))
+    .update(readFileSync(here('file_writer.h')))
+    .digest('hex')
+    .slice(0, 8);
   const flags = ['-std=c++20', '-O2', '-Wall', '-Wextra', '-Werror', '-pthread'];
   return cached(`${name}-${version}`, (path) =>
     tool('sh', ['-c', '${CXX:-c++} "$@"', 'sh', ...flags, '-o', path, source]),
@@ -78,7 +82,10 @@ const mdt = (name: string, tree: Tree, shape: Shape = {}): string =>
       ...mdtFiles(DEFAULT_FSNAME, 0),
       'ROOT/': { xattrs: { 'trusted.lma': encodeLma(ROOT_FID) } },
     };
-    makeExt(internal, targetShape(DEFAULT_FSNAME, 'MDT', 0, { ...shapeFor(path, tree.files, 4096), ...shape }));
+    makeExt(
+      internal,
+      targetShape(DEFAULT_FSNAME, 'MDT', 0, { ...shapeFor(path, tree.files, 4096), ...shape }),
+    );
     populate(path, 'ROOT', 'mdt', tree);
   });
 

@@ -79,7 +79,8 @@ class Inventor {
 struct Shape {
   Shape(Inventor& inventor, uint64_t files, size_t directories, size_t tops)
       : parents(directories + 1), fileCounts(directories + 1) {
-    for (size_t index = tops + 1; index <= directories; index++) parents[index] = 1 + inventor.below(index - 1);
+    for (size_t index = tops + 1; index <= directories; index++)
+      parents[index] = 1 + inventor.below(index - 1);
     // The smaller of two draws makes directories of unequal sizes.
     for (uint64_t file = 0; file < files; file++) {
       const uint64_t draw = std::min(inventor.below(directories), inventor.below(directories));
@@ -105,7 +106,8 @@ class FreshTree {
       writer_.write(directory, self, inventor_.nextFile(owner));
     for (const size_t child : children_[index]) {
       File next = inventor_.nextDirectory();
-      next.uid = index == 0 || inventor_.below(50) == 0 ? static_cast<uid_t>(1000 + inventor_.below(200)) : owner;
+      next.uid =
+          index == 0 || inventor_.below(50) == 0 ? static_cast<uid_t>(1000 + inventor_.below(200)) : owner;
       const int fd = writer_.holdsNames() ? writer_.makeDirectory(directory, next.name, next, self) : -1;
       fill(child, fd, next.fid, next.uid);
       if (fd >= 0) close(fd);
@@ -138,7 +140,8 @@ class AgedTree {
   void write() {
     std::vector<size_t> order(directories_.size() - 1);
     std::iota(order.begin(), order.end(), 1);
-    for (size_t left = order.size(); left > 1; left--) std::swap(order[left - 1], order[inventor_.below(left)]);
+    for (size_t left = order.size(); left > 1; left--)
+      std::swap(order[left - 1], order[inventor_.below(left)]);
     if (writer_.holdsNames()) checked(mkdirat(root_, kLoose, 0755), kLoose);
     for (const size_t index : order) fill(index);
     if (!writer_.holdsNames()) return;
@@ -178,7 +181,8 @@ class AgedTree {
     for (uint64_t kept = 0; kept < shape_.fileCounts[index];) {
       const File file = nextFile(index);
       const bool isRemoved = inventor_.below(1000) < 265;
-      const size_t home = !isRemoved && inventor_.below(3) == 0 ? 1 + inventor_.below(directories_.size() - 1) : index;
+      const size_t home =
+          !isRemoved && inventor_.below(3) == 0 ? 1 + inventor_.below(directories_.size() - 1) : index;
       if (writer_.holdsNames() || !isRemoved) writer_.write(fd, directories_[home].fid, file);
       if (isRemoved) removals_.push_back(path + "/" + file.name);
       if (home != index) moves_.emplace_back(path + "/" + file.name, loosePath(home) + "/" + file.name);

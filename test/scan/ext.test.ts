@@ -57,7 +57,7 @@ describe('depths and the parts of a path', () => {
 test('the first link does not depend on the thread count', async () => {
   const links = s.many(200, (n) => [`d${n}/link`, { linkTo: 'z/file' }]);
   const image = s.makeExt({ 'z/file': {}, ...links });
-  const first = await list(image, '-type f', { threads: 1 });
+  const first = await list(image, '-name link', { threads: 1 });
   expect(first).toHaveLength(1);
   for (const threads of [2, 3, 8, 16]) expect(await list(image, '-name link', { threads })).toEqual(first);
 });

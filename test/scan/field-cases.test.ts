@@ -105,8 +105,8 @@ describe('names that overflowed the link xattr', () => {
   const mdt = mdtWith({ 'd/first': {}, ...names, 'e/LAST': { linkTo: 'd/first' } });
   table(mdt, [
     ['-links 300', 'd/first'],
-    ['-name LAST', 'd/first'],
-    ['-path e/LAST', 'd/first'],
+    ['-name LAST', 'e/LAST'],
+    ['-path e/LAST', 'e/LAST'],
   ]);
 
   test('are each listed with --each-link', async () => {

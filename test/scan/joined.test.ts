@@ -84,7 +84,7 @@ describe('with OSTs joined', () => {
   describe('an OST’s objects get their files’ names from the MDTs', () => {
     const objectRows = [
       ['-print', 'd/wide mirrored remote/far'],
-      ['-name alias', 'd/wide'],
+      ['-name alias', 'alias'],
       ["-path 'remote/*' -print-self-fid", [fs.objects('remote/far')[0].fid]],
       ["-name wide -printf '%s\\n'", '1048576'],
     ] as const;

@@ -88,7 +88,7 @@ describe('several MDTs', () => {
     ['-perm 0', ''],
     ['-mdt 2', 'remote/third remote/third/h'],
     ['-mdt testfs-MDT0001', 'remote remote/f moved'],
-    ['-name alias', 'local'],
+    ['-name alias', 'remote/alias'],
     ['-mindepth 3', 'remote/back/sub remote/back/sub/g remote/third/h'],
     ['-maxdepth 0', '.'],
     ['-unknown path', ''],
@@ -113,15 +113,15 @@ describe('several MDTs', () => {
     expect(result.stderr.match(/--with/g)).toHaveLength(1);
   });
 
-  test('such a path cannot be tested, though its name can', async () => {
-    expect(await partial(fs.mdt, "-name g -path '*/g'")).toEqual({ lines: [], undecided: 1 });
-    expect(await partial(fs.mdt, "-name g ! -path '*/g'")).toEqual({ lines: [], undecided: 1 });
+  test('the start of such a path cannot be tested, though its name can', async () => {
+    expect(await partial(fs.mdt, "-name g -path 'r*/g'")).toEqual({ lines: [], undecided: 1 });
+    expect(await partial(fs.mdt, "-name g ! -path 'r*/g'")).toEqual({ lines: [], undecided: 1 });
     expect(await list(fs.mdt, '-name g -unknown path')).toEqual([`${offDevice}/back/sub/g`]);
   });
 
   test('one known path that matches is enough', async () => {
     expect(await partial(fs.mdt, '-links 2 -type f -path local')).toEqual({ lines: ['local'], undecided: 0 });
-    expect(await partial(fs.mdt, '-links 2 -type f -path other')).toEqual({ lines: [], undecided: 1 });
+    expect(await partial(fs.mdt, '-links 2 -type f -path other/alias')).toEqual({ lines: [], undecided: 1 });
   });
 
   test('children of the root are named without MDT 0', async () => {
@@ -186,10 +186,10 @@ describe('hard links', () => {
 
   table(mdt, [
     ['-type f', 'z/first'],
-    ['-name third', 'z/first'],
+    ['-name third', 'third'],
     ['-name second -name third', 'z/first'],
     ['-type f ! -name third', ''],
-    ["-path 'a/*'", 'z/first'],
+    ["-path 'a/*'", 'a/second'],
   ]);
 
   describe('with --each-link', () => {

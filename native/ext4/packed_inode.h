@@ -1,0 +1,63 @@
+// A copy of an inode that leaves out its empty stretches, which are most of an MDT's inodes.
+#pragma once
+
+#include <bit>
+#include <cstring>
+
+#include "base/buffer.h"
+#include "ext4/inode.h"
+
+namespace inoq::ext4 {
+
+// It is the inode's number, a bit for each sixteenth of the inode that is not all zeros, and those parts.
+class PackedInode {
+ public:
+  static void append(const Inode& inode, Buffer& out) {
+    const size_t partSize = inode.raw().size() / kParts;
+    const size_t start = out.size();
+    char* const header = out.extend(kHeaderSize + inode.raw().size());
+    char* next = header + kHeaderSize;
+    uint16_t kept = 0;
+    for (size_t part = 0; part < kParts; ++part) {
+      const uint8_t* const from = inode.raw().data() + part * partSize;
+      uint64_t any = 0;
+      for (size_t at = 0; at < partSize; at += sizeof any) {
+        uint64_t word = 0;
+        std::memcpy(&word, from + at, sizeof word);
+        std::memcpy(next + at, &word, sizeof word);
+        any |= word;
+      }
+      kept |= (any != 0 ? 1U : 0U) << part;
+      next += any != 0 ? partSize : 0;
+    }
+    const uint32_t number = inode.number();
+    std::memcpy(header, &number, sizeof number);
+    std::memcpy(header + sizeof number, &kept, sizeof kept);
+    out.truncate(start + static_cast<size_t>(next - header));
+  }
+
+  PackedInode(const char* start, size_t inodeSize) : start_(start), partSize_(inodeSize / kParts) {}
+
+  uint32_t number() const { return Bytes(start_, kHeaderSize).u32(0); }
+  size_t size() const { return kHeaderSize + static_cast<size_t>(std::popcount(keptParts())) * partSize_; }
+
+  // The result lives in `buffer`.
+  Inode unpack(ReadBuffer& buffer) const {
+    uint8_t* const raw = buffer.reserve(kParts * partSize_);
+    std::memset(raw, 0, kParts * partSize_);
+    const char* next = start_ + kHeaderSize;
+    for (unsigned left = keptParts(); left != 0; left &= left - 1, next += partSize_)
+      std::memcpy(raw + static_cast<size_t>(std::countr_zero(left)) * partSize_, next, partSize_);
+    return {number(), Bytes(raw, kParts * partSize_)};
+  }
+
+ private:
+  static constexpr size_t kParts = 16, kHeaderSize = 6;
+
+  uint16_t keptParts() const { return Bytes(start_, kHeaderSize).u16(4); }
+
+  const char* start_;
+  size_t partSize_;
+};
+
+}  // namespace inoq::ext4

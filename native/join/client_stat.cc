@@ -1,0 +1,169 @@
+#include "join/client_stat.h"
+
+#include <algorithm>
+
+namespace inoq {
+namespace {
+
+using lustre::Component;
+using lustre::Som;
+using Number = Fact<uint64_t>;
+
+// A client asks such a component for blocks and times; parity has no say in the size.
+bool isCurrent(const Component& component) {
+  return component.isInstantiated() && (component.flags & Component::kStale) == 0;
+}
+
+bool isParity(const Component& component) { return (component.flags & Component::kParity) != 0; }
+
+// The MDT then answers alone, and a client asks no OST for the size or the times.
+bool hasStrictSize(Record& record) { return record.som().known && record.som()->state() == Som::kStrict; }
+
+// Where the file ends at the least, given the size of one of its objects.
+uint64_t endOfData(const Component& component, size_t stripe, uint64_t objectSize) {
+  if (objectSize == 0 || component.stripeSize == 0) return objectSize;
+  const uint64_t last = objectSize - 1;
+  return (last / component.stripeSize * component.stripeCount + stripe) * component.stripeSize +
+         last % component.stripeSize + 1;
+}
+
+struct Usage {
+  uint64_t size = 0;
+  uint64_t blocks = 0;
+};
+
+// Returns whether all of the component's objects are there.
+bool addComponent(const Joins& joins, const Component& component, Usage& usage) {
+  bool complete = !component.foreignType;
+  for (size_t stripe = 0; stripe < component.objectCount(); ++stripe) {
+    const std::optional<OstObject> object = joins.objects.find(component.object(stripe).fid);
+    complete &= object.has_value();
+    if (!object) continue;
+    if (!isParity(component)) usage.size = std::max(usage.size, endOfData(component, stripe, object->size));
+    usage.blocks += object->blocks;
+  }
+  return complete;
+}
+
+// One mirror that is whole and in sync gives the size. As on a client, the blocks are those of all current
+// mirrors.
+std::optional<Usage> usageFromObjects(const Joins& joins, const lustre::Layout& layout, Usage onMdt) {
+  Usage usage;
+  bool hasAll = true;
+  bool hasCurrent = false;
+  bool hasWholeMirror = false;
+  const auto components = layout.components();
+  for (size_t first = 0, next = 0; first < components.size(); first = next) {
+    bool isWhole = true;
+    for (; next < components.size() && components[next].mirror() == components[first].mirror(); ++next) {
+      const Component& component = components[next];
+      isWhole &= (component.flags & (Component::kStale | Component::kParity)) == 0;
+      if (!isCurrent(component)) continue;
+      hasCurrent |= !isParity(component);
+      if (component.isOnMdt())
+        usage = {std::max(usage.size, std::min(onMdt.size, component.end)), usage.blocks + onMdt.blocks};
+      if (!addComponent(joins, component, usage)) isWhole = hasAll = false;
+    }
+    hasWholeMirror |= isWhole;
+  }
+  return hasWholeMirror || (hasAll && hasCurrent) ? std::optional(usage) : std::nullopt;
+}
+
+Space fileSpace(const Joins& joins, Record& record, Usage own) {
+  const auto known = [](Usage usage) { return Space{Number::of(usage.size), Number::of(usage.blocks)}; };
+  const auto& som = record.som();
+  const uint16_t state = som.known ? som->state() : 0;
+  // Only data on the MDT, or a release, overrules the lazy size, and either gives the inode a size. So where
+  // it has none, the layout is not worth the read of an xattr block.
+  if (state == Som::kLazy && own.size == 0 && joins.system.ostCount() == 0 && !record.xattrs().isComplete())
+    return known({som->size, som->blocks});
+  const auto& layout = record.layout();
+  if (layout->isReleased()) {
+    // One block, or tar would take the file for a hole.
+    const uint64_t size = state == Som::kStrict ? som->size : own.size;
+    return known({size, size != 0 ? 1U : 0U});
+  }
+  // The MDT does not keep the size-on-MDT of such a file up to date.
+  if (layout->isOnMdtOnly()) return known(own);
+  if (state == Som::kStrict) return known({som->size, som->blocks});
+  if (layout.known && layout->kind() == lustre::Layout::Kind::kNone && state != Som::kLazy) {
+    // A user's file has no data yet, and its xattrs do not count. Lustre's own files have their data here.
+    return known({own.size, record.selfFid()->isNormal() ? 0 : own.blocks});
+  }
+  if (layout.known && joins.system.ostCount() > 0) {
+    if (const auto usage = usageFromObjects(joins, layout.value, own)) return known(*usage);
+  }
+  if (state == Som::kLazy) return known({som->size, som->blocks});
+  const Cause damage = som.unknown | layout.unknown;
+  const Number missing = Number::missing(damage != 0 ? damage : cause::kSize);
+  return {missing, missing};
+}
+
+void keepLater(Status& status, const Seconds& times) {
+  status.atime.seconds = std::max(status.atime.seconds, times[0]);
+  status.mtime.seconds = std::max(status.mtime.seconds, times[1]);
+  status.ctime.seconds = std::max(status.ctime.seconds, times[2]);
+}
+
+Status statusOfShards(std::span<const Shard> shards) {
+  constexpr Time kEarliest{INT64_MIN, 0};
+  Status status{2, kEarliest, kEarliest, kEarliest};
+  bool uncounted = false;  // A directory with too many subdirectories to count has one link.
+  for (const Shard& shard : shards) {
+    keepLater(status, shard.times);
+    uncounted |= shard.links < 2;
+    status.links += shard.links - 2;
+  }
+  if (uncounted) status.links = 1;
+  return status;
+}
+
+}  // namespace
+
+Status ownStatus(const Record& record) {
+  const ext4::Inode& inode = record.inode();
+  Status status{inode.linkCount(), inode.atime(), inode.mtime(), inode.ctime()};
+  if (record.origin().isLustre()) status.atime.nanos = status.mtime.nanos = status.ctime.nanos = 0;
+  return status;
+}
+
+Fact<std::span<const Shard>> shardsOf(const Joins& joins, Record& record) {
+  using Shards = Fact<std::span<const Shard>>;
+  if (!record.origin().isMdt() || !record.inode().isDirectory()) return Shards::absent();
+  const auto& lmv = record.lmv();
+  if (!lmv.known || lmv->kind != lustre::Lmv::Kind::kMaster || lmv->stripeCount == 0)
+    return Shards::missing(lmv.unknown);
+  if (!joins.system.hasReached(Phase::kSurveyed)) return Shards::missing(cause::kPending);
+  const auto shards = joins.shards.of(record.selfFid().value);
+  return Shards::unless(shards.size() >= lmv->stripeCount ? 0 : cause::kShards, shards);
+}
+
+Fact<Status> mergedStatus(const Joins& joins, Record& record) {
+  if (const auto shards = shardsOf(joins, record); shards.known || shards.unknown != 0) {
+    return Fact<Status>::unless(shards.unknown, statusOfShards(shards.value));
+  }
+  Status status = ownStatus(record);
+  if (joins.system.ostCount() > 0 && record.origin().isMdt() && record.inode().isRegular() &&
+      !hasStrictSize(record)) {
+    for (const Component& component : record.layout()->components()) {
+      for (size_t stripe = 0; isCurrent(component) && stripe < component.objectCount(); ++stripe) {
+        const std::optional<OstObject> object = joins.objects.find(component.object(stripe).fid);
+        if (object) keepLater(status, object->times);
+      }
+    }
+  }
+  return Fact<Status>::of(status);
+}
+
+Space mergedSpace(const Joins& joins, const ext4::Superblock& super, Record& record) {
+  Usage usage{record.inode().size(super), record.inode().blocks(super)};
+  if (record.origin().isMdt() && record.inode().isRegular()) return fileSpace(joins, record, usage);
+  const auto shards = shardsOf(joins, record);
+  if (shards.known) {
+    usage = {};
+    for (const Shard& shard : shards.value) usage = {usage.size + shard.size, usage.blocks + shard.blocks};
+  }
+  return {Number::unless(shards.unknown, usage.size), Number::unless(shards.unknown, usage.blocks)};
+}
+
+}  // namespace inoq

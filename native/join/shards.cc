@@ -1,0 +1,25 @@
+#include "join/shards.h"
+
+#include <algorithm>
+#include <tuple>
+
+namespace inoq {
+
+void ShardIndex::seal() {
+  const auto key = [](const Shard& shard) { return std::tuple(shard.master, shard.stripe, shard.fid); };
+  std::ranges::sort(shards_, {}, key);
+  // A server gets its own shards back among those of the others.
+  shards_.erase(std::unique(shards_.begin(), shards_.end(),
+                            [&](const Shard& a, const Shard& b) { return key(a) == key(b); }),
+                shards_.end());
+}
+
+std::span<const Shard> ShardIndex::of(lustre::Fid master) const {
+  const auto first = std::partition_point(shards_.begin(), shards_.end(),
+                                          [&](const Shard& shard) { return shard.master < master; });
+  const auto last =
+      std::partition_point(first, shards_.end(), [&](const Shard& shard) { return shard.master == master; });
+  return {first, last};
+}
+
+}  // namespace inoq

@@ -1,0 +1,216 @@
+#include "query/evaluator.h"
+
+#include <array>
+
+#include "base/assert.h"
+#include "target/visibility.h"
+
+namespace inoq {
+namespace {
+
+using Outcome = Worker::Outcome;
+
+constexpr Opening kDeferring{.defersBlock = true, .block = {}};
+// With one more record of the largest size, that is still a chunk.
+constexpr size_t kFullChunk = Spool::kLargestChunk / 2;
+constexpr uint32_t kSlicesBeforeRetry = 8;
+
+bool hasOneName(const Target& target, const ext4::Inode& inode) {
+  return (inode.linkCount() == 1 || inode.isDirectory()) && inode.number() != ext4::kRootInode &&
+         isOrdinary(target.super(), inode);
+}
+
+// The entries of the xattrs follow the fixed fields, and their values fill the inode from its end.
+void prefetchXattrs(const ext4::Inode& inode) {
+  const Bytes raw = inode.raw();
+  if (raw.size() < 512) return;
+  for (const size_t at : {size_t{192}, raw.size() - 64, raw.size() - 128, raw.size() - 192})
+    __builtin_prefetch(raw.data() + at);
+}
+
+}  // namespace
+
+Evaluator::Evaluator(const QueryContext& query, Mode mode, const Target& target, Backlog& backlog)
+    : query_(query),
+      target_(target),
+      backlog_(backlog),
+      prefilter_(query.session, target.origin(), target.super(), query.system.ostCount() > 0),
+      format_(query.session, mode, target),
+      keepsWaiting_(mode != Mode::kWanted),
+      isSurvey_(backlog.records != nullptr),
+      mayWait_(query.session.program.size()),
+      lanes_(query.engine.threadCount()),
+      xattrBlocks_(query.engine, target, *this) {
+  const Program& program = query.session.program;
+  const uint32_t later = !isSurvey_ || target.origin().isOst() ? 0
+                         : target.origin().isMdt()             ? attr::kPath
+                                                               : attr::kPath | attr::kName;
+  for (uint32_t index = 0; index < program.size(); ++index)
+    mayWait_[index] =
+        ((program[index].isAction ? maskOf(query.session) : program[index].reads) & later) != 0 ? 1 : 0;
+}
+
+void Evaluator::take(EngineThread& thread, std::span<const ext4::Inode> inodes) {
+  struct Candidate {
+    const ext4::Inode* inode;
+    uint32_t start;
+  };
+  INOQ_ASSERT(inodes.size() <= ext4::kChecksumBatch);
+  std::array<Candidate, ext4::kChecksumBatch> room;
+  size_t count = 0;
+  for (const ext4::Inode& inode : inodes) {
+    room[count] = {&inode, prefilter_.advance(inode)};
+    count += room[count].start != mayWait_.size() ? 1 : 0;
+  }
+  if (count == 0) return;
+  const std::span<const Candidate> candidates(room.data(), count);
+
+  if (target_.origin().isLustre()) {
+    for (const Candidate& candidate : candidates) prefetchXattrs(*candidate.inode);
+    for (const auto& [inode, start] : candidates) evaluate(thread, *inode, start, kDeferring);
+    return;
+  }
+  ext4::InodeSet::Insertions nameless(query_.names.soughtOn(target_).singles());
+  for (const auto& [inode, start] : candidates) {
+    mayWait_[start] != 0 && hasOneName(target_, *inode) ? nameless.add(inode->number())
+                                                        : evaluate(thread, *inode, start, kDeferring);
+  }
+}
+
+void Evaluator::takeWithBlock(EngineThread& thread, const ext4::Inode& inode, Bytes block) {
+  evaluate(thread, inode, prefilter_.advance(inode), {.block = block});
+}
+
+inline void Evaluator::evaluate(EngineThread& thread, const ext4::Inode& inode, uint32_t start,
+                                const Opening& opening) {
+  INOQ_ASSERT(start < mayWait_.size());
+  Worker& worker = query_.workerOf(thread);
+  Lane& lane = lanes_[thread.index];
+  worker.open(target_, inode, opening);
+  if (mayWait_[start] != 0 && lane.backOff.skips()) {
+    if (worker.source().isListed(worker.record) && format_.appendBrief(worker.record, start, lane.waiting)) {
+      if (lane.waiting.size() >= kFullChunk) retryWaiting(thread);
+      return;
+    }
+    worker.open(target_, inode, opening);
+  }
+  const bool isSettled = settle(thread, inode, worker.run(target_, start));
+  if (mayWait_[start] != 0) lane.backOff.learn(!isSettled);
+  if (!isSettled) putOff(thread, inode);
+}
+
+// Returns false if the file has to wait in the backlog.
+inline bool Evaluator::settle(EngineThread& thread, const ext4::Inode& inode, Outcome outcome) {
+  if (outcome == Outcome::kNeedsBlock) xattrBlocks_.add(thread, inode);
+  if (outcome != Outcome::kPending) return true;
+  const bool wantsName = query_.workerOf(thread).source().wantsName();
+  if (wantsName) query_.names.soughtOn(target_).singles().insert(inode.number());
+  return wantsName;
+}
+
+// The worker's record is still that of the inode.
+void Evaluator::putOff(EngineThread& thread, const ext4::Inode& inode) {
+  if (!keepsWaiting_) return;
+  if (!isSurvey_) return static_cast<void>(backlog_.toReadAgain.insert(inode.number()));
+  Worker& worker = query_.workerOf(thread);
+  Buffer& waiting = lanes_[thread.index].waiting;
+  if (!worker.source().isListed(worker.record) ||
+      !format_.appendBrief(worker.record, worker.interpreter.resumePoint(), waiting))
+    WaitingFormat::appendWhole(inode, waiting);
+  if (waiting.size() >= kFullChunk) retryWaiting(thread);
+}
+
+// Returns false if it has to wait on.
+inline bool Evaluator::evaluateWaiting(EngineThread& thread, const WaitingFormat::File& file) {
+  Worker& worker = query_.workerOf(thread);
+  Lane& lane = lanes_[thread.index];
+  if (!file.isBrief) {
+    const ext4::Inode inode = format_.unpackWhole(file, lane.unpacked);
+    worker.open(target_, inode, kDeferring);
+    return settle(thread, inode, worker.run(target_, prefilter_.advance(inode)));
+  }
+  if (query_.session.program.reads(attr::kPath)) {
+    // A stale link is put right from the directories, which takes the inode.
+    Prefixes& prefixes = worker.source().prefixes();
+    if (query_.system.hasReached(Phase::kMapped) ? prefixes.of(file.link.parent).isGone
+                                                 : prefixes.early(file.link.parent) == nullptr)
+      return false;
+  }
+  format_.openBrief(file, worker, lane.rebuilt);
+  return worker.runOnce(file.resumePoint) == Outcome::kDone;
+}
+
+// An ancestor is often in a slice that another thread has finished by now.
+void Evaluator::retryWaiting(EngineThread& thread) {
+  Lane& lane = lanes_[thread.index];
+  lane.slicesWaited = 0;
+  if (target_.origin().isMdt() && query_.session.program.reads(attr::kPath)) {
+    BackOff backOff;
+    const char* kept = lane.waiting.view().data();
+    for (std::string_view rest = lane.waiting.view(); !rest.empty();) {
+      const WaitingFormat::File file = format_.first(rest);
+      rest.remove_prefix(file.bytes.size());
+      if (backOff.skips()) continue;
+      const bool isDone = evaluateWaiting(thread, file);
+      backOff.learn(!isDone);
+      if (!isDone) continue;
+      lane.retried.append({kept, file.bytes.data()});
+      kept = rest.data();
+    }
+    if (kept != lane.waiting.view().data()) {
+      lane.retried.append({kept, lane.waiting.view().end()});
+      std::swap(lane.waiting, lane.retried);
+      lane.retried.clear();
+    }
+  }
+  flushWaiting(lane);
+}
+
+void Evaluator::flushWaiting(Lane& lane) {
+  if (lane.waiting.empty()) return;
+  if (!backlog_.records->add(lane.waiting.view())) {
+    for (std::string_view rest = lane.waiting.view(); !rest.empty();
+         rest.remove_prefix(format_.first(rest).bytes.size()))
+      backlog_.toReadAgain.insert(format_.first(rest).inode);
+  }
+  lane.waiting.clear();
+}
+
+void Evaluator::takeWaiting(EngineThread& thread, std::string_view chunk, SubtreeFilter* filter) {
+  INOQ_ASSERT(!isSurvey_);
+  // A few at a time, so that the map's index can be fetched for all of them at once.
+  std::array<WaitingFormat::File, 16> files;
+  lustre::Fid judged;
+  bool isRuledOut = false;
+  while (!chunk.empty()) {
+    query_.session.control.throwIfEnded();
+    size_t count = 0;
+    for (; count < files.size() && !chunk.empty(); chunk.remove_prefix(files[count++].bytes.size())) {
+      files[count] = format_.first(chunk);
+      query_.names.map().prefetch(files[count].link.parent);
+    }
+    for (const WaitingFormat::File& file : std::span(files).first(count)) {
+      if (filter != nullptr && file.isBrief) {
+        if (file.link.parent != judged)
+          isRuledOut = filter->rulesOut(judged = file.link.parent, query_.workerOf(thread));
+        if (isRuledOut) continue;
+      }
+      if (!evaluateWaiting(thread, file)) backlog_.toReadAgain.insert(file.inode);
+    }
+  }
+  endSlice(thread);
+}
+
+void Evaluator::endSlice(EngineThread& thread) {
+  Lane& lane = lanes_[thread.index];
+  if (!lane.waiting.empty() && ++lane.slicesWaited >= kSlicesBeforeRetry) retryWaiting(thread);
+  xattrBlocks_.commit(thread);
+  query_.workerOf(thread).pause();
+}
+
+void Evaluator::finish() {
+  xattrBlocks_.finish();
+  for (Lane& lane : lanes_) flushWaiting(lane);
+}
+
+}  // namespace inoq

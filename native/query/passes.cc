@@ -1,0 +1,110 @@
+#include "query/passes.h"
+
+#include <algorithm>
+
+#include "query/exchange.h"
+#include "query/naming.h"
+#include "query/survey.h"
+
+namespace inoq {
+namespace {
+
+constexpr size_t kLookUpsForFirstLines = 32;
+constexpr size_t kLookUpsToEndEarly = 100'000;
+
+class Passes {
+ public:
+  Passes(const QueryContext& query, Mode mode)
+      : query_(query), system_(query.system), mode_(mode), mask_(maskOf(query.session)), naming_(query) {
+    for (const auto& target : system_.targets()) backlogs_.emplace_back(*target, query.engine.memory());
+  }
+
+  void scan(const std::vector<std::string>& known) {
+    receiveKnown(query_, known);
+    // All that OSTs alone can know has come from other servers.
+    if (system_.ostCount() == system_.targets().size()) naming_.sealMap();
+    if (needs(attr::kPath))
+      query_.names.lookUps().open(
+          system_, query_.session.program.canEndScan() ? kLookUpsToEndEarly : kLookUpsForFirstLines);
+    surveyTargets({.map = needs(attr::kPath)});
+
+    // Each round answers the files that wait, or finds out which names they still lack.
+    while (hasBacklog() || naming_.hasNamelessFiles()) {
+      naming_.findNames();
+      for (const auto& target : system_.targets()) workOff(query_, mode_, *target, backlogOf(*target));
+      if (hasBacklog()) continue;
+      for (const auto& target : system_.targets()) naming_.evaluateAsNamed(*target, backlogOf(*target));
+    }
+  }
+
+  void sendWanted() {
+    if (!needs(attr::kName | attr::kPath | kFileXattrAttrs)) return;
+    ParentSet parents;
+    const bool needsNames = needs(attr::kName | attr::kPath);
+    surveyTargets({.map = needsNames, .parents = needsNames ? &parents : nullptr});
+    inoq::sendWanted(query_, parents);
+  }
+
+  void sendKnown(const std::vector<std::string>& wanted) {
+    const std::vector<lustre::Fid> directories = receiveWanted(query_, wanted);
+    if (wanted.empty() && !needs(kFromShards)) return;
+    surveyTargets({.map = true});
+    naming_.findNames();
+    inoq::sendKnown(query_, directories);
+  }
+
+ private:
+  bool needs(uint32_t attrs) const { return (mask_ & attrs) != 0; }
+  Backlog& backlogOf(const Target& target) { return backlogs_[target.position()]; }
+  bool hasBacklog() const { return !std::ranges::all_of(backlogs_, &Backlog::empty); }
+
+  // Before the servers exchange what they lack, the plan is rehearsed on OSTs, to learn whose names it needs.
+  bool runsPlanOn(const Target& target) const {
+    return target.isListed() && mode_ != Mode::kExport && (mode_ != Mode::kWanted || target.origin().isOst());
+  }
+
+  // The OSTs come first: an MDT's files need their objects, and the objects' wanted owners are found on the
+  // way.
+  void surveyTargets(const IndexChoice& forNamespace) {
+    const bool listsMdts = std::ranges::any_of(
+        system_.targets(), [this](const auto& one) { return one->origin().isMdt() && runsPlanOn(*one); });
+    for (const auto& target : system_.targets()) {
+      IndexChoice indexes;
+      if (target->origin().isOst()) {
+        indexes.objects = listsMdts && needs(attr::kSize | attr::kTimes);
+      } else {
+        indexes = forNamespace;
+        indexes.shards = system_.isLustre() && needs(kFromShards) && (listsMdts || mode_ == Mode::kExport);
+        indexes.owners = query_.joins.owners.all().size() > 0;
+        if (!system_.isLustre() && needs(attr::kName | attr::kPath))
+          indexes.search = &naming_.newIndexFor(*target);
+      }
+      if (runsPlanOn(*target) || indexes.any())
+        survey(query_, mode_, *target, indexes, runsPlanOn(*target) ? &backlogOf(*target) : nullptr);
+    }
+    if (forNamespace.map) naming_.noteMapFilled();
+    query_.joins.shards.seal();
+    if (!system_.hasReached(Phase::kSurveyed)) system_.enter(Phase::kSurveyed);
+    query_.session.control.directories += query_.names.map().size();
+  }
+
+  const QueryContext& query_;
+  FileSystem& system_;
+  const Mode mode_;
+  const uint32_t mask_;
+  Naming naming_;
+  std::deque<Backlog> backlogs_;  // by target
+};
+
+}  // namespace
+
+void runPasses(const QueryContext& query, Mode mode, const std::vector<std::string>& exchange) {
+  Passes passes(query, mode);
+  switch (mode) {
+    case Mode::kWanted: return passes.sendWanted();
+    case Mode::kExport: return passes.sendKnown(exchange);
+    default: return passes.scan(exchange);
+  }
+}
+
+}  // namespace inoq

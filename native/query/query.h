@@ -1,0 +1,34 @@
+// Runs a find plan on the engine.
+#pragma once
+
+#include <deque>
+#include <string>
+#include <vector>
+
+#include "query/worker.h"
+
+namespace inoq {
+
+class Query {
+ public:
+  Query(Engine& engine, Session& session, Mode mode);
+
+  // These two throw Stopped if the scan ends early.
+  // `exchange` is what the other servers of the file system have sent.
+  void run(FileSystem& system, const std::vector<std::string>& exchange);
+  // On the snapshots that other hosts relay.
+  void replay(const Mount& mount);
+
+  // At the end, however that came.
+  void finishActions();
+
+  std::deque<Worker>& workers() { return workers_; }
+
+ private:
+  Engine& engine_;
+  Session& session_;
+  const Mode mode_;
+  std::deque<Worker> workers_;
+};
+
+}  // namespace inoq

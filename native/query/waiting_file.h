@@ -1,0 +1,48 @@
+// What is kept of a file while it waits for its path, or for another target.
+//
+// For most files on an MDT that is a brief record: the parent's FID, the name, and the few values that the
+// rest of the plan reads. Any other file keeps a packed copy of its inode.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "ext4/packed_inode.h"
+#include "query/worker.h"
+
+namespace inoq {
+
+class WaitingFormat {
+ public:
+  // A view of one record.
+  struct File {
+    std::string_view bytes;
+    uint32_t inode = 0;
+    bool isBrief = false;
+    // Only if it is brief.
+    uint32_t resumePoint = 0;
+    Link link;
+  };
+
+  // Where a brief record's inode is rebuilt.
+  using InodeBytes = std::array<uint8_t, 160>;
+
+  WaitingFormat(const Session& session, Mode mode, const Target& target);
+
+  // For the open record of a listed file. False, appending nothing, if a brief record cannot hold it.
+  bool appendBrief(Record& record, uint32_t resumePoint, Buffer& out) const;
+  static void appendWhole(const ext4::Inode& inode, Buffer& out);
+
+  // The record that `rest` starts with.
+  File first(std::string_view rest) const;
+  // These two make it the worker's open record, which refers to `file` and to the buffer.
+  void openBrief(const File& file, Worker& worker, InodeBytes& buffer) const;
+  ext4::Inode unpackWhole(const File& file, ReadBuffer& buffer) const;
+
+ private:
+  const Target& target_;
+  // By resume point: the parts that the plan reads from there on.
+  std::vector<uint8_t> parts_;
+};
+
+}  // namespace inoq
