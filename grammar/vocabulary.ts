@@ -65,13 +65,20 @@ export const FIELDS = {
   size: from('number', 'one', 'size'),
   /** In units of 512 bytes. */
   blocks: from('number', 'one', 'size'),
+  /** What size-on-MDT says, however stale; without it, `size` and `blocks`. */
+  lazySize: from('number', 'one', 'size', 'som', 'lov'),
+  lazyBlocks: from('number', 'one', 'size', 'som', 'lov'),
   /** Times are nanoseconds since the epoch. */
   atime: from('time', 'one', 'times'),
   mtime: from('time', 'one', 'times'),
   ctime: from('time', 'one', 'times'),
   crtime: from('time', 'one', 'inode'),
+  /** How long after the last change of status the last access was; absent if it was before. */
+  used: from('time', 'optional', 'times'),
   /** The root is 0; one value for each link. */
   depth: from('number', 'many', 'path'),
+  /** 0 none, 1 plain, 2 composite, 3 foreign. */
+  layoutKind: from('number', 'one', 'lov'),
   stripeCount: from('number', 'one', 'lov'),
   stripeSize: from('number', 'optional', 'lov'),
   mirrorCount: from('number', 'one', 'lov'),
@@ -104,6 +111,8 @@ export const FIELDS = {
   symlinkTarget: from('text', 'optional', 'symlink'),
   /** The pool of each component, empty where it has none; a file without a layout has one empty value. */
   pool: from('text', 'many', 'lov'),
+  /** Likewise, of the instantiated components alone. */
+  instantiatedPool: from('text', 'many', 'lov'),
   xattrName: from('text', 'many', 'xattrs'),
 
   /** `%f`, `%h` and `%P`. */
@@ -119,6 +128,8 @@ export const FIELDS = {
   selfFid: from('shown', 'one', 'fid'),
   /** The file's FID without brackets. */
   bareFid: from('shown', 'optional', 'fid'),
+  /** The inode number that a client sees. */
+  clientIno: from('shown', 'optional', 'fid'),
   user: own('shown'),
   group: own('shown'),
   /** `%y`, `%m`, `%M`, `%k`, `%S` and `%F`. */
@@ -189,6 +200,7 @@ export const OPS = {
     'some xattr matches the name glob strings[0] and the value glob strings[1]',
     'xattrs',
   ),
+  xattrRegex: op('test', 'some xattr matches the name regex parts[0] and the value regex parts[1]', 'xattrs'),
   component: op('test', 'one component passes all the parts: range, bits or anyBits', 'lov'),
   fid: op('test', 'its own or its file’s FID is among numbers, each seq << 32 | oid', 'fid'),
   sameFile: op('test', 'a client sees it as st_dev numbers[0], st_ino numbers[1]', 'fid'),
@@ -207,6 +219,7 @@ export const OPS = {
   delete: op('action', 'remove the file through the mount', ...CHANGE_READS),
   quit: op('action', 'end the scan at once'),
   limit: op('action', 'end the scan after the file that is number numbers[0] to get here'),
+  skip: op('action', 'be false for numbers[0] in every hundred files that get here'),
   count: op('action', 'count the file in report numbers[0]'),
   summarize: op('action', 'add the file to report numbers[0], grouped by the key parts', 'size'),
   top: op('action', 'keep the numbers[1] largest by the field in report numbers[0]', 'path', 'size', 'times'),
@@ -247,7 +260,7 @@ export const FLAGS = {
   optional: 'attribute: leave it out if it is absent or unknown',
   required: 'show: withhold the record if there is nothing to print, where -printf prints ?',
   smallest: 'top: keep the smallest values',
-  wholeSeconds: 'show: no fraction after @',
+  wholeSeconds: 'show: a time has no fraction',
   leftAlign: 'show: the printf flag -',
   zeroPad: 'show: the printf flag 0',
   alternate: 'show: the printf flag #',

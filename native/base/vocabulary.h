@@ -7,7 +7,7 @@
 
 namespace inoq {
 
-inline constexpr uint32_t kVocabularyFingerprint = 0xa6c91757;
+inline constexpr uint32_t kVocabularyFingerprint = 0x9b523889;
 
 namespace attr {
 inline constexpr uint32_t kInode = 1U << 0;
@@ -55,11 +55,15 @@ enum class Field : uint8_t {
   kNlink,
   kSize,
   kBlocks,
+  kLazySize,
+  kLazyBlocks,
   kAtime,
   kMtime,
   kCtime,
   kCrtime,
+  kUsed,
   kDepth,
+  kLayoutKind,
   kStripeCount,
   kStripeSize,
   kMirrorCount,
@@ -81,6 +85,7 @@ enum class Field : uint8_t {
   kPath,
   kSymlinkTarget,
   kPool,
+  kInstantiatedPool,
   kXattrName,
   kBaseName,
   kDirName,
@@ -91,6 +96,7 @@ enum class Field : uint8_t {
   kFileFid,
   kSelfFid,
   kBareFid,
+  kClientIno,
   kUser,
   kGroup,
   kTypeLetter,
@@ -133,6 +139,7 @@ enum class Op : uint8_t {
   kAnyBits,
   kMatch,
   kXattrMatch,
+  kXattrRegex,
   kComponent,
   kFid,
   kSameFile,
@@ -150,6 +157,7 @@ enum class Op : uint8_t {
   kDelete,
   kQuit,
   kLimit,
+  kSkip,
   kCount,
   kSummarize,
   kTop,
@@ -209,7 +217,7 @@ enum class OpRole : uint8_t {
 struct FieldSpec { FieldKind kind; uint32_t reads; };
 struct OpSpec { OpRole role; uint32_t reads; };
 
-inline constexpr std::array<FieldSpec, 80> kFieldSpecs{{
+inline constexpr std::array<FieldSpec, 86> kFieldSpecs{{
   {FieldKind::kShown, 0},  // none
   {FieldKind::kNumber, attr::kInode},  // ino
   {FieldKind::kNumber, attr::kInode},  // type
@@ -221,11 +229,15 @@ inline constexpr std::array<FieldSpec, 80> kFieldSpecs{{
   {FieldKind::kNumber, attr::kNlink},  // nlink
   {FieldKind::kNumber, attr::kSize},  // size
   {FieldKind::kNumber, attr::kSize},  // blocks
+  {FieldKind::kNumber, attr::kSize | attr::kSom | attr::kLov},  // lazySize
+  {FieldKind::kNumber, attr::kSize | attr::kSom | attr::kLov},  // lazyBlocks
   {FieldKind::kTime, attr::kTimes},  // atime
   {FieldKind::kTime, attr::kTimes},  // mtime
   {FieldKind::kTime, attr::kTimes},  // ctime
   {FieldKind::kTime, attr::kInode},  // crtime
+  {FieldKind::kTime, attr::kTimes},  // used
   {FieldKind::kNumber, attr::kPath},  // depth
+  {FieldKind::kNumber, attr::kLov},  // layoutKind
   {FieldKind::kNumber, attr::kLov},  // stripeCount
   {FieldKind::kNumber, attr::kLov},  // stripeSize
   {FieldKind::kNumber, attr::kLov},  // mirrorCount
@@ -247,6 +259,7 @@ inline constexpr std::array<FieldSpec, 80> kFieldSpecs{{
   {FieldKind::kText, attr::kPath},  // path
   {FieldKind::kText, attr::kSymlink},  // symlinkTarget
   {FieldKind::kText, attr::kLov},  // pool
+  {FieldKind::kText, attr::kLov},  // instantiatedPool
   {FieldKind::kText, attr::kXattrs},  // xattrName
   {FieldKind::kShown, attr::kPath},  // baseName
   {FieldKind::kShown, attr::kPath},  // dirName
@@ -257,6 +270,7 @@ inline constexpr std::array<FieldSpec, 80> kFieldSpecs{{
   {FieldKind::kShown, attr::kFid},  // fileFid
   {FieldKind::kShown, attr::kFid},  // selfFid
   {FieldKind::kShown, attr::kFid},  // bareFid
+  {FieldKind::kShown, attr::kFid},  // clientIno
   {FieldKind::kShown, attr::kInode},  // user
   {FieldKind::kShown, attr::kInode},  // group
   {FieldKind::kShown, attr::kInode},  // typeLetter
@@ -292,13 +306,14 @@ inline constexpr std::array<FieldSpec, 80> kFieldSpecs{{
   {FieldKind::kKey, attr::kTimes},  // mtimeRange
 }};
 
-inline constexpr std::array<OpSpec, 34> kOpSpecs{{
+inline constexpr std::array<OpSpec, 36> kOpSpecs{{
   {OpRole::kTest, 0},  // range
   {OpRole::kTest, 0},  // age
   {OpRole::kTest, 0},  // bits
   {OpRole::kTest, 0},  // anyBits
   {OpRole::kTest, 0},  // match
   {OpRole::kTest, attr::kXattrs},  // xattrMatch
+  {OpRole::kTest, attr::kXattrs},  // xattrRegex
   {OpRole::kTest, attr::kLov},  // component
   {OpRole::kTest, attr::kFid},  // fid
   {OpRole::kTest, attr::kFid},  // sameFile
@@ -316,6 +331,7 @@ inline constexpr std::array<OpSpec, 34> kOpSpecs{{
   {OpRole::kAction, attr::kInode | attr::kFid | attr::kPath},  // delete
   {OpRole::kAction, 0},  // quit
   {OpRole::kAction, 0},  // limit
+  {OpRole::kAction, 0},  // skip
   {OpRole::kAction, 0},  // count
   {OpRole::kAction, attr::kSize},  // summarize
   {OpRole::kAction, attr::kPath | attr::kSize | attr::kTimes},  // top
