@@ -6,7 +6,7 @@
 namespace inoq::ext4 {
 namespace {
 
-constexpr uint32_t kMagic = 0xea020000;
+constexpr uint32_t kXattrMagic = 0xea020000;
 constexpr size_t kEntrySize = 16;
 constexpr size_t kBlockHeaderSize = 32;
 // Linux allows 64 KiB a value; Lustre's own limit was 1 MiB for a time.
@@ -14,10 +14,10 @@ constexpr size_t kLargestValue = size_t{1} << 20;
 constexpr size_t kLargestTotal = size_t{64} << 20;
 
 bool hasValidChecksum(const Superblock& super, uint64_t number, Bytes block) {
-  constexpr size_t kOffset = 16;
+  constexpr size_t kChecksumAt = 16;
   const uint32_t head =
-      crc32c(crc32c(super.checksumSeed, Bytes(&number, sizeof number)), block.slice(0, kOffset));
-  return crc32c(crc32c(head, 0U), block.from(kOffset + 4)) == block.u32(kOffset);
+      crc32c(crc32c(super.checksumSeed, Bytes(&number, sizeof number)), block.slice(0, kChecksumAt));
+  return crc32c(crc32c(head, 0U), block.from(kChecksumAt + 4)) == block.u32(kOffset);
 }
 
 template <class Read>
@@ -82,7 +82,7 @@ void XattrSet::loadBody() {
   }
   const Bytes raw = inode_.raw();
   const size_t start = Inode::kBaseSize + inode_.extraSize();
-  if (inode_.extraSize() != 0 && raw.holds(start, 4) && raw.u32(start) == kMagic)
+  if (inode_.extraSize() != 0 && raw.holds(start, 4) && raw.u32(start) == kXattrMagic)
     parse(raw.from(start + 4), 0);
   loaded_ = inode_.xattrBlock(volume_->super()) == 0 ? Loaded::kAll : Loaded::kBody;
 }
@@ -90,7 +90,7 @@ void XattrSet::loadBody() {
 void XattrSet::parseBlock(uint64_t number, Bytes block) {
   const Superblock& super = volume_->super();
   locatingDamage("xattr block ", number, [&] {
-    if (block.u32(0) != kMagic) throw Damage("no magic number");
+    if (block.u32(0) != kXattrMagic) throw Damage("no magic number");
     if (super.hasChecksums() && !hasValidChecksum(super, number, block)) throw Damage("checksum mismatch");
     parse(block, kBlockHeaderSize);
   });
