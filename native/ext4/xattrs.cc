@@ -17,7 +17,7 @@ bool hasValidChecksum(const Superblock& super, uint64_t number, Bytes block) {
   constexpr size_t kChecksumAt = 16;
   const uint32_t head =
       crc32c(crc32c(super.checksumSeed, Bytes(&number, sizeof number)), block.slice(0, kChecksumAt));
-  return crc32c(crc32c(head, 0U), block.from(kChecksumAt + 4)) == block.u32(kOffset);
+  return crc32c(crc32c(head, 0U), block.from(kChecksumAt + 4)) == block.u32(kChecksumAt);
 }
 
 template <class Read>
