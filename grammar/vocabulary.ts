@@ -232,6 +232,16 @@ export const OPS = {
     'nlink',
     'fid',
   ),
+  subtrees: op('action', 'add the file to each directory above it, in report numbers[0]', 'path', 'size'),
+  printEach: op(
+    'action',
+    'write the text and show parts to the list for the key parts, in report numbers[0]',
+  ),
+  oldest: op(
+    'action',
+    'rank the file by the time field in report numbers[0], which wants the oldest numbers[1] bytes',
+    'size',
+  ),
 
   literal: op('part', 'the text is strings[0], byte for byte'),
   glob: op(

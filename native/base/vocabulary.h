@@ -7,7 +7,7 @@
 
 namespace inoq {
 
-inline constexpr uint32_t kVocabularyFingerprint = 0x9b523889;
+inline constexpr uint32_t kVocabularyFingerprint = 0x3a919c89;
 
 namespace attr {
 inline constexpr uint32_t kInode = 1U << 0;
@@ -162,6 +162,9 @@ enum class Op : uint8_t {
   kSummarize,
   kTop,
   kNcdu,
+  kSubtrees,
+  kPrintEach,
+  kOldest,
   kLiteral,
   kGlob,
   kRegex,
@@ -306,7 +309,7 @@ inline constexpr std::array<FieldSpec, 86> kFieldSpecs{{
   {FieldKind::kKey, attr::kTimes},  // mtimeRange
 }};
 
-inline constexpr std::array<OpSpec, 36> kOpSpecs{{
+inline constexpr std::array<OpSpec, 39> kOpSpecs{{
   {OpRole::kTest, 0},  // range
   {OpRole::kTest, 0},  // age
   {OpRole::kTest, 0},  // bits
@@ -336,6 +339,9 @@ inline constexpr std::array<OpSpec, 36> kOpSpecs{{
   {OpRole::kAction, attr::kSize},  // summarize
   {OpRole::kAction, attr::kPath | attr::kSize | attr::kTimes},  // top
   {OpRole::kAction, attr::kPath | attr::kSize | attr::kTimes | attr::kNlink | attr::kFid},  // ncdu
+  {OpRole::kAction, attr::kPath | attr::kSize},  // subtrees
+  {OpRole::kAction, 0},  // printEach
+  {OpRole::kAction, attr::kSize},  // oldest
   {OpRole::kPart, 0},  // literal
   {OpRole::kPart, 0},  // glob
   {OpRole::kPart, 0},  // regex
