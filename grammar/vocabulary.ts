@@ -129,7 +129,12 @@ export const FIELDS = {
   /** The file's FID without brackets. */
   bareFid: from('shown', 'optional', 'fid'),
   /** The inode number that a client sees. */
-  clientIno: from('shown', 'optional', 'fid'),
+  clientIno: from('number', 'optional', 'fid'),
+  /** `%D`: `st_dev` on the mount. */
+  deviceNumber: from('shown', 'optional', 'inode'),
+  /** As `type`, of what a symbolic link leads to through the mount; `%Y` is its letter. */
+  targetType: from('number', 'many', 'path'),
+  targetTypeLetter: from('shown', 'one', 'path'),
   user: own('shown'),
   group: own('shown'),
   /** `%y`, `%m`, `%M`, `%k`, `%S` and `%F`. */
@@ -138,7 +143,7 @@ export const FIELDS = {
   modeText: own('shown'),
   kibibytes: from('shown', 'one', 'size'),
   sparseness: from('shown', 'one', 'size'),
-  fsType: own('shown'),
+  fsType: own('text'),
   /** The target's name, or the device's path on plain ext. */
   target: own('shown'),
   /** `%{pool}` and `%Lp`: of the last instantiated component. */
@@ -209,6 +214,7 @@ export const OPS = {
   noGroup: op('test', 'no group has its gid', 'inode'),
   unknown: op('test', 'the field is unknown; never unknown itself'),
   ownsBlock: op('test', 'the inode owns device block numbers[0]', 'extents'),
+  access: op('test', 'the mount grants this process the access(2) mode numbers[0]', 'path'),
 
   print: op('action', 'write the parts, text and show, to output numbers[0]'),
   json: op('action', 'write the attribute parts as a JSON line to output numbers[0]'),
@@ -271,6 +277,8 @@ export const FLAGS = {
   required: 'show: withhold the record if there is nothing to print, where -printf prints ?',
   smallest: 'top: keep the smallest values',
   wholeSeconds: 'show: a time has no fraction',
+  inDirectory: 'exec, execBatch: run in the file’s directory, with ./NAME for {}',
+  asks: 'exec: ask first, and be false unless the answer is yes',
   leftAlign: 'show: the printf flag -',
   zeroPad: 'show: the printf flag 0',
   alternate: 'show: the printf flag #',

@@ -7,7 +7,7 @@
 
 namespace inoq {
 
-inline constexpr uint32_t kVocabularyFingerprint = 0x3a919c89;
+inline constexpr uint32_t kVocabularyFingerprint = 0x78db391a;
 
 namespace attr {
 inline constexpr uint32_t kInode = 1U << 0;
@@ -36,11 +36,13 @@ inline constexpr uint32_t kOptional = 1U << 2;
 inline constexpr uint32_t kRequired = 1U << 3;
 inline constexpr uint32_t kSmallest = 1U << 4;
 inline constexpr uint32_t kWholeSeconds = 1U << 5;
-inline constexpr uint32_t kLeftAlign = 1U << 6;
-inline constexpr uint32_t kZeroPad = 1U << 7;
-inline constexpr uint32_t kAlternate = 1U << 8;
-inline constexpr uint32_t kPlusSign = 1U << 9;
-inline constexpr uint32_t kSpaceSign = 1U << 10;
+inline constexpr uint32_t kInDirectory = 1U << 6;
+inline constexpr uint32_t kAsks = 1U << 7;
+inline constexpr uint32_t kLeftAlign = 1U << 8;
+inline constexpr uint32_t kZeroPad = 1U << 9;
+inline constexpr uint32_t kAlternate = 1U << 10;
+inline constexpr uint32_t kPlusSign = 1U << 11;
+inline constexpr uint32_t kSpaceSign = 1U << 12;
 }  // namespace flag
 
 enum class Field : uint8_t {
@@ -97,6 +99,9 @@ enum class Field : uint8_t {
   kSelfFid,
   kBareFid,
   kClientIno,
+  kDeviceNumber,
+  kTargetType,
+  kTargetTypeLetter,
   kUser,
   kGroup,
   kTypeLetter,
@@ -148,6 +153,7 @@ enum class Op : uint8_t {
   kNoGroup,
   kUnknown,
   kOwnsBlock,
+  kAccess,
   kPrint,
   kJson,
   kCsv,
@@ -220,7 +226,7 @@ enum class OpRole : uint8_t {
 struct FieldSpec { FieldKind kind; uint32_t reads; };
 struct OpSpec { OpRole role; uint32_t reads; };
 
-inline constexpr std::array<FieldSpec, 86> kFieldSpecs{{
+inline constexpr std::array<FieldSpec, 89> kFieldSpecs{{
   {FieldKind::kShown, 0},  // none
   {FieldKind::kNumber, attr::kInode},  // ino
   {FieldKind::kNumber, attr::kInode},  // type
@@ -273,7 +279,10 @@ inline constexpr std::array<FieldSpec, 86> kFieldSpecs{{
   {FieldKind::kShown, attr::kFid},  // fileFid
   {FieldKind::kShown, attr::kFid},  // selfFid
   {FieldKind::kShown, attr::kFid},  // bareFid
-  {FieldKind::kShown, attr::kFid},  // clientIno
+  {FieldKind::kNumber, attr::kFid},  // clientIno
+  {FieldKind::kShown, attr::kInode},  // deviceNumber
+  {FieldKind::kNumber, attr::kPath},  // targetType
+  {FieldKind::kShown, attr::kPath},  // targetTypeLetter
   {FieldKind::kShown, attr::kInode},  // user
   {FieldKind::kShown, attr::kInode},  // group
   {FieldKind::kShown, attr::kInode},  // typeLetter
@@ -281,7 +290,7 @@ inline constexpr std::array<FieldSpec, 86> kFieldSpecs{{
   {FieldKind::kShown, attr::kInode},  // modeText
   {FieldKind::kShown, attr::kSize},  // kibibytes
   {FieldKind::kShown, attr::kSize},  // sparseness
-  {FieldKind::kShown, attr::kInode},  // fsType
+  {FieldKind::kText, attr::kInode},  // fsType
   {FieldKind::kShown, attr::kInode},  // target
   {FieldKind::kShown, attr::kLov},  // lastPool
   {FieldKind::kShown, attr::kLov | attr::kLmv},  // lfsStripeCount
@@ -309,7 +318,7 @@ inline constexpr std::array<FieldSpec, 86> kFieldSpecs{{
   {FieldKind::kKey, attr::kTimes},  // mtimeRange
 }};
 
-inline constexpr std::array<OpSpec, 39> kOpSpecs{{
+inline constexpr std::array<OpSpec, 40> kOpSpecs{{
   {OpRole::kTest, 0},  // range
   {OpRole::kTest, 0},  // age
   {OpRole::kTest, 0},  // bits
@@ -325,6 +334,7 @@ inline constexpr std::array<OpSpec, 39> kOpSpecs{{
   {OpRole::kTest, attr::kInode},  // noGroup
   {OpRole::kTest, 0},  // unknown
   {OpRole::kTest, attr::kExtents},  // ownsBlock
+  {OpRole::kTest, attr::kPath},  // access
   {OpRole::kAction, 0},  // print
   {OpRole::kAction, 0},  // json
   {OpRole::kAction, 0},  // csv
