@@ -20,6 +20,8 @@ export const ATTRS = {
   path: { cost: 100, doc: 'the map of all directories' },
   mdtBlocks: { cost: 1, doc: 'the blocks of the MDT inode, which lipe_find3 takes where it knows no size' },
   firstLink: { cost: 1, doc: 'the first link, which lipe_find3 prints even if another one matched' },
+  entryCount: { cost: 80, doc: 'all the blocks of a directory' },
+  enclosure: { cost: 1, doc: 'a verdict for each directory, which holds for all that is below it' },
 } as const;
 
 export type Attr = keyof typeof ATTRS;
@@ -75,6 +77,8 @@ export const FIELDS = {
   crtime: from('time', 'one', 'inode'),
   /** How long after the last change of status the last access was; absent if it was before. */
   used: from('time', 'optional', 'times'),
+  /** Directories only: how many names it holds, less `.` and `..`. */
+  entries: from('number', 'optional', 'entries', 'entryCount'),
   /** The root is 0; one value for each link. */
   depth: from('number', 'many', 'path'),
   /** 0 none, 1 plain, 2 composite, 3 foreign. */
@@ -215,6 +219,20 @@ export const OPS = {
   unknown: op('test', 'the field is unknown; never unknown itself'),
   ownsBlock: op('test', 'the inode owns device block numbers[0]', 'extents'),
   access: op('test', 'the mount grants this process the access(2) mode numbers[0]', 'path'),
+  under: op('test', 'it is at or below one of the places in the parts', 'path', 'enclosure'),
+  underMarker: op(
+    'test',
+    'it is at or below a directory that has an entry strings[0]',
+    'fid',
+    'path',
+    'enclosure',
+  ),
+  pruned: op(
+    'test',
+    'it is below a directory that gets from instruction numbers[0] to the prune at numbers[1]',
+    'path',
+    'enclosure',
+  ),
 
   print: op('action', 'write the parts, text and show, to output numbers[0]'),
   json: op('action', 'write the attribute parts as a JSON line to output numbers[0]'),
@@ -223,6 +241,7 @@ export const OPS = {
   exec: op('action', 'run strings as a command, with the path for each {}', ...CHANGE_READS),
   execBatch: op('action', 'run strings as a command, followed by many paths', ...CHANGE_READS),
   delete: op('action', 'remove the file through the mount', ...CHANGE_READS),
+  prune: op('action', 'leave out all that is below the directory; only pruned leads here'),
   quit: op('action', 'end the scan at once'),
   limit: op('action', 'end the scan after the file that is number numbers[0] to get here'),
   skip: op('action', 'be false for numbers[0] in every hundred files that get here'),
@@ -257,6 +276,10 @@ export const OPS = {
   regex: op(
     'part',
     'strings[0] matches the whole text, in the syntax numbers[0]; with three strings, a path with strings[2] in place of a leading strings[1]',
+  ),
+  places: op(
+    'part',
+    'the directory strings[0], or if numbers[0] the paths in that file; a run puts them in strings[1], and numbers[1] says whether all must exist',
   ),
   text: op('part', 'print strings[0]'),
   show: op(

@@ -7,7 +7,7 @@
 
 namespace inoq {
 
-inline constexpr uint32_t kVocabularyFingerprint = 0x78db391a;
+inline constexpr uint32_t kVocabularyFingerprint = 0xa50275b7;
 
 namespace attr {
 inline constexpr uint32_t kInode = 1U << 0;
@@ -27,6 +27,8 @@ inline constexpr uint32_t kExtents = 1U << 13;
 inline constexpr uint32_t kPath = 1U << 14;
 inline constexpr uint32_t kMdtBlocks = 1U << 15;
 inline constexpr uint32_t kFirstLink = 1U << 16;
+inline constexpr uint32_t kEntryCount = 1U << 17;
+inline constexpr uint32_t kEnclosure = 1U << 18;
 }  // namespace attr
 
 namespace flag {
@@ -64,6 +66,7 @@ enum class Field : uint8_t {
   kCtime,
   kCrtime,
   kUsed,
+  kEntries,
   kDepth,
   kLayoutKind,
   kStripeCount,
@@ -154,6 +157,9 @@ enum class Op : uint8_t {
   kUnknown,
   kOwnsBlock,
   kAccess,
+  kUnder,
+  kUnderMarker,
+  kPruned,
   kPrint,
   kJson,
   kCsv,
@@ -161,6 +167,7 @@ enum class Op : uint8_t {
   kExec,
   kExecBatch,
   kDelete,
+  kPrune,
   kQuit,
   kLimit,
   kSkip,
@@ -174,6 +181,7 @@ enum class Op : uint8_t {
   kLiteral,
   kGlob,
   kRegex,
+  kPlaces,
   kText,
   kShow,
   kAttribute,
@@ -226,7 +234,7 @@ enum class OpRole : uint8_t {
 struct FieldSpec { FieldKind kind; uint32_t reads; };
 struct OpSpec { OpRole role; uint32_t reads; };
 
-inline constexpr std::array<FieldSpec, 89> kFieldSpecs{{
+inline constexpr std::array<FieldSpec, 90> kFieldSpecs{{
   {FieldKind::kShown, 0},  // none
   {FieldKind::kNumber, attr::kInode},  // ino
   {FieldKind::kNumber, attr::kInode},  // type
@@ -245,6 +253,7 @@ inline constexpr std::array<FieldSpec, 89> kFieldSpecs{{
   {FieldKind::kTime, attr::kTimes},  // ctime
   {FieldKind::kTime, attr::kInode},  // crtime
   {FieldKind::kTime, attr::kTimes},  // used
+  {FieldKind::kNumber, attr::kEntries | attr::kEntryCount},  // entries
   {FieldKind::kNumber, attr::kPath},  // depth
   {FieldKind::kNumber, attr::kLov},  // layoutKind
   {FieldKind::kNumber, attr::kLov},  // stripeCount
@@ -318,7 +327,7 @@ inline constexpr std::array<FieldSpec, 89> kFieldSpecs{{
   {FieldKind::kKey, attr::kTimes},  // mtimeRange
 }};
 
-inline constexpr std::array<OpSpec, 40> kOpSpecs{{
+inline constexpr std::array<OpSpec, 45> kOpSpecs{{
   {OpRole::kTest, 0},  // range
   {OpRole::kTest, 0},  // age
   {OpRole::kTest, 0},  // bits
@@ -335,6 +344,9 @@ inline constexpr std::array<OpSpec, 40> kOpSpecs{{
   {OpRole::kTest, 0},  // unknown
   {OpRole::kTest, attr::kExtents},  // ownsBlock
   {OpRole::kTest, attr::kPath},  // access
+  {OpRole::kTest, attr::kPath | attr::kEnclosure},  // under
+  {OpRole::kTest, attr::kFid | attr::kPath | attr::kEnclosure},  // underMarker
+  {OpRole::kTest, attr::kPath | attr::kEnclosure},  // pruned
   {OpRole::kAction, 0},  // print
   {OpRole::kAction, 0},  // json
   {OpRole::kAction, 0},  // csv
@@ -342,6 +354,7 @@ inline constexpr std::array<OpSpec, 40> kOpSpecs{{
   {OpRole::kAction, attr::kInode | attr::kFid | attr::kPath},  // exec
   {OpRole::kAction, attr::kInode | attr::kFid | attr::kPath},  // execBatch
   {OpRole::kAction, attr::kInode | attr::kFid | attr::kPath},  // delete
+  {OpRole::kAction, 0},  // prune
   {OpRole::kAction, 0},  // quit
   {OpRole::kAction, 0},  // limit
   {OpRole::kAction, 0},  // skip
@@ -355,6 +368,7 @@ inline constexpr std::array<OpSpec, 40> kOpSpecs{{
   {OpRole::kPart, 0},  // literal
   {OpRole::kPart, 0},  // glob
   {OpRole::kPart, 0},  // regex
+  {OpRole::kPart, 0},  // places
   {OpRole::kPart, 0},  // text
   {OpRole::kPart, 0},  // show
   {OpRole::kPart, 0},  // attribute
