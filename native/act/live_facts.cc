@@ -96,7 +96,10 @@ void LiveFacts::refreshLustreXattrs(const TestedValues& tested) {
   if (!S_ISREG(file_.status().stx_mode)) return;
   if (tested.any(attr::kLov | attr::kXattrs) || facts_.origin.isOst()) {
     // Not for a directory, where a client gives the inherited default. A file never loses its layout.
-    if (auto layout = file_.xattr("lustre.lov")) setXattr("trusted.lov", std::move(layout));
+    std::optional<std::string> layout = file_.xattr("lustre.lov");
+    // Only that tells whether the file still uses the object.
+    if (!layout && facts_.origin.isOst()) throw HiddenValue("the mount does not show its layout");
+    if (layout) setXattr("trusted.lov", std::move(layout));
   }
   if (tested.any(attr::kHsm) && ::geteuid() != 0) throw HiddenValue("only root can read its HSM state");
   for (const auto& [bit, name] :

@@ -172,7 +172,8 @@ void MountAction::report(Interpreter& interpreter, const Candidate& candidate,
 
 void MountAction::resume(Interpreter& interpreter, const Candidate& candidate, bool result) const {
   const Instruction& instruction = session_.program[index_];
-  if ((result ? instruction.yes : instruction.no) == session_.program.size()) return;
+  const bool isDone = (result ? instruction.yes : instruction.no) == session_.program.size();
+  if (isDone && !session_.settings.stats) return;  // which counts the result
   Snapshot snapshot;
   Record record;
   snapshot.load(candidate.snapshot, candidate.tree->mount());

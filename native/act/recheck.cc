@@ -135,7 +135,6 @@ Recheck::Result Recheck::check(RecheckScratch& scratch, const Candidate& candida
   const LiveFacts live(facts, *found.file, status, tested);
   if (facts.origin.isOst()) {
     scratch.snapshot.open(record);
-    if (record.layout()->components().empty()) throw HiddenValue("the mount does not show its layout");
     if (!isInOwnersLayout(record)) return Obstacle{Kind::kChanged};
     hasOtherObjects = !hasOneObject(record);
   }

@@ -10,6 +10,7 @@
 #include <cstdint>
 
 #include "base/descriptor.h"
+#include "lustre/attributes.h"
 #include "mount/live_file.h"
 
 namespace inoq {
@@ -17,14 +18,14 @@ namespace {
 
 // From <linux/fscrypt.h>, which older systems lack.
 constexpr unsigned long kGetPolicy = 0xc0096616, kGetKeyStatus = 0xc080661a;
-constexpr uint8_t kPolicyVersion = 2, kNamesInClear = 0;
+constexpr uint8_t kPolicyVersion = 2;
 constexpr uint32_t kKeyByIdentifier = 2, kKeyIsPresent = 2;
 using KeyIdentifier = std::array<uint8_t, 16>;
 
 struct PolicyQuery {
   uint64_t size = 24;
-  uint8_t version = 0, contentsMode = 0, namesMode = 0;
-  std::array<uint8_t, 5> unused{};
+  uint8_t version = 0;
+  std::array<uint8_t, 7> unused{};
   KeyIdentifier key{};
 };
 
@@ -37,15 +38,30 @@ struct KeyQuery {
 };
 static_assert(sizeof(PolicyQuery) == 32 && sizeof(KeyQuery) == 128);
 
-bool showsClearNames(int root, const std::string& encryptedDirectory) {
+bool hasKey(int root, const std::string& encryptedDirectory) {
   const Descriptor directory(
       ::openat(root, encryptedDirectory.c_str(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC));
   PolicyQuery policy;
   if (!directory || ::ioctl(directory.get(), kGetPolicy, &policy) != 0 || policy.version != kPolicyVersion)
     return false;
-  if (policy.namesMode == kNamesInClear) return true;
   KeyQuery key{.key = policy.key};
   return ::ioctl(directory.get(), kGetKeyStatus, &key) == 0 && key.status == kKeyIsPresent;
+}
+
+// By default Lustre encrypts contents but not names, which its policies do not admit. The name that the MDT
+// has stored tells.
+bool isStoredInClear(const LiveFile& file, std::string_view name) {
+  bool isStored = false;
+  try {
+    if (const std::optional<std::string> links = file.xattr("trusted.link")) {
+      lustre::LinkList(Bytes(*links)).forEach([&](lustre::Fid, std::string_view stored) {
+        isStored |= stored == name;
+      });
+    }
+  } catch (const std::runtime_error&) {
+    return false;
+  }
+  return isStored;
 }
 
 // An encrypted name fills at least one block of the cipher.
@@ -70,8 +86,10 @@ bool hasClearNames(int root, const std::string& path) {
     return isTooShortForCiphertext(path);
   if (!isEncrypted(status)) return true;
   // If the key has only just come, the path is a scrambled one that no longer leads anywhere.
-  return showsClearNames(root, parent) &&
-         ::statx(root, path.c_str(), AT_SYMLINK_NOFOLLOW, STATX_TYPE, &status) == 0;
+  const bool isUnlocked = hasKey(root, parent);
+  Descriptor file(::openat(root, path.c_str(), O_PATH | O_NOFOLLOW | O_CLOEXEC));
+  return file &&
+         (isUnlocked || isStoredInClear(LiveFile(nullptr, {}, std::move(file)), path.substr(slash + 1)));
 }
 
 }  // namespace inoq

@@ -50,7 +50,7 @@ class HeldDirectory {
 // std::system_error.
 class LiveFile {
  public:
-  // `self` is an O_PATH descriptor for `name` in `parent`. A mount point has neither.
+  // `self` is an O_PATH descriptor for `name` in `parent`. One that is not to be unlinked needs neither.
   LiveFile(std::shared_ptr<const HeldDirectory> parent, std::string name, Descriptor self);
 
   const HeldDirectory& parent() const { return *parent_; }

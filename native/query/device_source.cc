@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "act/changes.h"
+#include "act/acting.h"
 #include "base/wire.h"
 #include "ext4/directory.h"
 #include "join/client_stat.h"

@@ -2,7 +2,7 @@
 
 #include <ctime>
 
-#include "act/changes.h"
+#include "act/acting.h"
 #include "output/batch.h"
 #include "output/print.h"
 #include "query/query.h"
@@ -21,7 +21,7 @@ std::unique_ptr<SharedAction> makeAction(Session& session, uint32_t index) {
     case Op::kEmit: return makeBatch(session, index);
     case Op::kExec:
     case Op::kExecBatch:
-    case Op::kDelete: return makeChange(session, index);
+    case Op::kDelete: return makeMountAction(session, index);
     case Op::kCount:
     case Op::kSummarize:
     case Op::kTop:

@@ -78,10 +78,20 @@ requires('mount', 'g++').describe('through a stand-in for a Lustre client', () =
       expect(result.stdout.toString()).not.toMatch(/Zm9v|YmF/);
     });
 
-    test.each(['has-key', 'clear-names'])('a name that the client can read counts (%s)', async (quirks) => {
-      const client = showing(['a.keep', 'sub', 'b.tmp'], quirks);
+    test('with the key, the names count', async () => {
+      const client = showing(['a.keep', 'sub', 'b.tmp'], 'has-key');
       const result = await client.find(fs.mdts, '-type f ! -name *.keep -delete');
       expect([result.stderr, client.left()]).toEqual(['', ['vault', 'vault/a.keep', 'vault/sub']]);
+    });
+
+    test.each([
+      ['a.tmp', false],
+      ['ciphertext', true],
+    ])('without it, a name counts if it is stored as it is shown: %s', async (name, stays) => {
+      const stored = { 'trusted.link': encodeLink([{ parent: fs.fid('vault'), name }]) };
+      const client = showing(['a.tmp', 'sub', 'b.tmp'], '', stored);
+      await client.find(fs.osts, '-name *.tmp -delete');
+      expect(client.left().includes('vault/a.tmp')).toBe(stays);
     });
 
     test.each(['', 'no-handles', 'old-server'])('files go without the key (%s)', async (quirks) => {

@@ -216,7 +216,12 @@ requires('mount').describe('-delete on plain ext', () => {
     );
   });
 
-  requires('script').test('so does a -delete on a terminal', async () => {
+  test('--stats counts the result of each removal', async () => {
+    const { summary } = await stage({ a: {}, b: {} }).find(words('-type f -delete'), { stats: true });
+    expect(summary.instructions.at(-1)).toEqual([2, 2, 0]);
+  });
+
+  requires('script').test('on a terminal, -delete ends with such a line too', async () => {
     const result = await stage({ f: { size: 5 } }).cli(words('-name f -delete'), {
       wrapper: ['bash', '-c', 'exec script -qec "${*@Q}" /dev/null', 'bash'],
       env: { SHELL: '/bin/bash' },

@@ -80,7 +80,7 @@ requires('mount', 'g++').describe('through a stand-in for a Lustre client', () =
     expect(client.left()).toHaveLength(10 - count);
   });
 
-  test.each(['', 'no-handles', 'no-rmfid', 'old-server', 'unprivileged'])(
+  test.each(['', 'no-handles', 'no-rmfid', 'old-server', 'declining-server', 'unprivileged'])(
     'only the same FID is the same file (%s)',
     async (quirks) => {
       const kinds = { f: {}, l: { target: 'f' }, p: { type: 'p' }, d: { type: 'd' } } as const;

@@ -6,10 +6,11 @@
 //   STAND_IN_DELAY   microseconds to add to each call on the mount, as for a round trip
 //   STAND_IN_QUIRKS  any of these:
 //     no-rmfid, old-server  the client, or the server, does not know RMFID
+//     declining-server      a newer server says so with another errno
 //     no-handles            the kernel gives no file handles
 //     unprivileged          no FID may be looked up or removed
 //     user_xattr            the mount option; without it, user.* is hidden
-//     has-key, clear-names  the key of the encrypted files is loaded; their policy leaves names alone
+//     has-key               the key of the encrypted files is loaded
 //     stale-links           FID2PATH gives the names in STAND_IN_NAMES, even if they are gone
 //
 // These attributes make a file special:
@@ -145,11 +146,16 @@ int fidToPath(const std::string& top, PathQuery* query) {
   return 0;
 }
 
+bool isShownWhole(const std::string& top, Fid fid) {
+  const std::vector<std::string> names = namesOf(fid);
+  return !names.empty() &&
+         std::ranges::all_of(names, [&](const auto& name) { return seenFrom(top, name).has_value(); });
+}
+
 // Through the first mount, so a read-only bind mount does not hold it back.
 int removeFid(const std::string& top, Fid fid) {
   const std::vector<std::string> names = namesOf(fid);
-  const auto isShown = [&](const std::string& name) { return seenFrom(top, name).has_value(); };
-  if (names.empty() || !std::ranges::all_of(names, isShown)) return ENOENT;
+  if (names.empty() || (top != "." && !isShownWhole(top, fid))) return ENOENT;
   const std::string forced = File(inMount(names[0]), false).attribute("trusted.rmfid");
   if (!forced.empty()) return std::stoi(forced);
   size_t recorded = 24;
@@ -167,10 +173,13 @@ int removeFids(const std::string& top, uint32_t* header) {
   if (count > 4096) return fail(E2BIG);
   if (count == 0 || (header[1] | header[2] | header[3]) != 0) abort();
   if (hasQuirk("old-server")) return fail(kNotSupported);
+  if (hasQuirk("declining-server")) return fail(EOPNOTSUPP);
   FILE* const log = fopen(setting("STAND_IN_LOG"), "ae");
   fprintf(log, "%u\n", count);
   fclose(log);
   Fid* const fids = reinterpret_cast<Fid*>(header + 4);
+  const auto isShown = [&](Fid fid) { return isShownWhole(top, fid); };
+  if (top != "." && std::none_of(fids, fids + count, isShown)) return fail(ENOENT);
   std::reverse(fids, fids + count);
   for (uint32_t i = 0; i < count; ++i)
     fids[i].version = fids[i].version != 0 ? -EINVAL : -removeFid(top, fids[i]);
@@ -180,11 +189,10 @@ int removeFids(const std::string& top, uint32_t* header) {
 int describePolicy(const File& file, fscrypt_get_policy_ex_arg* answer) {
   if (!file.has("trusted.encrypted")) return fail(ENODATA);
   if (answer->policy_size < sizeof answer->policy.v2) return fail(EOVERFLOW);
-  answer->policy.v2 = {
-      .version = FSCRYPT_POLICY_V2,
-      .contents_encryption_mode = FSCRYPT_MODE_AES_256_XTS,
-      .filenames_encryption_mode = uint8_t(hasQuirk("clear-names") ? 0 : FSCRYPT_MODE_AES_256_CTS),
-      .master_key_identifier = "the only key"};
+  answer->policy.v2 = {.version = FSCRYPT_POLICY_V2,
+                       .contents_encryption_mode = FSCRYPT_MODE_AES_256_XTS,
+                       .filenames_encryption_mode = FSCRYPT_MODE_AES_256_CTS,
+                       .master_key_identifier = "the only key"};
   return 0;
 }
 

@@ -1,4 +1,4 @@
-#include "act/changes.h"
+#include "act/acting.h"
 
 #include "act/delete.h"
 #include "act/exec.h"
@@ -6,7 +6,7 @@
 
 namespace inoq {
 
-std::unique_ptr<SharedAction> makeChange(Session& session, uint32_t index) {
+std::unique_ptr<SharedAction> makeMountAction(Session& session, uint32_t index) {
   return session.program[index].operation.op == Op::kDelete ? makeDelete(session, index)
                                                             : makeExec(session, index);
 }

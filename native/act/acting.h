@@ -1,3 +1,4 @@
+// All that the scan needs of -exec and -delete.
 #pragma once
 
 #include "act/own_changes.h"
@@ -6,7 +7,7 @@
 namespace inoq {
 
 // The -exec or -delete at this instruction.
-std::unique_ptr<SharedAction> makeChange(Session& session, uint32_t index);
+std::unique_ptr<SharedAction> makeMountAction(Session& session, uint32_t index);
 
 // Null unless the session has a -delete.
 OwnChanges* ownChangesOf(const Session& session);
