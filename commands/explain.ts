@@ -1,12 +1,5 @@
 import * as Flags from '@oclif/core/flags';
-import {
-  explainJson,
-  explainText,
-  formatDiagnostic,
-  movingDates,
-  savePlan,
-  sourceFromWords,
-} from '../compiler/index.js';
+import { explainJson, explainText, formatDiagnostic, movingDates, savePlan } from '../compiler/index.js';
 import { InoqError } from '../runtime/base/errors.js';
 import { chooseSource, readSource } from '../runtime/files/expression.js';
 import { compileHere } from '../runtime/find.js';
@@ -14,7 +7,7 @@ import { EXIT } from '../runtime/scan/verdict.js';
 import { say } from '../runtime/base/streams.js';
 import { indentedJson } from '../runtime/text/json.js';
 import { type CommandLine, InoqCommand } from './base.js';
-import { expressionFlags } from './flags.js';
+import { expressionFlags, fileFlag } from './flags.js';
 import { print } from './oclif/print.js';
 
 type Line = CommandLine<typeof Explain.flags>;
@@ -30,11 +23,7 @@ export class Explain extends InoqCommand {
   ];
 
   static override flags = {
-    file: Flags.string({
-      multiple: true,
-      helpValue: 'FILE',
-      summary: 'Read the expression from FILE; - is stdin.',
-    }),
+    file: fileFlag,
     json: Flags.boolean({ summary: 'Print the plan as JSON.' }),
     output: Flags.string({
       helpValue: 'FILE',
@@ -63,11 +52,9 @@ export class Explain extends InoqCommand {
         `explain takes no device, but found "${operands[0]}"; an expression file goes in --file`,
       );
     }
-    const [file, another] = flags.file ?? [];
-    if (another !== undefined) throw new InoqError('usage', 'only --check takes more than one --file');
     if (flags.output === '-' && flags.json)
       throw new InoqError('usage', '--json and --output=- would both write to standard output');
-    const compiled = compileHere(chooseSource(expression, file), {
+    const compiled = compileHere(chooseSource(expression, flags.file, flags.dialect), {
       dialect: flags.dialect,
       optimize: !flags['no-optimize'],
       request: { now: flags.now },
@@ -82,7 +69,7 @@ export class Explain extends InoqCommand {
     if (flags.output === '-') print(savePlan(compiled));
     else if (flags.output !== undefined) {
       const { writePlanFile } = await import('../runtime/files/plan-file.js');
-      writePlanFile(flags.output, savePlan(compiled), file);
+      writePlanFile(flags.output, savePlan(compiled), flags.file ?? []);
     }
     if (flags.json) print(`${indentedJson(explainJson(compiled))}\n`);
     else if (flags.output === undefined) print(explainText(compiled));
@@ -91,13 +78,13 @@ export class Explain extends InoqCommand {
 
   private async check({ flags, operands, expression }: Line): Promise<number> {
     const files = [...new Set([...(flags.file ?? []), ...operands])];
-    if (files.length > 0 === expression.length > 0) {
+    if (expression.length > 0 ? operands.length > 0 : files.length === 0) {
       throw new InoqError('usage', '--check takes either files or an expression on the command line');
     }
     const candidates =
-      files.length > 0
+      expression.length === 0
         ? files.map((file) => ({ file, read: () => readSource(file) }))
-        : [{ file: undefined, read: () => sourceFromWords(expression) }];
+        : [{ file: undefined, read: () => chooseSource(expression, flags.file, flags.dialect) }];
     const { checkExpressions } = await import('../runtime/check-expressions.js');
     const { report, status } = checkExpressions(candidates, {
       dialect: flags.dialect,

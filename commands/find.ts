@@ -7,7 +7,7 @@ import { untilSignal } from '../runtime/scan/signals.js';
 import { EXIT } from '../runtime/scan/verdict.js';
 import { say } from '../runtime/base/streams.js';
 import { InoqCommand } from './base.js';
-import { expressionFlags, listAttributes, scanFlags, scanOptions } from './flags.js';
+import { expressionFlags, fileFlag, listAttributes, scanFlags, scanOptions } from './flags.js';
 import { print } from './oclif/print.js';
 
 export class Find extends InoqCommand {
@@ -25,7 +25,7 @@ export class Find extends InoqCommand {
   static override listsPrimaries = true;
 
   static override flags = {
-    file: Flags.string({ helpValue: 'FILE', summary: 'Read the expression from FILE; - is stdin.' }),
+    file: fileFlag,
     explain: Flags.boolean({ summary: 'Print the plan and scan nothing.' }),
     'each-link': Flags.boolean({ summary: 'One record for each name, not for each inode.' }),
     nodes: Flags.string({ helpValue: 'SET', summary: 'Scan on these servers, through ClusterShell.' }),
@@ -48,12 +48,13 @@ export class Find extends InoqCommand {
     if (operands.length === 0 && !flags.explain && !cluster) {
       throw new InoqError('usage', 'no device to scan; name one before the expression, or see --help');
     }
-    const source = chooseSource(expression, flags.file);
+    const dialect = flags.dialect ?? this.dialect;
+    const source = chooseSource(expression, flags.file, dialect);
     const scan = scanOptions(flags);
     const options: FindOptions = {
       ...scan,
       cluster,
-      dialect: flags.dialect ?? this.dialect,
+      dialect,
       optimize: !flags['no-optimize'],
       request: { ...scan.request, eachLink: flags['each-link'] },
     };

@@ -1,7 +1,7 @@
 // The options that several commands share, and their meaning for the runtime.
 import type { Interfaces } from '@oclif/core';
 import * as Flags from '@oclif/core/flags';
-import { JSON_ATTRIBUTES } from '../compiler/index.js';
+import { DIALECTS, JSON_ATTRIBUTES } from '../compiler/index.js';
 import { parseNow } from '../runtime/host/clock.js';
 import { parseMemory, parseRate, parseThreadCount } from '../runtime/text/quantities.js';
 import type { ScanOptions } from '../runtime/scan/run-plan.js';
@@ -20,13 +20,19 @@ const quantity = (
 ): Interfaces.OptionFlag<number | undefined> =>
   Flags.custom<number>({ parse: (text) => Promise.resolve(read(text)) })({ helpValue, summary });
 
+export const fileFlag = Flags.string({
+  multiple: true,
+  helpValue: 'FILE',
+  summary: 'Read an expression from FILE; - is stdin. May be repeated.',
+});
+
 /** For commands that compile an expression. */
 export const expressionFlags = {
   'no-optimize': Flags.boolean({ summary: 'Keep the expression as typed.' }),
   now,
-  dialect: Flags.option({ options: ['inoq', 'lipe'] as const })({
+  dialect: Flags.option({ options: DIALECTS })({
     helpValue: 'NAME',
-    summary: 'With lipe, behave as lipe_find3.',
+    summary: 'With lfs or lipe, behave as lfs find or lipe_find3.',
   }),
 };
 

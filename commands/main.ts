@@ -43,6 +43,11 @@ function commandNamed(name: string | undefined): (typeof COMMANDS)[string] {
 function arrange([name, ...rest]: readonly string[]): string[] {
   if (name === '-h' || name === '--help' || name === 'help')
     return rest[0] === undefined ? ['--help'] : arrange([rest[0], '--help']);
+  // So that `inoq --dialect=lfs` can stand in for the word `lfs`.
+  const [first] = rest;
+  if (name === '--dialect' && first !== undefined) return arrange([`${name}=${first}`, ...rest.slice(1)]);
+  if (name?.startsWith('--dialect=') && first?.startsWith('-') === false)
+    return arrange([first, name, ...rest.slice(1)]);
   const words = commandNamed(name).arrange(rest);
   return [name ?? '', ...words];
 }

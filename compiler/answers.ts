@@ -6,13 +6,16 @@ import { parseDate } from '../grammar/operands/dates.js';
 export interface Answers {
   readonly users: Map<string, number | undefined>;
   readonly groups: Map<string, number | undefined>;
+  /** Absent in the plans of the first release. */
+  readonly projects?: Map<string, number | undefined>;
   readonly files: Map<string, ReferenceFile | string>;
   readonly dates: Map<string, bigint | undefined>;
 }
 
-export const noAnswers = (): Answers => ({
+export const noAnswers = (): Required<Answers> => ({
   users: new Map(),
   groups: new Map(),
+  projects: new Map(),
   files: new Map(),
   dates: new Map(),
 });
@@ -24,12 +27,13 @@ const remembered =
     return known.get(question) as Answer;
   };
 
-export function recording(host: Host, answers: Answers): Lookups {
+export function recording(host: Host, answers: Required<Answers>): Lookups {
   let now: bigint | undefined;
   return {
     userId: remembered(answers.users, (name) => host.userId(name)),
     groupId: remembered(answers.groups, (name) => host.groupId(name)),
-    stat: remembered(answers.files, (path) => host.stat(path)),
+    projectId: remembered(answers.projects, (name) => host.projectId(name)),
+    stat: (path, follow) => remembered(answers.files, () => host.stat(path, follow))(path),
     date: remembered(answers.dates, (text) => parseDate(text, (now ??= host.now()), host.zone)),
     regexProblem: (pattern, syntax) => host.regexProblem(pattern, syntax),
   };
@@ -38,6 +42,7 @@ export function recording(host: Host, answers: Answers): Lookups {
 export const replaying = (answers: Answers): Lookups => ({
   userId: (name) => answers.users.get(name),
   groupId: (name) => answers.groups.get(name),
+  projectId: (name) => answers.projects?.get(name),
   stat: (path) => answers.files.get(path) ?? 'the plan does not record it',
   date: (text) => answers.dates.get(text),
   // The executor compiles each regular expression, and refuses a bad one.
@@ -46,4 +51,4 @@ export const replaying = (answers: Answers): Lookups => ({
 
 /** The dates that depend on when they are read, such as "yesterday". */
 export const movingDates = ({ answers }: { readonly answers: Answers }): string[] =>
-  [...answers.dates.keys()].filter((text) => parseDate(text, 0n) !== parseDate(text, 2n * TIME_UNITS.d));
+  [...answers.dates.keys()].filter((text) => parseDate(text, 0n) !== parseDate(text, 400n * TIME_UNITS.d));

@@ -2,6 +2,7 @@
 import { leavesOf, type Expr, type Leaf } from '../grammar/ast.js';
 import { ExpressionError, Problems, type Diagnostic, type Source } from '../grammar/diagnostics.js';
 import type { Lookups } from '../grammar/host.js';
+import { parseLfs } from '../grammar/lfs/parser.js';
 import { Lowering } from '../grammar/parsing/lowering.js';
 import { parse } from '../grammar/parser.js';
 import type { Op, Operation } from '../grammar/vocabulary.js';
@@ -11,6 +12,7 @@ import { complete } from './complete.js';
 import { encode } from './encode.js';
 import { type Exclusion, protect } from './exclusions/protect.js';
 import type { MountView } from './exclusions/spellings.js';
+import { adviseOnNegatedLayouts } from './negated-layouts.js';
 import { optimize, type Rewrite } from './optimize.js';
 import type { CompileOptions } from './options.js';
 import type { Origin, Plan } from './plan.js';
@@ -56,11 +58,13 @@ function build(
   const { source, recipe } = origin;
   const problems = new Problems(source);
   const lowering = new Lowering({ dialect: recipe.dialect, lookups, checkOnly }, problems);
-  const parsed = complete(parse(source, lowering, problems), recipe.emit, lowering, problems);
+  const written = (recipe.dialect === 'lfs' ? parseLfs : parse)(source, lowering, problems);
+  const parsed = complete(written, recipe.emit, lowering, problems);
   const { tree, exclusions } = protect(parsed, mounts, problems);
   // The passes always run, so that the warnings do not depend on the option.
   const improved = optimize(tree, problems);
   const { tree: optimized, rewrites } = recipe.optimize ? improved : { tree, rewrites: [] };
+  if (recipe.dialect === 'inoq') adviseOnNegatedLayouts(parsed, problems);
   const instructions = generate(optimized);
   const requiredAttrs = attrsRead(instructions.map(({ leaf }) => leaf.operation));
   if (recipe.dialect === 'lipe' && requiredAttrs.includes('size')) requiredAttrs.push('mdtBlocks');
@@ -76,6 +80,7 @@ function build(
     reports: lowering.destinations.reports,
     needsMount: mountUser(typed),
     runsCentrally: typed.some(({ operation }) => CENTRAL.includes(operation.op)),
+    ...(recipe.dialect === 'lfs' && { eachLink: true }),
     labels: instructions.map(({ leaf }) => unparse(leaf, LABEL_LENGTH)),
     ...(exclusions.length > 0 && { origin }),
   };

@@ -8,7 +8,10 @@ export {
   type Diagnostic,
   type Source,
 } from '../grammar/diagnostics.js';
+export { type Dialect, DIALECTS } from '../grammar/dialects.js';
 export { type Host, LookupFailure, type ReferenceFile } from '../grammar/host.js';
+export { joinSources } from '../grammar/joined-source.js';
+export { awaitsValue, isLfsOption, optionsIn } from '../grammar/lfs/options.js';
 export { OPERATORS } from '../grammar/tokens.js';
 export { MAX_EXPRESSION_BYTES } from '../grammar/limits.js';
 export { JSON_ATTRIBUTES } from '../grammar/operands/attributes.js';

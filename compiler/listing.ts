@@ -20,7 +20,7 @@ function duration(nanoseconds: bigint): string {
 }
 
 function showNumber({ op, field }: Operation, value: bigint): string {
-  if (op === 'age') return duration(value);
+  if (op === 'age' || field === 'used') return duration(value);
   if (FIELDS[field].kind === 'time') {
     const magnitude = value < 0n ? -value : value;
     const fraction = String(magnitude % SECOND).padStart(9, '0');

@@ -1,9 +1,10 @@
+import type { Dialect } from '../grammar/dialects.js';
 import type { Host } from '../grammar/host.js';
 
 export interface CompileOptions {
   readonly host: Host;
   /** `inoq` by default. */
-  readonly dialect?: 'inoq' | 'lipe' | undefined;
+  readonly dialect?: Dialect | undefined;
   /** True by default. */
   readonly optimize?: boolean | undefined;
   /**

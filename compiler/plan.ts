@@ -1,6 +1,7 @@
 // What the compiler hands to the runtime.
 import type { Output, Report } from '../grammar/primaries/destinations.js';
 import type { Source } from '../grammar/diagnostics.js';
+import type { Dialect } from '../grammar/dialects.js';
 import type { Attr } from '../grammar/vocabulary.js';
 import type { Answers } from './answers.js';
 
@@ -8,7 +9,7 @@ export type { Output, Report };
 
 /** The options that decide what is compiled. */
 export interface Recipe {
-  readonly dialect: 'inoq' | 'lipe';
+  readonly dialect: Dialect;
   readonly optimize: boolean;
   readonly emit?: readonly string[] | undefined;
 }
@@ -32,6 +33,8 @@ export interface Plan {
   readonly needsMount: string | undefined;
   /** Whether it has -exec, -delete, -quit or -limit, which a cluster run must decide on the calling host. */
   readonly runsCentrally: boolean;
+  /** Whether it makes a record for each name, whatever the scan asks for. */
+  readonly eachLink?: boolean | undefined;
   /** Each instruction in find syntax, for --stats. */
   readonly labels: readonly string[];
   /** Only on a plan with exclusions, which is compiled again once the client mounts are known. */

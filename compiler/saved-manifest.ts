@@ -1,4 +1,5 @@
 // The JSON part of a saved plan. Its shape belongs to the format version.
+import { DIALECTS } from '../grammar/dialects.js';
 import type { Answers } from './answers.js';
 import type { Plan, Recipe } from './plan.js';
 
@@ -59,17 +60,19 @@ function isManifest(value: unknown): value is Manifest {
       reports: listOf(report),
       needsMount: optional(text),
       runsCentrally: typed('boolean'),
+      eachLink: optional(typed('boolean')),
       labels: listOf(text),
     }),
     words: listOf(text),
     recipe: shaped({
-      dialect: among('inoq', 'lipe'),
+      dialect: among(...DIALECTS),
       optimize: typed('boolean'),
       emit: optional(listOf(text)),
     }),
     answers: shaped({
       users: mapOf(integer),
       groups: mapOf(integer),
+      projects: optional(mapOf(integer)),
       files: mapOf(either(text, file)),
       dates: mapOf(big),
     }),

@@ -73,18 +73,18 @@ _inoq() {
   local -a primaries=(
     -true -false -type -inum -links -uid -gid -user -group -nouser -nogroup -projid -perm -size -blocks
     -empty -attrs -samefile -block -unknown -mtime -atime -ctime -crtime -btime -Btime -mmin -amin -cmin
-    -crmin -newer -anewer -cnewer -neweraa -neweram -newerac -neweraB -newerab -newerat -newerma -newermm
-    -newermc -newermB -newermb -newermt -newerca -newercm -newercc -newercB -newercb -newerct -newerBa
-    -newerBm -newerBc -newerBB -newerBb -newerBt -newerba -newerbm -newerbc -newerbB -newerbb -newerbt
-    -name -iname -path -wholename -ipath -iwholename -regex -iregex -lname -ilname -xattr -xattr-match
-    -fid -pool -ost -obd -stripe-index -stripe-count -stripe-size -layout -component-count -comp-count
-    -component-start -comp-start -component-end -comp-end -component-flags -comp-flags -extension-size
-    -ext-size -mirror-count -mirror-state -foreign -mdt -mdt-index -mdt-count -mdt-hash -som -hsm-state
-    -mindepth -maxdepth -daystart -regextype -xdev -mount -depth -noleaf -ignore_readdir_race
-    -noignore_readdir_race -lazy -print -print-relative-path -print0 -print-absolute-path -print-file-fid
-    -print-self-fid -printf -ls -print-json -print-csv -fprint -fprint0 -fprintf -fls -fprint-json
-    -fprint-csv -exec -delete -quit -limit -count -summarize -top -fsummarize -ftop -fncdu -not -a -and
-    -o -or
+    -crmin -used -newer -anewer -cnewer -neweraa -neweram -newerac -neweraB -newerab -newerat -newerma
+    -newermm -newermc -newermB -newermb -newermt -newerca -newercm -newercc -newercB -newercb -newerct
+    -newerBa -newerBm -newerBc -newerBB -newerBb -newerBt -newerba -newerbm -newerbc -newerbB -newerbb
+    -newerbt -name -iname -path -wholename -ipath -iwholename -regex -iregex -lname -ilname -xattr
+    -xattr-match -fid -pool -ost -obd -stripe-index -stripe-count -stripe-size -layout -layout-kind
+    -component-count -comp-count -component-start -comp-start -component-end -comp-end -component-flags
+    -comp-flags -extension-size -ext-size -mirror-count -mirror-state -foreign -mdt -mdt-index -mdt-count
+    -mdt-hash -som -hsm-state -mindepth -maxdepth -daystart -regextype -xdev -mount -depth -noleaf
+    -ignore_readdir_race -noignore_readdir_race -lazy -print -print-relative-path -print0
+    -print-absolute-path -print-file-fid -print-self-fid -printf -ls -print-json -print-csv -fprint
+    -fprint0 -fprintf -fls -fprint-json -fprint-csv -exec -delete -quit -limit -count -summarize -top
+    -fsummarize -ftop -fncdu -not -a -and -o -or
   )
   local -A options_of=(
     [find]='--file= --explain --each-link --nodes= --fs= --role= --no-optimize --now= --dialect= --thread-count= --with= --client-mount= --all-inodes --allow-unknown --report-format= --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
@@ -100,7 +100,7 @@ _inoq() {
     [--fs]='text'
     [--role]='one=mdt,ost'
     [--now]='text'
-    [--dialect]='one=inoq,lipe'
+    [--dialect]='one=inoq,lipe,lfs'
     [--thread-count]='text'
     [--with]='device'
     [--client-mount]='directory'
@@ -112,8 +112,8 @@ _inoq() {
     [--plan]='file'
     [-s]='file'
     [--script]='file'
-    [--print-json]='list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv'
-    [--required-attrs]='list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv'
+    [--print-json]='list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv,user,group'
+    [--required-attrs]='list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv,user,group'
     [--client-mount-path]='directory'
     [-type]='list=b,c,d,f,l,p,s'
     [-inum]='text'
@@ -140,6 +140,7 @@ _inoq() {
     [-amin]='text'
     [-cmin]='text'
     [-crmin]='text'
+    [-used]='text'
     [-newer]='file'
     [-anewer]='file'
     [-cnewer]='file'
@@ -193,6 +194,7 @@ _inoq() {
     [-stripe-count]='text'
     [-stripe-size]='text'
     [-layout]='list=raid0,parity,mdt,overstriped,overstriping,foreign,compress,hole,released'
+    [-layout-kind]='list=none,plain,composite,foreign'
     [-component-count]='text'
     [-comp-count]='text'
     [-component-start]='text'
@@ -216,14 +218,14 @@ _inoq() {
     [-maxdepth]='text'
     [-regextype]='one=findutils-default,ed,emacs,gnu-awk,grep,posix-awk,awk,posix-basic,posix-egrep,egrep,posix-extended,posix-minimal-basic,sed'
     [-printf]='text'
-    [-print-json]='optional-list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv'
-    [-print-csv]='list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv'
+    [-print-json]='optional-list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv,user,group'
+    [-print-csv]='list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv,user,group'
     [-fprint]='file'
     [-fprint0]='file'
     [-fprintf]='file text'
     [-fls]='file'
-    [-fprint-json]='file list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv'
-    [-fprint-csv]='file list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv'
+    [-fprint-json]='file list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv,user,group'
+    [-fprint-csv]='file list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv,user,group'
     [-exec]='command'
     [-limit]='text'
     [-summarize]='list=uid,user,gid,group,projid,type,pool,ost,target,stripe-count,extension,dir:1,size-range,atime-range,mtime-range'

@@ -129,10 +129,10 @@ export function leavesOf(root: Expr): Leaf[] {
   return leaves;
 }
 
-/** -quit and -limit only end the scan, so an expression with no other action still prints. */
+/** -quit, -limit and --skip only hold files back, so an expression with no other action still prints. */
 export const replacesDefaultPrint = ({ acts, operation: { op } }: Leaf): boolean =>
-  acts && op !== 'quit' && op !== 'limit';
+  acts && op !== 'quit' && op !== 'limit' && op !== 'skip';
 
 /** An action that cannot come out false. */
 export const isAlwaysTrue = ({ acts, operation: { op } }: Leaf): boolean =>
-  acts && op !== 'exec' && op !== 'delete' && op !== 'limit';
+  acts && op !== 'exec' && op !== 'delete' && op !== 'limit' && op !== 'skip';

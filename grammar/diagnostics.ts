@@ -12,7 +12,24 @@ export interface Source {
   /** The file that it came from. */
   readonly name: string | undefined;
   readonly text: string;
+  /** If it was joined from several. */
+  readonly parts?: readonly SourcePart[];
 }
+
+export interface SourcePart {
+  readonly source: Source;
+  /** In the joined text: where the part begins, and where its own text does. */
+  readonly start: number;
+  readonly offset: number;
+  readonly isEmpty: boolean;
+}
+
+const partAt = ({ parts }: Source, at: number): SourcePart | undefined =>
+  parts?.findLast(({ start }) => start <= at);
+
+/** The file that a place in the text came from. */
+export const fileAt = (source: Source, at: number): string | undefined =>
+  (partAt(source, at)?.source ?? source).name;
 
 export interface Diagnostic {
   readonly severity: 'error' | 'warning';
@@ -72,6 +89,13 @@ function diagnose(
   message: string,
   span?: Span,
 ): Diagnostic {
+  const part = span && partAt(source, span.start);
+  if (part) {
+    const { text } = part.source;
+    const within = (at: number): number => Math.min(Math.max(at - part.offset, 0), text.trimEnd().length);
+    const own = part.isEmpty ? undefined : { start: within(span.start), end: within(span.end) };
+    return diagnose(severity, part.source, message, own);
+  }
   return {
     severity,
     message: printable(message.slice(0, LONGEST_MESSAGE)),
@@ -159,7 +183,7 @@ export class Problems {
 
   fail(message: string, span?: Span): never {
     throw new ExpressionError(
-      inReadingOrder([...this.errors, diagnose('error', this.source, message, span)]),
+      inReadingOrder(this.source, [...this.errors, diagnose('error', this.source, message, span)]),
     );
   }
 
@@ -172,7 +196,7 @@ export class Problems {
   }
 
   get warnings(): Diagnostic[] {
-    const shown = inReadingOrder([...this.shownWarnings, ...this.shownAdvice]);
+    const shown = inReadingOrder(this.source, [...this.shownWarnings, ...this.shownAdvice]);
     const hidden = this.hiddenWarnings + this.hiddenAdvice;
     if (hidden === 0) return shown;
     const rest = diagnose('warning', this.source, `${hidden} more like these`);
@@ -180,5 +204,9 @@ export class Problems {
   }
 }
 
-const inReadingOrder = (diagnostics: readonly Diagnostic[]): Diagnostic[] =>
-  diagnostics.toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0) || (a.column ?? 0) - (b.column ?? 0));
+function inReadingOrder({ parts = [] }: Source, diagnostics: readonly Diagnostic[]): Diagnostic[] {
+  const rank = ({ file }: Diagnostic): number => parts.findIndex(({ source }) => source.name === file);
+  return diagnostics.toSorted(
+    (a, b) => rank(a) - rank(b) || (a.line ?? 0) - (b.line ?? 0) || (a.column ?? 0) - (b.column ?? 0),
+  );
+}

@@ -12,15 +12,16 @@ export interface ReferenceFile {
   readonly ino: bigint;
 }
 
-/** The name service did not say whether a user or group exists. */
+/** The name service did not say whether a user, group or project exists. */
 export class LookupFailure extends Error {}
 
 export interface Host {
-  /** These two throw a LookupFailure. */
+  /** These three throw a LookupFailure. */
   userId(name: string): number | undefined;
   groupId(name: string): number | undefined;
-  /** As lstat(2). A string is the reason for a failure, such as "No such file or directory". */
-  stat(path: string): ReferenceFile | string;
+  projectId(name: string): number | undefined;
+  /** As lstat(2), or stat(2) with `follow`. A string is the reason for a failure, such as "No such file or directory". */
+  stat(path: string, follow?: boolean): ReferenceFile | string;
   /** libc's complaint about a regular expression, if it has one. `syntax` indexes REGEX_SYNTAXES. */
   regexProblem(pattern: string, syntax: number): string | undefined;
   /** Nanoseconds since the epoch, for dates such as "yesterday". Ages do not use it. */

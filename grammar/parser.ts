@@ -61,6 +61,9 @@ export function parse(source: Source, lowering: Lowering, problems: Problems): E
   const expression = buffer.finish();
   if (!expression && source.name !== undefined)
     problems.warn('the file holds no expression, so every file matches');
+  for (const { start, isEmpty } of source.parts ?? [])
+    if (isEmpty)
+      problems.warn('the file holds no expression, so it leaves no file out', { start, end: start });
   problems.throwIfFailed();
   return expression;
 }

@@ -5,7 +5,7 @@ import { expressionError, type Source } from './diagnostics.js';
 import { MAX_EXPRESSION_BYTES } from './limits.js';
 import { quoteWord } from './words.js';
 
-function checkSize(bytes: number, name?: string): void {
+export function checkSize(bytes: number, name?: string): void {
   if (bytes <= MAX_EXPRESSION_BYTES) return;
   const limit = String(MAX_EXPRESSION_BYTES / 2 ** 20);
   throw expressionError({ name, text: '' }, `the expression is larger than the limit of ${limit} MiB`);

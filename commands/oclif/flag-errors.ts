@@ -1,15 +1,19 @@
 // oclif's complaints about flags, each as one line like any other message.
 import type { Interfaces } from '@oclif/core';
-import { isPrimary } from '../../compiler/index.js';
+import { isLfsOption, isPrimary } from '../../compiler/index.js';
 import { InoqError, messageOf } from '../../runtime/base/errors.js';
-import { spellingsOf } from './split-arguments.js';
+import { spellingsOf } from './own-options.js';
 import { suggestion } from '../../runtime/text/suggestion.js';
 
 function unknownOption(word: string, flags: Interfaces.FlagInput): string {
   const [name = word] = word.split('=', 1);
-  const advice = isPrimary(name.slice(1))
-    ? `write ${name.slice(1)}, with one dash`
-    : suggestion(name, Object.entries(flags).flatMap(spellingsOf));
+  const ways = [
+    ...(isPrimary(name.slice(1)) ? [`write ${name.slice(1)}, with one dash`] : []),
+    ...('dialect' in flags && isLfsOption(name)
+      ? ['put --dialect=lfs first to use the options of lfs find']
+      : []),
+  ];
+  const advice = ways.join(', or ') || suggestion(name, Object.entries(flags).flatMap(spellingsOf));
   return `unknown option ${name}; ${advice ?? '--help lists the options'}`;
 }
 

@@ -1,5 +1,6 @@
 // What to say about a word that is neither an operator nor a primary.
 import { cite } from '../diagnostics.js';
+import { isLfsOption } from '../lfs/options.js';
 import { OPERATORS } from '../tokens.js';
 import { isPrimary, PRIMARIES } from '../primaries/index.js';
 import { REFUSALS } from '../primaries/refused.js';
@@ -43,6 +44,8 @@ const LFS_LETTERS = new Map(
   }),
 );
 
+const USE_LFS = 'put --dialect=lfs first to use the options of lfs find';
+
 function explainDashed(word: string): string {
   const [name = ''] = word.split('=', 1);
   const bare = name.replace(/^--/, '-');
@@ -50,8 +53,9 @@ function explainDashed(word: string): string {
   if (refusal) return `${bare} is not supported: ${refusal.reason}`;
   if (isPrimary(bare)) {
     const usage = [bare, ...(PRIMARIES.get(bare)?.operands ?? [])].join(' ');
-    return `${cite(word)} is not a test or action; write it as ${usage}`;
+    return `${cite(word)} is not a test or action; write it as ${usage}${isLfsOption(name) ? `, or ${USE_LFS}` : ''}`;
   }
+  if (isLfsOption(name)) return `${cite(word)} is not a test or action; ${USE_LFS}`;
   if (word.startsWith('--') || /^-(?:[hv]|help|version)$/.test(word)) {
     return `${cite(word)} looks like an option, and options go before the expression`;
   }

@@ -10,8 +10,8 @@ const MINUTE = 60n * SECOND;
 const DAY = 1440n * MINUTE;
 export const TIME_UNITS = { s: SECOND, m: MINUTE, h: 60n * MINUTE, d: DAY, w: 7n * DAY, y: 365n * DAY };
 
-/** What a number without a suffix counts. */
-export type BareUnit = 'days' | 'minutes' | 'wholeMinutes';
+/** What a number without a suffix counts. `endingDays`, for -used, are bounded as minutes are. */
+export type BareUnit = 'days' | 'endingDays' | 'minutes' | 'wholeMinutes';
 
 /** In floating point, as GNU find does it. */
 function scale(text: string, unit: bigint): bigint {
@@ -22,11 +22,12 @@ function scale(text: string, unit: bigint): bigint {
 
 // GNU find's bounds are lopsided: an age of exactly n + 1 days is neither n nor +n, -n reaches one second
 // into day n, and minute n ends at n where day n begins there.
-function gnuAge(sign: Sign, text: string, unit: bigint): Interval {
+function gnuAge(sign: Sign, text: string, bare: BareUnit): Interval {
+  const unit = bare === 'minutes' ? MINUTE : DAY;
   const age = scale(text, unit);
-  const end = unit === DAY ? age + DAY : age;
+  const end = bare === 'days' ? age + DAY : age;
   if (sign === '+') return [end + 1n, UNBOUNDED];
-  if (sign === '-') return [-UNBOUNDED, (unit === DAY ? age + SECOND : age) - 1n];
+  if (sign === '-') return [-UNBOUNDED, (bare === 'days' ? age + SECOND : age) - 1n];
   return [end - unit, end - 1n];
 }
 
@@ -46,7 +47,7 @@ function suffixedAge(sign: Sign, text: string): Interval {
 export function age(text: string, bare: BareUnit): Interval {
   const [sign, rest] = splitSign(text);
   const decimal = rest.length < 64 && /^(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i.test(rest);
-  if (decimal && bare !== 'wholeMinutes') return gnuAge(sign, rest, bare === 'days' ? DAY : MINUTE);
+  if (decimal && bare !== 'wholeMinutes') return gnuAge(sign, rest, bare);
   if (/^\d[\da-z]*$/i.test(rest)) return suffixedAge(sign, decimal ? `${rest}m` : rest);
   if (/^\d*\.\d/.test(rest))
     throw new OperandError('an age in units takes whole numbers: write 1.5h as 90m or 1h30m');

@@ -9,6 +9,8 @@ export interface JsonAttribute {
   readonly name: string;
   readonly field: Field;
   readonly help: string;
+  /** `all` leaves it out: it would ask the name service about every owner, which may be slow or fail. */
+  readonly byNameOnly?: true;
 }
 
 export const JSON_ATTRIBUTES: readonly JsonAttribute[] = [
@@ -45,10 +47,17 @@ export const JSON_ATTRIBUTES: readonly JsonAttribute[] = [
   { name: 'lma', field: 'lma', help: 'Lustre identity record' },
   { name: 'lov', field: 'lov', help: 'file layout' },
   { name: 'lmv', field: 'lmv', help: 'directory striping' },
+  {
+    name: 'user',
+    field: 'user',
+    help: 'user name, or the ID as text if it has none; not in all',
+    byNameOnly: true,
+  },
+  { name: 'group', field: 'group', help: 'group name, likewise; not in all', byNameOnly: true },
 ];
 
 function attributesNamed(name: string): readonly JsonAttribute[] {
-  if (name === 'all') return JSON_ATTRIBUTES;
+  if (name === 'all') return JSON_ATTRIBUTES.filter(({ byNameOnly }) => !byNameOnly);
   const found = JSON_ATTRIBUTES.find((attribute) => attribute.name === name.replaceAll('-', '_'));
   if (found) return [found];
   throw unknownChoice(name, 'an attribute', [...JSON_ATTRIBUTES.map((attribute) => attribute.name), 'all']);

@@ -1,6 +1,7 @@
 // The format of -printf, as `text` and `show` parts.
 import { operation } from '../ast.js';
 import { cite } from '../diagnostics.js';
+import type { Dialect } from '../dialects.js';
 import { FIELDS, type Flag, type Operation } from '../vocabulary.js';
 import { byteCharacter, LETTER_ESCAPES } from '../words.js';
 import { unknownChoice, type Choices } from './choices.js';
@@ -9,7 +10,7 @@ import { integer } from './numbers.js';
 import { OperandError } from './operand-error.js';
 
 interface FormatContext {
-  readonly dialect: 'inoq' | 'lipe';
+  readonly dialect: Dialect;
   warn(message: string): void;
 }
 

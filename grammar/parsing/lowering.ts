@@ -2,16 +2,17 @@
 import { constant, operation, type Expr } from '../ast.js';
 import { Destinations } from '../primaries/destinations.js';
 import type { Problems, Span } from '../diagnostics.js';
+import type { Dialect } from '../dialects.js';
 import type { Lookups } from '../host.js';
 import { NotOnThisHost, OperandError } from '../operands/operand-error.js';
 import { PRIMARIES } from '../primaries/index.js';
-import type { Context, Operands, Settings } from '../primaries/primary.js';
+import type { Context, Operands, Primary, Settings } from '../primaries/primary.js';
 import { findLookalike } from '../messages/typography.js';
 import { DEFAULT_REGEX_SYNTAX, OPS } from '../vocabulary.js';
 import type { Word } from '../words.js';
 
 export interface LoweringOptions {
-  readonly dialect: 'inoq' | 'lipe';
+  readonly dialect: Dialect;
   readonly lookups: Lookups;
   readonly checkOnly: boolean;
 }
@@ -31,10 +32,10 @@ export class Lowering {
   ) {}
 
   /** A bad operand is reported, and a stand-in returned so that parsing can go on. */
-  typed(name: Word, operands: readonly Word[], span: Span): Expr {
+  typed(name: Word, operands: readonly Word[], span: Span, meaning?: Primary['lower']): Expr {
     const texts = operands.map(({ text }) => text);
     try {
-      return this.lower(name.text, texts, span);
+      return this.lower(name.text, texts, span, meaning);
     } catch (error) {
       if (!(error instanceof OperandError)) throw error;
       if (error instanceof NotOnThisHost && this.options.checkOnly) {
@@ -50,7 +51,8 @@ export class Lowering {
     }
   }
 
-  lower(name: string, operands: readonly string[], span?: Span): Expr {
+  /** `meaning` takes the place of the table's row, for a dialect that has its own. */
+  lower(name: string, operands: readonly string[], span?: Span, meaning = PRIMARIES.get(name)?.lower): Expr {
     const { dialect, lookups } = this.options;
     const context: Context = {
       name,
@@ -69,7 +71,7 @@ export class Lowering {
       },
       expand: (other, ...its) => this.lower(other, its, span),
     };
-    const lowered = PRIMARIES.get(name)?.lower(operands as Operands, context);
+    const lowered = meaning?.(operands as Operands, context);
     if (!lowered) return { ...constant(true, span), option: true };
     if ('kind' in lowered) return { ...lowered, span };
     const acts = OPS[lowered.op].role === 'action';

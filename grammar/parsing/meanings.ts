@@ -1,7 +1,7 @@
 // What each primary means. They are lowered from left to right, in whatever order the rules ask for them, since an
 // option changes the primaries after it. They wait for that, so that those after a syntax error add no errors.
 import { constant, type Expr } from '../ast.js';
-import type { Problems, Source, Span } from '../diagnostics.js';
+import { fileAt, type Problems, type Source, type Span } from '../diagnostics.js';
 import { hasRawBytes } from '../messages/characters.js';
 import { explainStray } from '../messages/stray-words.js';
 import type { Word } from '../words.js';
@@ -59,7 +59,7 @@ export class Meanings {
   /** Operands that are legal, but probably damaged on their way here. */
   private warnOfPastedText(operand: Word): void {
     const { source, problems } = this;
-    if (source.name === undefined) {
+    if (fileAt(source, operand.start) === undefined) {
       if (/^[\u2018\u201c].*[\u2019\u201d]$/s.test(operand.text)) {
         problems.warn(
           'the shell does not remove typographic quotes, so these are part of the operand',

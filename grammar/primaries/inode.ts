@@ -42,7 +42,7 @@ const UNKNOWABLE: Choices<Field> = {
 };
 
 export function referenceFile(path: string, context: Context): ReferenceFile {
-  const file = context.lookups.stat(path);
+  const file = context.lookups.stat(path, context.dialect === 'lfs');
   if (typeof file !== 'string') return file;
   throw new NotOnThisHost(`cannot examine the reference file ${cite(path)}: ${file}`);
 }
@@ -60,7 +60,7 @@ function lookUpOwner(kind: 'user' | 'group', name: string, { lookups }: Context)
 }
 
 /** A name wins over a number, as in find. */
-function ownerId(kind: 'user' | 'group', name: string, context: Context): bigint {
+export function ownerId(kind: 'user' | 'group', name: string, context: Context): bigint {
   if (name === '') throw new OperandError(`expected the name or ID of a ${kind}`);
   const id = lookUpOwner(kind, name, context);
   if (id !== undefined) return BigInt(id);
@@ -79,9 +79,28 @@ const ownerNumber =
   (operands, context) =>
     (/^[a-z_]/i.test(operands[0]) ? owner(field, kind) : counted(field))(operands, context);
 
+function lookUpProject(name: string, { lookups }: Context): number | undefined {
+  try {
+    return lookups.projectId(name);
+  } catch (error) {
+    if (!(error instanceof LookupFailure)) throw error;
+    throw new NotOnThisHost(`cannot look up the project ${cite(name)}: ${error.message}`);
+  }
+}
+
+export function projectNamed(name: string, context: Context): bigint {
+  if (name === '') throw new OperandError('expected the name or ID of a project');
+  if (isInteger(name)) return integer(name, MAX_ID);
+  const id = lookUpProject(name, context);
+  if (id !== undefined) return BigInt(id);
+  throw new NotOnThisHost(`there is no project named ${cite(name)} in this host's /etc/projid`);
+}
+
 function projectId(text: string, context: Context): Operation {
   const kind = text.startsWith('u:') ? 'user' : text.startsWith('g:') ? 'group' : undefined;
-  return kind ? oneOf('projid', [ownerId(kind, text.slice(2), context)]) : range('projid', [count(text)]);
+  if (kind) return oneOf('projid', [ownerId(kind, text.slice(2), context)]);
+  const isName = /^[^-+]/.test(text) && !isInteger(text);
+  return isName ? oneOf('projid', [projectNamed(text, context)]) : range('projid', [count(text)]);
 }
 
 function byteRange(text: string, context: Context): Interval {
@@ -95,7 +114,7 @@ function byteRange(text: string, context: Context): Interval {
   return [low, high];
 }
 
-function blockRange([low, high]: Interval): Interval {
+export function blockRange([low, high]: Interval): Interval {
   // Shifts round down, also below zero.
   return [low === -UNBOUNDED ? low : (low + BLOCK - 1n) >> 9n, high === UNBOUNDED ? high : high >> 9n];
 }
@@ -149,8 +168,10 @@ export const INODE_TESTS: readonly Primary[] = [
   primary('-group GROUP', 'the group, by name or ID', owner('gid', 'group')),
   primary('-nouser', 'no user has the file’s user ID', () => operation('noUser')),
   primary('-nogroup', 'no group has the file’s group ID', () => operation('noGroup')),
-  primary('-projid N', 'the project ID; u:USER and g:GROUP stand for their IDs', ([id], context) =>
-    projectId(id, context),
+  primary(
+    '-projid N',
+    'the project, by ID or by its name in /etc/projid; u:USER and g:GROUP stand for their IDs',
+    ([id], context) => projectId(id, context),
   ),
   primary(
     '-perm MODE',

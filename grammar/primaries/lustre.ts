@@ -17,7 +17,7 @@ import { ascending, type Interval } from '../operands/ranges.js';
 import type { Operation } from '../vocabulary.js';
 import { bits, counted, match, oneOf, primary, range, type Context, type Primary } from './primary.js';
 
-const PATTERNS: Choices<number> = {
+export const PATTERNS: Choices<number> = {
   raid0: 0x1,
   parity: 0x4,
   mdt: 0x100,
@@ -29,7 +29,7 @@ const PATTERNS: Choices<number> = {
   released: 0x80000000,
 };
 
-const COMPONENT_FLAGS: Choices<number> = {
+export const COMPONENT_FLAGS: Choices<number> = {
   init: 0x10,
   stale: 0x1,
   prefer: 0x6,
@@ -56,6 +56,7 @@ const HSM_FLAGS: Choices<number> = {
   pccro: 0x100,
 };
 
+const LAYOUT_KINDS: Choices<number> = { none: 0, plain: 1, composite: 2, foreign: 3 };
 const MIRROR_STATES: Choices<number> = { ro: 1, wp: 2, sp: 3 };
 const SOM_STATES: Choices<number> = { strict: 1, lazy: 4, stale: 2, none: 0 };
 const FOREIGN_TYPES: Choices<number> = { none: 0, posix: 1, pccrw: 2, pccro: 3, s3: 4, symlink: 0xda05 };
@@ -140,6 +141,9 @@ export const LUSTRE_TESTS: readonly Primary[] = [
           chooseEach(list, 'a layout pattern', PATTERNS).reduce((mask, bit) => mask | BigInt(bit), 0n),
         ],
       }),
+  ),
+  primary('-layout-kind KINDS', 'the layout is one of none, plain, composite and foreign', ([list]) =>
+    oneOf('layoutKind', chooseEach(list, 'a kind of layout', LAYOUT_KINDS)),
   ),
   primary(
     '-component-count -comp-count N',

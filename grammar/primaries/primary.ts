@@ -1,6 +1,7 @@
 // The shape of a row in the table of primaries, and the helpers that rows share.
 import { operation, type Expr } from '../ast.js';
 import type { Destinations } from './destinations.js';
+import type { Dialect } from '../dialects.js';
 import type { Lookups } from '../host.js';
 import { count } from '../operands/numbers.js';
 import { union, type Interval } from '../operands/ranges.js';
@@ -18,7 +19,7 @@ export interface Settings {
 export interface Context {
   /** The primary as typed. */
   readonly name: string;
-  readonly dialect: 'inoq' | 'lipe';
+  readonly dialect: Dialect;
   readonly lookups: Lookups;
   readonly settings: Settings;
   readonly destinations: Destinations;

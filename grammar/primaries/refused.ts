@@ -21,10 +21,9 @@ export const REFUSALS: readonly Refusal[] = [
   refuse('-xtype -follow', 'a scan does not follow symbolic links; use -type l and -lname'),
   refuse('-fstype', 'all the files of a device are on one file system; inoq info describes it'),
   refuse('-context', 'a scan does not consult the SELinux policy; use -xattr-match security.selinux PATTERN'),
-  refuse('-used', 'a test compares one timestamp at a time; print both with -printf "%A@ %C@ %p\\n"'),
   refuse('-files0-from', 'a scan has no starting points; select files with -path or -fid'),
   refuse('-warn -nowarn', 'warnings are always shown; inoq explain --check shows them without a scan'),
   refuse('-threads', 'it is an option here; put --thread-count=N before the expression'),
-  refuse('-skip', 'a scan has no order to skip through; use -limit, or sample the output'),
+  refuse('-skip', 'it belongs to lfs find; put --dialect=lfs first, or use -limit'),
   refuse('-collect-fsize-stats', 'reports take its place; use -fsummarize FILE size-range'),
 ];

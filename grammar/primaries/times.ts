@@ -3,6 +3,7 @@ import { operation } from '../ast.js';
 import { cite } from '../diagnostics.js';
 import { age, roundingSurprise, type BareUnit } from '../operands/ages.js';
 import { choose, type Choices } from '../operands/choices.js';
+import { explainBadDate } from '../operands/dates.js';
 import { OperandError } from '../operands/operand-error.js';
 import { UNBOUNDED, union } from '../operands/ranges.js';
 import type { Operation } from '../vocabulary.js';
@@ -25,15 +26,13 @@ const aged =
     });
   };
 
-const timeField = (letter: string): TimeField => choose(letter, 'a timestamp', TIME_LETTERS);
+export const timeField = (letter: string): TimeField => choose(letter, 'a timestamp', TIME_LETTERS);
 
-function referenceTime(letter: string, text: string, context: Context): bigint {
+export function referenceTime(letter: string, text: string, context: Context): bigint {
   const time = letter === 't' ? context.lookups.date(text) : referenceFile(text, context)[timeField(letter)];
   if (time !== undefined) return time;
   throw new OperandError(
-    letter === 't'
-      ? `expected a date such as 2024-03-01, '2024-03-01 14:30', @1709300000 or '2 days ago', found ${cite(text)}`
-      : `the file system of ${cite(text)} keeps no birth time`,
+    letter === 't' ? explainBadDate(text) : `the file system of ${cite(text)} keeps no birth time`,
   );
 }
 
@@ -61,6 +60,11 @@ export const TIME_TESTS: readonly Primary[] = [
   primary('-amin AGE', 'as -atime, in minutes', aged('atime', 'minutes')),
   primary('-cmin AGE', 'as -ctime, in minutes', aged('ctime', 'minutes')),
   primary('-crmin AGE', 'as -crtime, in minutes', aged('crtime', 'minutes')),
+  primary(
+    '-used DAYS',
+    'last accessed DAYS after the last change in status, or with a unit as for -mtime',
+    ([text]) => range('used', [age(text, 'endingDays')]),
+  ),
   primary('-newer FILE', 'modified later than FILE was', newerThanFile('m')),
   primary('-anewer FILE', 'accessed later than FILE was modified', newerThanFile('a')),
   primary('-cnewer FILE', 'changed in status later than FILE was modified', newerThanFile('c')),

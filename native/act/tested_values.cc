@@ -33,6 +33,7 @@ TestedValues TestedValues::of(const Program& program, uint32_t start, uint32_t e
       tested.inodeFlags |= hasMask ? static_cast<uint32_t>(test.numbers[0]) : UINT32_MAX;
     }
     if (test.op == Op::kXattrMatch) addXattrPattern(tested, Op::kGlob, test.strings[0]);
+    if (test.op == Op::kXattrRegex) addXattrPattern(tested, Op::kRegex, test.parts[0].strings[0]);
     if (test.field == Field::kXattrName) {
       for (const Operation& part : test.parts) addXattrPattern(tested, part.op, part.strings[0]);
     }

@@ -32,7 +32,7 @@ void appendFraction(Buffer& out, Time time) {
 }
 
 // The form of ctime(3), which is the same in every locale.
-void appendCalendarTime(Buffer& out, Time time) {
+void appendCalendarTime(Buffer& out, Time time, bool wholeSeconds) {
   const std::tm parts = localTime(time);
   Text text;
   out.append(std::string_view("SunMonTueWedThuFriSat").substr(3 * static_cast<size_t>(parts.tm_wday), 3));
@@ -40,14 +40,14 @@ void appendCalendarTime(Buffer& out, Time time) {
   out.append(std::string_view("JanFebMarAprMayJunJulAugSepOctNovDec")
                  .substr(3 * static_cast<size_t>(parts.tm_mon), 3));
   out.append(format(text, " %e %H:%M:%S", parts));
-  appendFraction(out, time);
+  if (!wholeSeconds) appendFraction(out, time);
   out.append(format(text, " %Y", parts));
 }
 
 }  // namespace
 
 void appendTime(Buffer& out, Time time, std::string_view letter, bool wholeSeconds) {
-  if (letter.empty()) return appendCalendarTime(out, time);
+  if (letter.empty()) return appendCalendarTime(out, time, wholeSeconds);
   if (letter == "@") {
     out.appendNumber(time.seconds);
     if (!wholeSeconds) appendFraction(out, time);

@@ -81,9 +81,17 @@ Presence showForFile(Field field, Record& record, Buffer& out) {
   return Presence::kKnown;
 }
 
+Presence showClientIno(Record& record, Buffer& out) {
+  if (!record.origin().isLustre()) return out.appendNumber(record.inode().number()), Presence::kKnown;
+  const auto fid = record.fileFid();
+  if (fid.known) out.appendNumber(fid->clientInodeNumber());
+  return presenceOf(fid);
+}
+
 }  // namespace
 
 Presence showLfs(Field field, Record& record, Buffer& out) {
+  if (field == Field::kClientIno) return showClientIno(record, out);
   if (field != Field::kFlagLetters && field != Field::kFlagNames)
     return record.inode().isDirectory() ? showForDirectory(field, record, out)
                                         : showForFile(field, record, out);

@@ -1,4 +1,4 @@
-// The %L directives of lfs find.
+// The %L directives of lfs find, and its %i.
 #pragma once
 
 #include "output/show.h"

@@ -21,6 +21,7 @@ Number layoutNumber(Field field, Record& record) {
   const bool isForeign = layout->kind() == Layout::Kind::kForeign;
   const Component* const last = layout->lastInstantiated();
   switch (field) {
+    case Field::kLayoutKind: return Number::of(static_cast<uint64_t>(layout->kind()));
     case Field::kStripeCount: return Number::of(last != nullptr ? last->stripeCount : 0);
     case Field::kStripeSize:
       return isForeign ? Number::absent() : Number::of(last != nullptr ? last->stripeSize : 0);
@@ -45,6 +46,25 @@ Number foreignType(Record& record) {
   if (layout->kind() == Layout::Kind::kForeign)
     return Number::of(layout->components()[0].foreignType.value_or(0));
   return Number::missing(lmv.unknown | layout.unknown);
+}
+
+// Of a released file, and of one whose data is all on the MDT, a client never sees the lazy size.
+Number lazySpace(Field field, Record& record) {
+  const bool isSize = field == Field::kLazySize;
+  if (record.origin().isMdt() && record.inode().isRegular()) {
+    const auto& som = record.som();
+    if (som.known && som->state() != 0 && !record.layout()->isReleased() && !record.layout()->isOnMdtOnly())
+      return Number::of(isSize ? som->size : som->blocks);
+  }
+  return isSize ? record.size() : record.blocks();
+}
+
+Fact<Time> timeUntilUsed(const Fact<Status>& status) {
+  if (!status.known) return Fact<Time>::missing(status.unknown);
+  const Int128 nanos = status->atime.totalNanos() - status->ctime.totalNanos();
+  if (nanos < 0) return Fact<Time>::absent();
+  return Fact<Time>::of({static_cast<int64_t>(nanos / Time::kNanosPerSecond),
+                         static_cast<int64_t>(nanos % Time::kNanosPerSecond)});
 }
 
 template <class Item>
@@ -75,6 +95,7 @@ bool visitComponent(Field field, const Component& component, FunctionRef<bool(ui
 Fact<Time> timeOf(Field field, Record& record) {
   if (field == Field::kCrtime) return record.crtime();
   const Fact<Status>& status = record.status();
+  if (field == Field::kUsed) return timeUntilUsed(status);
   const Time& time = field == Field::kAtime   ? status->atime
                      : field == Field::kMtime ? status->mtime
                                               : status->ctime;
@@ -88,6 +109,9 @@ Number numberOf(Field field, Record& record) {
     case Field::kFlags: return record.flags();
     case Field::kSize: return record.size();
     case Field::kBlocks: return record.blocks();
+    case Field::kLazySize:
+    case Field::kLazyBlocks: return lazySpace(field, record);
+    case Field::kLayoutKind:
     case Field::kStripeCount:
     case Field::kStripeSize:
     case Field::kMirrorCount:
@@ -139,11 +163,13 @@ Cause forEachText(Field field, Record& record, FunctionRef<bool(std::string_view
       if (target.known) visit(target.value);
       return target.unknown;
     }
-    case Field::kPool: {
+    case Field::kPool:
+    case Field::kInstantiatedPool: {
       const auto& layout = record.layout();
       if (layout.known && layout->components().empty()) visit({});
       for (const Component& component : layout->components()) {
-        if (!visit(component.pool)) break;
+        const bool counts = field == Field::kPool || (component.isInstantiated() && !component.foreignType);
+        if (counts && !visit(component.pool)) break;
       }
       return layout.unknown;
     }

@@ -62,12 +62,16 @@ Truth testDepths(const NumberTest& test, Record& record) {
 }
 
 Truth testXattr(const Operation& operation, Record& record, MatchScratch& scratch) {
+  const auto matches = [&](size_t operand, std::string_view text) {
+    return operation.op == Op::kXattrRegex ? scratch.regex(operation.parts[operand], text)
+                                           : scratch.glob(operation.strings[operand], text, false);
+  };
   bool passed = false;
   const Cause unknown = record.forEachXattr([&](std::string_view name, FunctionRef<std::string_view()> load) {
-    if (!scratch.glob(operation.strings[0], name, false)) return true;
+    if (!matches(0, name)) return true;
     std::string_view value = load();
     if (value.ends_with('\0')) value.remove_suffix(1);  // as C programs store text
-    return !(passed = scratch.glob(operation.strings[1], value, false));
+    return !(passed = matches(1, value));
   });
   return anyOf(passed, unknown);
 }
@@ -161,6 +165,7 @@ Tests::Tests(const Program& program, const Settings& settings) : program_(progra
       case Op::kComponent:
         for (const Operation& part : operation.parts) bound.numbers.emplace_back(part, settings);
         break;
+      case Op::kXattrRegex:  // only to refuse a bad pattern before the scan
       case Op::kMatch: bound.patterns = std::make_unique<PatternSet>(operation.parts); break;
       case Op::kFid:
         bound.fids = operation.numbers;
@@ -195,6 +200,7 @@ Truth Tests::evaluate(uint32_t index, Record& record, TestScratch& scratch) cons
       return operation.field == Field::kPath
                  ? testPaths(*bound.patterns, record, scratch.matching)
                  : testText(operation.field, *bound.patterns, record, scratch.matching);
+    case Op::kXattrRegex:
     case Op::kXattrMatch: return testXattr(operation, record, scratch.matching);
     case Op::kComponent: return testComponent(bound.numbers, record);
     case Op::kFid: return testFid(bound.fids, record);

@@ -75,6 +75,9 @@ bool isValid(const Operation& operation, size_t outputCount) {
     case Op::kAge: return kind == FieldKind::kTime && hasRanges(operation);
     case Op::kMatch: return kind == FieldKind::kText && partsAre(isPattern);
     case Op::kXattrMatch: return operation.strings.size() == 2;
+    case Op::kXattrRegex:
+      return operation.parts.size() == 2 &&
+             partsAre([](const Operation& part) { return part.op == Op::kRegex && isPattern(part); });
     case Op::kComponent:
       return partsAre([](const Operation& part) {
         return specOf(part.field).kind == FieldKind::kComponent && isNumberTest(part);
@@ -84,6 +87,7 @@ bool isValid(const Operation& operation, size_t outputCount) {
     case Op::kUnknown: return isNumeric || kind == FieldKind::kText;
     case Op::kOwnsBlock:
     case Op::kLimit: return hasNumbers(operation, 1);
+    case Op::kSkip: return hasNumbers(operation, 1, 0, 100);
     case Op::kEmpty:
     case Op::kNoUser:
     case Op::kNoGroup:

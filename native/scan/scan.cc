@@ -5,6 +5,7 @@
 #include "act/acting.h"
 #include "output/batch.h"
 #include "output/print.h"
+#include "plan/skip.h"
 #include "query/query.h"
 #include "report/reports.h"
 #include "scan/summary.h"
@@ -26,6 +27,7 @@ std::unique_ptr<SharedAction> makeAction(Session& session, uint32_t index) {
     case Op::kSummarize:
     case Op::kTop:
     case Op::kNcdu: return makeReport(session, index);
+    case Op::kSkip: return std::make_unique<Skip>(operation.count(0));
     default: return nullptr;
   }
 }

@@ -10,7 +10,7 @@ import { planLines } from '../scan/debug.js';
 import { NativeRun } from '../scan/native-run.js';
 import { guardStreams } from '../scan/outputs.js';
 import { buildRequest } from '../scan/request.js';
-import type { ScanOptions } from '../scan/run-plan.js';
+import { optionsFor, type ScanOptions } from '../scan/run-plan.js';
 import { type Outcome, Session } from '../scan/session.js';
 import { EXIT } from '../scan/verdict.js';
 import { isTerminal, say, type Streams } from '../base/streams.js';
@@ -137,8 +137,9 @@ export async function runOnNodes(
   devices: readonly string[],
   given: ClusterChoice,
   streams: Streams,
-  options: ScanOptions,
+  chosen: ScanOptions,
 ): Promise<Outcome> {
+  const options = optionsFor(compiled.plan, chosen);
   const choice = check(given, [...devices, ...(options.with ?? []).map((device) => `--with=${device}`)]);
   const table = options.mountTable ?? readMountTable();
   const division = divideWork(compiled, choice.fsname, table, options.clientMount, options.request?.dryRun);

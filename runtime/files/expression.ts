@@ -1,6 +1,8 @@
 // Where an expression comes from: the command line, a file or standard input.
 import { closeSync, openSync, readSync } from 'node:fs';
 import {
+  type Dialect,
+  joinSources,
   MAX_EXPRESSION_BYTES,
   type Source,
   sourceFromFile,
@@ -41,11 +43,14 @@ export function readInput(file: string, limit: number): Buffer {
 export const readSource = (file: string): Source =>
   sourceFromFile(readInput(file, MAX_EXPRESSION_BYTES), file === '-' ? '<stdin>' : file);
 
-/** The expression of a command line: its words, or the file that --file names. */
-export function chooseSource(words: readonly string[], file: string | undefined): Source {
-  if (file === undefined) return sourceFromWords(words);
-  if (words.length > 0) {
-    throw new InoqError('usage', 'give the expression either with --file or on the command line, not both');
-  }
-  return readSource(file);
+/** The expression of a command line: the files that --file names, in order, and then its words. */
+export function chooseSource(
+  words: readonly string[],
+  files: readonly string[] = [],
+  dialect?: Dialect,
+): Source {
+  if (files.filter(isStandardInput).length > 1)
+    throw new InoqError('usage', 'only one --file can be standard input');
+  const typed = words.length > 0 || files.length === 0 ? [sourceFromWords(words)] : [];
+  return joinSources([...files.map(readSource), ...typed], dialect);
 }

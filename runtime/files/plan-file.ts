@@ -6,17 +6,18 @@ import { statIfPresent } from '../devices/storage.js';
 import { InoqError, reasonOf } from '../base/errors.js';
 
 /** Why writing there would destroy something. */
-function objection(file: string, expressionFile: string | undefined): string | undefined {
+function objection(file: string, expressionFiles: readonly string[]): string | undefined {
   const target = statIfPresent(file);
-  const source = expressionFile === undefined ? undefined : statIfPresent(expressionFile);
-  const isSource = target?.isFile() && source?.dev === target.dev && source.ino === target.ino;
+  const sources = expressionFiles.map((name) => statIfPresent(name));
+  const isSource =
+    target?.isFile() && sources.some((source) => source?.dev === target.dev && source.ino === target.ino);
   return isSource ? 'it holds the expression' : whyPrecious(file);
 }
 
-export function writePlanFile(file: string, plan: Uint8Array, expressionFile: string | undefined): void {
+export function writePlanFile(file: string, plan: Uint8Array, expressionFiles: readonly string[]): void {
   let reason: string | undefined;
   try {
-    reason = objection(file, expressionFile);
+    reason = objection(file, expressionFiles);
     if (reason === undefined) writeFileSync(toBytes(file), plan);
   } catch (cause) {
     throw new InoqError('output', `cannot write the plan to ${file}: ${reasonOf(cause)}`, { cause });

@@ -1,14 +1,15 @@
 // What the compiler may ask of this machine.
-import { lstatSync, readFileSync } from 'node:fs';
+import { lstatSync, readFileSync, statSync } from 'node:fs';
 import { fromBytes, type Host, type ReferenceFile, toBytes } from '../../compiler/index.js';
 import { loadAddon } from '../addon/load.js';
 import { askNameService } from './accounts.js';
 import { currentTime, localZone } from './clock.js';
+import { projectId } from './projects.js';
 import { reasonOf } from '../base/errors.js';
 
-function stat(path: string): ReferenceFile | string {
+function stat(path: string, follow = false): ReferenceFile | string {
   try {
-    const file = lstatSync(toBytes(path), { bigint: true });
+    const file = (follow ? statSync : lstatSync)(toBytes(path), { bigint: true });
     return {
       atime: file.atimeNs,
       mtime: file.mtimeNs,
@@ -27,6 +28,7 @@ export const systemHost = (now: bigint = currentTime()): Host => ({
   userId: (name) => askNameService((addon) => addon.userId(toBytes(name))),
   groupId: (name) => askNameService((addon) => addon.groupId(toBytes(name))),
   regexProblem: (pattern, syntax) => loadAddon().regexProblem(toBytes(pattern), syntax),
+  projectId,
   stat,
   now: () => now,
   zone: localZone,
@@ -52,6 +54,7 @@ export const offlineHost = (now: bigint = currentTime()): Host => ({
   userId: idLookup('/etc/passwd'),
   groupId: idLookup('/etc/group'),
   regexProblem: () => undefined,
+  projectId,
   stat,
   now: () => now,
 });

@@ -1,4 +1,5 @@
 // The options of the library's functions, and their checks: callers in JavaScript have no compiler to tell them.
+import { DIALECTS } from '../../compiler/index.js';
 import { inspect } from 'node:util';
 import { parseNow } from '../host/clock.js';
 import { InoqError } from '../base/errors.js';
@@ -23,7 +24,7 @@ export interface Plan {
 export interface CompileOptions {
   /** The clock for relative dates, such as `-newermt yesterday`. */
   readonly now?: Clock | undefined;
-  readonly dialect?: 'inoq' | 'lipe' | undefined;
+  readonly dialect?: 'inoq' | 'lipe' | 'lfs' | undefined;
   /** True by default. */
   readonly optimize?: boolean | undefined;
 }
@@ -91,7 +92,7 @@ const OBJECT = rule(
 
 export const COMPILE_RULES: Record<keyof CompileOptions, Rule> = {
   now: CLOCK,
-  dialect: rule('"inoq" or "lipe"', (value) => value === 'inoq' || value === 'lipe'),
+  dialect: rule('"inoq", "lipe" or "lfs"', (value) => DIALECTS.some((dialect) => dialect === value)),
   optimize: BOOLEAN,
 };
 

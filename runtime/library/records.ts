@@ -54,6 +54,9 @@ export interface Attributes {
   mode: number;
   uid: number;
   gid: number;
+  /** The name, or the ID as text if it has none. `[all]` leaves these two out. */
+  user: string;
+  group: string;
   projid: number;
   nlink: number;
   flags: number;
@@ -91,7 +94,7 @@ type Name = keyof Attributes;
 export type Attr = Name | `[${Name}]` | '[all]';
 
 type Optional<Asked extends Attr> = Asked extends '[all]'
-  ? Name
+  ? Exclude<Name, 'user' | 'group'>
   : Asked extends `[${infer Inner}]`
     ? Inner
     : never;

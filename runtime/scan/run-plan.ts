@@ -18,6 +18,10 @@ export interface ScanOptions extends DeviceOptions, SessionOptions {
   readonly onChunk?: ChunkHandler | undefined;
 }
 
+/** Adds what the plan itself asks of a scan. */
+export const optionsFor = ({ eachLink }: Plan, options: ScanOptions): ScanOptions =>
+  eachLink ? { ...options, request: { ...options.request, eachLink } } : options;
+
 /** Finds out which directory each mount shows, if the plan can depend on that. */
 async function withMountRoots(
   devices: readonly ScanDevice[],
@@ -36,8 +40,9 @@ export async function runPlan(
   given: Pick<Compiled, 'plan' | 'warnings'>,
   { devices: described, warnings: deviceWarnings }: DeviceSet,
   streams: Streams,
-  options: ScanOptions,
+  chosen: ScanOptions,
 ): Promise<Outcome> {
+  const options = optionsFor(given.plan, chosen);
   if (described.length === 0) throw new InoqError('usage', 'no device to scan');
   const devices = await withMountRoots(described, given.plan, options);
   for (const device of devices)

@@ -2,7 +2,7 @@
 import type { Interfaces } from '@oclif/core';
 import { InoqCommand } from '../../commands/base.js';
 import { COMMANDS } from '../../commands/main.js';
-import { spellingsOf } from '../../commands/oclif/split-arguments.js';
+import { spellingsOf } from '../../commands/oclif/own-options.js';
 
 export interface Option {
   /** With their dashes: `-s`, `--script`. */

@@ -101,7 +101,7 @@ describe.concurrent('a usage error', () => {
     [['find', image, '-nmae', 'x'], /~~~~~.*-name|-name.*~~~~~/s],
     [['find', '--file=/no/such/file', image], 'cannot read /no/such/file: no such file or directory'],
     [['find', '--file=/dev/zero', image], '16 MiB'],
-    [['find', '--file=-', image, '-true'], 'not both'],
+    [['find', '--file=-', '--file=/dev/stdin', image], 'only one --file'],
     [['info', '-name', 'x'], 'info takes no expression'],
   ])('%j', async (args, message) => {
     expectRefusal(await cli(args), message);

@@ -1,7 +1,7 @@
 // Finds the command lines and the expressions that a page shows.
 import { COMMANDS } from '../../commands/main.js';
 import { InoqCommand } from '../../commands/base.js';
-import { splitArguments } from '../../commands/split-arguments.js';
+import { splitArguments } from '../../commands/oclif/split-arguments.js';
 import { isPrimary, quoteWord, sourceFromText } from '../../compiler/index.js';
 import { wordsOf } from '../../grammar/words.js';
 import { blocksOf, examplesOfManPage, exchangesOf, proseOf, read } from './pages.js';

@@ -61,6 +61,9 @@ const ACCEPTED: [string, string][] = [
   ['-anewer ref', 'range atime >= @20.000000006'],
   ['-cnewer ref', 'range ctime >= @20.000000006'],
   ['-newerBc ref', 'range crtime > @30'],
+  ['-used +2', 'range used > 2d'],
+  ['-layout-kind plain,composite', 'range layoutKind >= 1 and <= 2'],
+  ['-projid climate', 'range projid = 42'],
   ['-newermt 2024-03-01T00:00Z', 'range mtime > @1709251200'],
   ['-newerat @-1.5', 'range atime > @-1.5'],
 
@@ -167,7 +170,7 @@ describe('the tables', () => {
     }
     for (const { name, field } of REPORT_KEYS)
       expect(fieldOf(`-summarize ${name.replace('DEPTH', '1')}`)).toEqual([field]);
-    expect(fieldOf('-print-json')).toEqual(JSON_ATTRIBUTES.map(({ field }) => field));
+    expect(fieldOf('-print-json all,user,group')).toEqual(JSON_ATTRIBUTES.map(({ field }) => field));
   });
 });
 

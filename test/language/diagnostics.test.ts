@@ -41,7 +41,7 @@ test.each([
   ['-mtime 1e99', '1e99', 'too large'],
   ['-newer gone', 'gone', 'No such file'],
   ['-newermB ref', 'ref', 'no birth time'],
-  ['-newermt 01/02/2024', '01/02/2024', 'expected a date'],
+  ['-newermt 01/02/2024', '01/02/2024', 'is ambiguous'],
   ['-newermt 2023-02-29', '2023-02-29', 'expected a date'],
   ['-regex a[', 'a[', 'Unmatched ['],
   ['-regextype posix-extnded', 'posix-extnded', 'did you mean posix-extended?'],

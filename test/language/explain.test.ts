@@ -87,7 +87,7 @@ test.each([
   [['-true', '--json'], 'options go before the expression'],
   [['/dev/mdt0', '-true'], 'takes no device'],
   [['--strict', '-true'], 'when using --strict: --check'],
-  [['--file=a', '--file=b'], 'only --check'],
+  [['--check', 'a.find', '-true'], 'either files or an expression'],
   [['--output=no/such/dir', '-true'], 'cannot write the plan'],
   [['--check'], 'either files or an expression'],
 ])('%j is refused with status 2', async (args, message) => {

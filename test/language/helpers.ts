@@ -20,6 +20,7 @@ const USERS = new Map([
 export const host: Host = {
   userId: (name) => USERS.get(name),
   groupId: (name) => (name === 'staff' ? 50 : undefined),
+  projectId: (name) => (name === 'climate' ? 42 : undefined),
   stat: (path) =>
     path === 'ref'
       ? { atime: 10n * SECOND, mtime: 20n * SECOND + 5n, ctime: 30n * SECOND, dev: 9n, ino: 2n ** 63n + 1n }
