@@ -22,7 +22,8 @@ class Sender {
     return out;
   }
   void flush() {
-    if (!chunk_.empty()) channel_.send(Stream::kDirectories, 0, std::exchange(chunk_, {}));
+    if (!chunk_.empty()) channel_.send(Stream::kDirectories, 0, chunk_);
+    chunk_.clear();
   }
 
  private:
