@@ -51,6 +51,7 @@ std::optional<std::string_view> Xattr::prefix() const {
 void XattrSet::assign(std::span<const Xattr> xattrs, bool complete) {
   volume_ = nullptr;
   defersBlock_ = awaitsBlock_ = false;
+  glance_ = Glance::kUseless;
   entries_.assign(xattrs.begin(), xattrs.end());
   count_ = xattrs.size();
   loaded_ = complete ? Loaded::kAll : Loaded::kBody;
@@ -73,8 +74,62 @@ void XattrSet::parse(Bytes region, size_t firstEntry) {
   count_ = count;
 }
 
-void XattrSet::loadBody() {
+// Finds the common xattrs without listing the others. Anything unusual is left to `parse`.
+void XattrSet::glanceAtBody() {
+  constexpr auto wordOf = [](std::string_view name) {
+    uint32_t word = 0;
+    for (size_t at = 0; at < name.size(); ++at) word |= static_cast<uint32_t>(name[at]) << (8 * at);
+    return word;
+  };
+  // A perfect hash of the names. What is none of them goes to a spare place.
+  constexpr auto slotOf = [](uint32_t word) { return word * 0x9e3779b1 >> 27; };
+  struct Known {
+    uint32_t word = 0;
+    uint16_t lengthAndIndex = 0;
+    uint16_t place = kTrustedNames.size();
+  };
+  static constexpr auto kKnown = [&] {
+    std::array<Known, 32> known{};
+    for (size_t place = 0; place < kTrustedNames.size(); ++place) {
+      const std::string_view name = kTrustedNames[place];
+      if (known[slotOf(wordOf(name))].word != 0) throw Damage("two names share a slot");
+      known[slotOf(wordOf(name))] = {wordOf(name), static_cast<uint16_t>(name.size() | xattr_index::kTrusted << 8), static_cast<uint16_t>(place)};
+    }
+    return known;
+  }();
+
+  glance_ = Glance::kUseless;
+  if (loaded_ != Loaded::kNothing) return;
   ++walks_;
+  places_ = {};
+  const Bytes raw = inode_.raw();
+  const size_t first = Inode::kBaseSize + inode_.extraSize() + 4;
+  if (inode_.extraSize() == 0 || !raw.holds(first, 4) || raw.u32(first - 4) != kXattrMagic) return;
+  for (size_t at = first; raw.holds(at, kEntrySize + 4);) {
+    const Bytes entry(raw.data() + at, kEntrySize + 4);
+    if (entry.u32(0) == 0) {
+      glance_ = inode_.xattrBlock(volume_->super()) == 0 ? Glance::kSawAll : Glance::kSawBody;
+      return;
+    }
+    const size_t length = entry.u8(0);
+    const uint32_t word = entry.u32(kEntrySize) & (length == 3 ? 0xffffff : UINT32_MAX);
+    const Known& known = kKnown[slotOf(word)];
+    const bool isKnown = known.word == word && known.lengthAndIndex == entry.u16(0);
+    uint32_t& place = places_[isKnown ? known.place : kTrustedNames.size()];
+    const size_t offset = first + entry.u16(2);
+    if (entry.u32(4) != 0 || offset + entry.u32(8) > raw.size() || offset > UINT16_MAX || (isKnown && place != 0)) return;
+    place = static_cast<uint32_t>(offset << 16) | entry.u32(8);
+    at += (kEntrySize + length + 3) & ~size_t{3};
+  }
+}
+
+std::optional<Bytes> XattrSet::findSlowly(Trusted which) {
+  if (glance_ == Glance::kSawBody && defersBlock_) return awaitsBlock_ = true, std::nullopt;
+  return find(xattr_index::kTrusted, kTrustedNames[static_cast<size_t>(which)]);
+}
+
+void XattrSet::loadBody() {
+  if (glance_ == Glance::kNotYet) ++walks_;
   count_ = 0;
   if (largeBytes_ != 0) {
     largeValues_.clear();

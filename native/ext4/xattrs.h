@@ -1,6 +1,7 @@
 // The extended attributes of one inode: in its body, in its xattr block, or in EA inodes.
 #pragma once
 
+#include <array>
 #include <forward_list>
 #include <optional>
 #include <span>
@@ -26,6 +27,10 @@ struct Xattr {
   std::optional<std::string_view> prefix() const;
 };
 
+// The trusted xattrs that a scan of Lustre asks nearly every inode for.
+enum class Trusted : uint8_t { kLma, kLink, kLov, kSom, kLmv, kHsm };
+inline constexpr std::array<std::string_view, 6> kTrustedNames{"lma", "link", "lov", "som", "lmv", "hsm"};
+
 // Reused from inode to inode. It walks each place at most once, and only when it must. Readers throw Damage.
 class XattrSet {
  public:
@@ -35,6 +40,7 @@ class XattrSet {
     loaded_ = Loaded::kNothing;
     defersBlock_ = awaitsBlock_ = false;
     given_ = {};
+    glance_ = Glance::kNotYet;
   }
 
   // While it defers, the set does not read its xattr block. It acts as if that were empty, and `awaitsBlock`
@@ -59,6 +65,17 @@ class XattrSet {
     return std::nullopt;
   }
 
+  // The same, but it takes a short cut if the inode's body has the answer.
+  [[gnu::always_inline]] std::optional<Bytes> find(Trusted which) {
+    if (glance_ == Glance::kNotYet) glanceAtBody();
+    if (glance_ != Glance::kUseless) [[likely]] {
+      const uint32_t place = places_[static_cast<size_t>(which)];
+      if (place != 0) return Bytes(inode_.raw().data() + (place >> 16), place & 0xffff);
+      if (glance_ == Glance::kSawAll) return std::nullopt;
+    }
+    return findSlowly(which);
+  }
+
   // Among those that have been read or assigned so far.
   std::optional<Bytes> findLoaded(uint8_t index, std::string_view suffix) {
     for (Xattr& xattr : loadedSoFar()) {
@@ -71,7 +88,10 @@ class XattrSet {
     while (loaded_ != Loaded::kAll && !(loaded_ == Loaded::kBody && awaitsBlock_)) loadMore();
     return loadedSoFar();
   }
-  std::span<Xattr> loadedSoFar() { return {entries_.data(), loaded_ == Loaded::kNothing ? 0 : count_}; }
+  std::span<Xattr> loadedSoFar() {
+    if (loaded_ == Loaded::kNothing && (glance_ == Glance::kSawAll || glance_ == Glance::kSawBody)) loadBody();
+    return {entries_.data(), loaded_ == Loaded::kNothing ? 0 : count_};
+  }
 
   Bytes value(Xattr& xattr) {
     if (xattr.valueInode != 0) [[unlikely]] {
@@ -80,12 +100,21 @@ class XattrSet {
     return xattr.stored;
   }
 
-  bool isComplete() const { return loaded_ == Loaded::kAll; }
+  bool isComplete() const { return loaded_ == Loaded::kAll || glance_ == Glance::kSawAll; }
+  // Whether the inode's body is known to hold it. This reads no block.
+  bool hasInBody(Trusted which) {
+    if (glance_ == Glance::kNotYet) glanceAtBody();
+    return glance_ != Glance::kUseless && places_[static_cast<size_t>(which)] != 0;
+  }
   uint64_t walks() const { return walks_; }
 
  private:
   enum class Loaded : uint8_t { kNothing, kBody, kAll };
 
+  enum class Glance : uint8_t { kNotYet, kUseless, kSawBody, kSawAll };
+
+  void glanceAtBody();
+  std::optional<Bytes> findSlowly(Trusted which);
   // Returns whether there are new entries.
   bool loadMore();
   void loadBody();
@@ -99,6 +128,9 @@ class XattrSet {
   Loaded loaded_ = Loaded::kNothing;
   bool defersBlock_ = false;
   bool awaitsBlock_ = false;
+  Glance glance_ = Glance::kUseless;
+  // Where the values are in the inode: an offset and a size in 16 bits each, or 0.
+  std::array<uint32_t, kTrustedNames.size() + 2> places_{};
   Bytes given_;
   std::vector<Xattr> entries_;
   size_t count_ = 0;

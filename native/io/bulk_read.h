@@ -18,7 +18,7 @@ class BulkRead {
   static constexpr size_t kReach = size_t{1} << 20;
   static constexpr size_t kBufferSize = kReach + 2 * ReadBuffer::kAlignment;
   // A longer range would not stay in the CPU's cache.
-  static constexpr size_t kLongestRange = size_t{256} * 1024;
+  static constexpr size_t kLongestRange = size_t{128} * 1024;
   // A device reads this much in vain in the time that another request would cost it.
   static constexpr uint64_t kWidestGap = uint64_t{64} * 1024;
   static constexpr size_t kMostRequests = 32;

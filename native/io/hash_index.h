@@ -30,6 +30,11 @@ class HashIndex {
     }
   }
 
+  // Most likely the entry with that hash, without a look at any.
+  uint32_t guess(uint64_t hash) const {
+    return find(hash, [](uint32_t) { return true; });
+  }
+
   void prefetch(uint64_t hash) const {
     if (const Table* const table = current_.load(std::memory_order_acquire))
       table->slots.prefetch(table->homeOf(hash));

@@ -36,9 +36,9 @@ void PageStore::write(size_t page, size_t offset, const void* data, size_t lengt
 }
 
 uint64_t PagedTexts::add(std::string_view text) {
-  INOQ_ASSERT(text.size() <= kPageBytes);
+  INOQ_ASSERT(text.size() + kOverrun <= kPageBytes);
   if (text.empty()) return 0;
-  if (end_ % kPageBytes + text.size() > kPageBytes) end_ += kPageBytes - end_ % kPageBytes;
+  if (end_ % kPageBytes + text.size() + kOverrun > kPageBytes) end_ += kPageBytes - end_ % kPageBytes;
   const size_t page = end_ / kPageBytes;
   pages_.growTo(page + 1);
   if (uint8_t* const memory = pages_.inMemory(page)) {

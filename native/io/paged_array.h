@@ -110,10 +110,18 @@ class PagedTexts {
   // Returns its position.
   uint64_t add(std::string_view text);
 
-  void copy(uint64_t position, size_t length, char* into) const {
+  void prefetch(uint64_t position) const {
+    if (const uint8_t* const page = pages_.inMemory(position / kPageBytes)) __builtin_prefetch(page + position % kPageBytes);
+  }
+
+  // With `mayOverrun`, it may also write up to kOverrun bytes after the text. That spares a branch on the length,
+  // but reads the neighbouring texts, so none may be being added.
+  static constexpr size_t kOverrun = 32;
+  void copy(uint64_t position, size_t length, char* into, bool mayOverrun = false) const {
     if (length == 0) return;
     if (const uint8_t* const page = pages_.inMemory(position / kPageBytes)) [[likely]] {
-      std::memcpy(into, page + position % kPageBytes, length);
+      const uint8_t* const text = page + position % kPageBytes;
+      mayOverrun && length <= kOverrun ? std::memcpy(into, text, kOverrun) : std::memcpy(into, text, length);
     } else {
       pages_.read(position / kPageBytes, position % kPageBytes, into, length);
     }

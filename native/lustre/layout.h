@@ -48,6 +48,9 @@ class Layout {
  public:
   enum class Kind : uint8_t { kNone, kPlain, kComposite, kForeign };
 
+  // Whether the stored layout is one component on OSTs, without decoding it.
+  static bool isPlain(Bytes value);
+
   void clear();
   // Throws Damage.
   void decode(Bytes value, bool isTemplate);

@@ -1,5 +1,6 @@
 #include "names/directory_map.h"
 
+#include <array>
 #include <mutex>
 #include <tuple>
 
@@ -8,6 +9,37 @@
 namespace inoq {
 
 using lustre::Fid;
+
+constexpr DirectoryId kLookAhead = 16;
+// Keeps a chain that never reaches the root from costing the square of its length.
+constexpr size_t kLongestCollapse = 256;
+
+inline void DirectoryMap::prefetchEntry(DirectoryId id) const {
+  if (id == kNoDirectory) return;
+  fids_.prefetch(id);
+  parents_.prefetch(id);
+  entries_.prefetch(id);
+}
+
+void DirectoryMap::prefetch(std::span<const Fid> directories, size_t levels) const {
+  INOQ_ASSERT(directories.size() <= kMostToPrefetch);
+  std::array<DirectoryId, kMostToPrefetch> climbing;
+  size_t count = 0;
+  for (const Fid fid : directories) index_.prefetch(lustre::FidHash()(fid));
+  for (const Fid fid : directories) {
+    prefetchEntry(climbing[count] = index_.guess(lustre::FidHash()(fid)));
+    count += climbing[count] != kNoDirectory ? 1 : 0;
+  }
+  for (size_t level = 0; level < levels && count > 0; ++level) {
+    for (const DirectoryId id : std::span(climbing).first(std::exchange(count, 0))) {
+      if (entryOf(id).nameLength() == 0) continue;
+      names_.prefetch(entryOf(id).namePosition());
+      const DirectoryId parent = climbing[count++] = parentOf(id);
+      parents_.prefetch(parent);
+      entries_.prefetch(parent);
+    }
+  }
+}
 
 DirectoryId DirectoryMap::reserve(Fid fid) {
   if (const DirectoryId id = positionOf(fid); id != kNoDirectory) return id;
@@ -49,8 +81,12 @@ bool DirectoryMap::outranks(const Directory& directory, DirectoryId holder) cons
 std::vector<uint32_t> DirectoryMap::add(std::span<const Directory> directories, uint16_t target) {
   std::vector<uint32_t> twins;
   for (const Directory& directory : directories) {
-    prefetch(directory.fid);
-    prefetch(directory.parent);
+    index_.prefetch(lustre::FidHash()(directory.fid));
+    index_.prefetch(lustre::FidHash()(directory.parent));
+  }
+  for (const Directory& directory : directories) {
+    prefetchEntry(index_.guess(lustre::FidHash()(directory.fid)));
+    prefetchEntry(index_.guess(lustre::FidHash()(directory.parent)));
   }
   const std::lock_guard lock(mutex_);
   for (const Directory& directory : directories) {
@@ -90,6 +126,7 @@ std::optional<uint16_t> DirectoryMap::homeOf(Fid fid) const {
 void DirectoryMap::seal(FunctionRef<void(DirectoryId)> reportCycle) {
   index_.tidy();
   for (DirectoryId start = 0; start < count_; ++start) {
+    if (count_ - start > kLookAhead) prefetchEntry(parentOf(start + kLookAhead));
     DirectoryId at = start;
     for (; at != kNoDirectory && !entryOf(at).is(Directory::kOnTheWay); at = parentOf(at))
       mark(at, Directory::kOnTheWay);
@@ -101,6 +138,30 @@ void DirectoryMap::seal(FunctionRef<void(DirectoryId)> reportCycle) {
     }
     for (at = start; at != kNoDirectory && !entryOf(at).is(Directory::kVisited); at = parentOf(at))
       mark(at, Directory::kVisited);
+  }
+}
+
+void DirectoryMap::collapseBelow(uint64_t depth) {
+  constexpr uint16_t kUnusual = Directory::kHidden | Directory::kEncryptsNames | Directory::kInCycle;
+  const auto isNamed = [this](DirectoryId id) { return !entryOf(id).is(Directory::kShard); };
+  std::vector<DirectoryId> way;
+  for (DirectoryId start = 0; start < count_; ++start) {
+    if (count_ - start > kLookAhead) prefetchEntry(parentOf(start + kLookAhead));
+    way.clear();
+    DirectoryId at = start;
+    for (; at != kNoDirectory && way.size() < kLongestCollapse && !entryOf(at).is(kUnusual | Directory::kRoot | Directory::kCollapsed); at = parentOf(at)) way.push_back(at);
+
+    // The ancestor at that depth, once the way down has passed it.
+    DirectoryId top = at != kNoDirectory && entryOf(at).is(Directory::kCollapsed) ? parentOf(at) : kNoDirectory;
+    if (top == kNoDirectory && (at == kNoDirectory || !entryOf(at).is(Directory::kRoot))) continue;
+    for (uint64_t level = 0; !way.empty(); way.pop_back()) {
+      if (top != kNoDirectory) {
+        parents_.set(way.back(), top);
+        mark(way.back(), Directory::kShard | Directory::kCollapsed);
+      } else if (isNamed(way.back()) && ++level >= depth) {
+        top = way.back();
+      }
+    }
   }
 }
 

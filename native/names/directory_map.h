@@ -37,6 +37,7 @@ struct Directory {
     kPresent = 64,  // and not only named as another's parent
     kOnTheWay = 128,
     kVisited = 256,
+    kCollapsed = 512,
   };
 
   lustre::Fid fid;
@@ -86,20 +87,27 @@ class DirectoryMap {
   // Once all are there, and no other thread runs. A cycle is cut, and its members reported.
   void seal(FunctionRef<void(DirectoryId)> reportCycle);
 
+  // For a plan that reads only the first `depth` names of any path. Each deeper directory then hangs, without a
+  // name, from its ancestor at that depth. After `seal`, while no other thread runs.
+  void collapseBelow(uint64_t depth);
+
   // kNoDirectory unless it is present.
   DirectoryId find(lustre::Fid fid) const {
     const DirectoryId id = positionOf(fid);
     return id != kNoDirectory && entryOf(id).is(Directory::kPresent) ? id : kNoDirectory;
   }
-  void prefetch(lustre::Fid fid) const { index_.prefetch(lustre::FidHash()(fid)); }
+
+  // Brings these directories, and up to `levels` of their ancestors, into the CPU's cache. Climbing from all of
+  // them in step lets the misses overlap, which one climb alone cannot.
+  static constexpr size_t kMostToPrefetch = 64;
+  void prefetch(std::span<const lustre::Fid> directories, size_t levels) const;
 
   Entry entryOf(DirectoryId id) const { return Entry(entries_[id]); }
   lustre::Fid fidOf(DirectoryId id) const { return fids_[id]; }
   // kNoDirectory if it has no name. The parent need not be present.
   DirectoryId parentOf(DirectoryId id) const { return parents_[id]; }
-  void copyName(Entry entry, char* into) const {
-    names_.copy(entry.namePosition(), entry.nameLength(), into);
-  }
+  // See PagedTexts::copy.
+  void copyName(Entry entry, char* into, bool mayOverrun = false) const { names_.copy(entry.namePosition(), entry.nameLength(), into, mayOverrun); }
   std::string nameOf(Entry entry) const;
 
   // The rest are for when nothing is being added. Ids count from 0, and include parents that are not present.
@@ -114,6 +122,7 @@ class DirectoryMap {
   DirectoryId positionOf(lustre::Fid fid) const {
     return index_.find(lustre::FidHash()(fid), [&](DirectoryId id) { return fids_[id] == fid; });
   }
+  void prefetchEntry(DirectoryId id) const;
   DirectoryId reserve(lustre::Fid fid);
   bool outranks(const Directory& directory, DirectoryId holder) const;
   void store(DirectoryId id, const Directory& directory, uint16_t flags);

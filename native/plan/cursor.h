@@ -48,7 +48,7 @@ class Cursor {
 
   uint32_t at_;
   size_t count_ = 0;
-  std::array<uint32_t, 8> nearby_{};  // spares an allocation for each file
+  std::array<uint32_t, 8> nearby_;  // spares an allocation for each file
   std::vector<uint32_t> spilled_;
 };
 

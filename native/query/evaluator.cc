@@ -14,6 +14,9 @@ constexpr Opening kDeferring{.defersBlock = true, .block = {}};
 // With one more record of the largest size, that is still a chunk.
 constexpr size_t kFullChunk = Spool::kLargestChunk / 2;
 constexpr uint32_t kSlicesBeforeRetry = 8;
+constexpr uint32_t kPathsInDenseSlice = 32;
+// Ancestors above these are shared by so many files that they stay in the CPU's cache.
+constexpr size_t kLevelsToPrefetch = 5;
 
 bool hasOneName(const Target& target, const ext4::Inode& inode) {
   return (inode.linkCount() == 1 || inode.isDirectory()) && inode.number() != ext4::kRootInode &&
@@ -87,7 +90,8 @@ inline void Evaluator::evaluate(EngineThread& thread, const ext4::Inode& inode, 
   Worker& worker = query_.workerOf(thread);
   Lane& lane = lanes_[thread.index];
   worker.open(target_, inode, opening);
-  if (mayWait_[start] != 0 && lane.backOff.skips()) {
+  lane.pathsInSlice += mayWait_[start];
+  if (mayWait_[start] != 0 && lane.isDense && lane.backOff.skips()) {
     if (worker.source().isListed(worker.record) && format_.appendBrief(worker.record, start, lane.waiting)) {
       if (lane.waiting.size() >= kFullChunk) retryWaiting(thread);
       return;
@@ -95,7 +99,7 @@ inline void Evaluator::evaluate(EngineThread& thread, const ext4::Inode& inode, 
     worker.open(target_, inode, opening);
   }
   const bool isSettled = settle(thread, inode, worker.run(target_, start));
-  if (mayWait_[start] != 0) lane.backOff.learn(!isSettled);
+  if (mayWait_[start] != 0 && lane.isDense && !query_.session.program.canEndScan()) lane.backOff.learn(!isSettled);
   if (!isSettled) putOff(thread, inode);
 }
 
@@ -178,17 +182,20 @@ void Evaluator::flushWaiting(Lane& lane) {
 
 void Evaluator::takeWaiting(EngineThread& thread, std::string_view chunk, SubtreeFilter* filter) {
   INOQ_ASSERT(!isSurvey_);
-  // A few at a time, so that the map's index can be fetched for all of them at once.
-  std::array<WaitingFormat::File, 16> files;
+  std::array<WaitingFormat::File, DirectoryMap::kMostToPrefetch> files;
+  std::array<lustre::Fid, DirectoryMap::kMostToPrefetch> parents;
   lustre::Fid judged;
   bool isRuledOut = false;
   while (!chunk.empty()) {
     query_.session.control.throwIfEnded();
     size_t count = 0;
+    size_t parentCount = 0;
     for (; count < files.size() && !chunk.empty(); chunk.remove_prefix(files[count++].bytes.size())) {
       files[count] = format_.first(chunk);
-      query_.names.map().prefetch(files[count].link.parent);
+      parents[parentCount] = files[count].link.parent;
+      parentCount += count == 0 || files[count].link.parent != files[count - 1].link.parent ? 1 : 0;
     }
+    query_.names.map().prefetch(std::span(parents).first(parentCount), filter != nullptr ? 0 : kLevelsToPrefetch);
     for (const WaitingFormat::File& file : std::span(files).first(count)) {
       if (filter != nullptr && file.isBrief) {
         if (file.link.parent != judged)
@@ -203,6 +210,7 @@ void Evaluator::takeWaiting(EngineThread& thread, std::string_view chunk, Subtre
 
 void Evaluator::endSlice(EngineThread& thread) {
   Lane& lane = lanes_[thread.index];
+  lane.isDense = std::exchange(lane.pathsInSlice, 0) >= kPathsInDenseSlice;
   if (!lane.waiting.empty() && ++lane.slicesWaited >= kSlicesBeforeRetry) retryWaiting(thread);
   xattrBlocks_.commit(thread);
   query_.workerOf(thread).pause();

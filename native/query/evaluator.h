@@ -33,25 +33,35 @@ class Evaluator final : public InodeConsumer, private XattrBlockQueue::Consumer 
 
   void take(EngineThread& thread, std::span<const ext4::Inode> inodes) override;
   void endSlice(EngineThread& thread) override;
+  // Whether it is worth putting each directory on the map at once, rather than at the end of the slice.
+  bool triesManyPaths(const EngineThread& thread) const {
+    const Lane& lane = lanes_[thread.index];
+    return query_.session.program.canEndScan() || (lane.isDense && !lane.backOff.isSkipping());
+  }
   // For a chunk of the backlog's records. The filter may be null.
   void takeWaiting(EngineThread& thread, std::string_view chunk, SubtreeFilter* filter);
   // After the pass.
   void finish();
 
  private:
-  // Files that lie together mostly share their ancestors. So after the paths of some have been tried in vain,
-  // ever more are left untried.
+  // A path that is tried during the survey costs more than one that waits, and on an aged MDT most tries fail.
+  // So while many do, ever more files are left untried.
   class BackOff {
    public:
+    bool isSkipping() const { return toSkip_ > 0; }
     bool skips() { return toSkip_ > 0 && toSkip_-- > 0; }
     void learn(bool failed) {
-      failures_ = failed ? failures_ + 1 : 0;
-      toSkip_ = std::min(failures_ / kPatience, kMostSkipped);
+      failures_ += failed ? 1 : 0;
+      if (++tries_ < kSample && failures_ < kSample / 4) return;
+      toSkip_ = pause_ = failures_ < kSample / 4 ? 0 : std::clamp(pause_ * 2, kShortestPause, kLongestPause);
+      tries_ = failures_ = 0;
     }
 
    private:
-    static constexpr uint32_t kPatience = 2, kMostSkipped = 64;
+    static constexpr uint32_t kSample = 64, kShortestPause = 64, kLongestPause = 4096;
+    uint32_t tries_ = 0;
     uint32_t failures_ = 0;
+    uint32_t pause_ = 0;
     uint32_t toSkip_ = 0;
   };
 
@@ -59,6 +69,8 @@ class Evaluator final : public InodeConsumer, private XattrBlockQueue::Consumer 
     Buffer waiting;  // records that have yet to go to the backlog
     Buffer retried;
     uint32_t slicesWaited = 0;
+    uint32_t pathsInSlice = 0;
+    bool isDense = true;  // the last slice needed many paths
     BackOff backOff;
     WaitingFormat::InodeBytes rebuilt{};
     ReadBuffer unpacked;

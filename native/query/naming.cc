@@ -10,6 +10,24 @@ namespace {
 // On a mounted file system an entry can move to a block that we have already read, or did not know of.
 constexpr int kSearchesWhenLive = 3;
 
+// If the plan reads paths only to group by dir:N, the largest N.
+std::optional<uint64_t> onlyDepthRead(const Program& program) {
+  std::optional<uint64_t> depth;
+  for (uint32_t index = 0; index < program.size(); ++index) {
+    const Operation& operation = program[index].operation;
+    if ((program[index].reads & attr::kPath) == 0) continue;
+    if (operation.op != Op::kSummarize || (specOf(operation.op).reads & attr::kPath) != 0) return std::nullopt;
+    for (const Operation& key : operation.parts) {
+      if (key.field == Field::kDirectory) {
+        depth = std::max(depth.value_or(1), key.count(0));
+      } else if ((specOf(key.field).reads & attr::kPath) != 0) {
+        return std::nullopt;
+      }
+    }
+  }
+  return depth;
+}
+
 }  // namespace
 
 bool Naming::anyTarget(FunctionRef<bool(const Target&, SoughtNames&)> test) const {
@@ -31,7 +49,7 @@ SearchIndex& Naming::newIndexFor(const Target& target) {
 void Naming::indexDirectories() {
   for (const auto& target : system_.targets()) {
     if (target->hasNamespace())
-      survey(query_, Mode::kScan, *target, {.search = &newIndexFor(*target)}, nullptr);
+      survey(query_, mode_, *target, {.search = &newIndexFor(*target)}, nullptr);
   }
 }
 
@@ -73,7 +91,7 @@ void Naming::renameDoubtfulDirectories() {
 void Naming::findNames() {
   if (!isMapFilled_ && query_.names.isMapAskedFor()) {
     for (const auto& target : system_.targets()) {
-      if (target->hasNamespace()) survey(query_, Mode::kScan, *target, {.map = true}, nullptr);
+      if (target->hasNamespace()) survey(query_, mode_, *target, {.map = true}, nullptr);
     }
     noteMapFilled();
   }
@@ -113,6 +131,7 @@ void Naming::reportCycle(DirectoryId member) const {
 
 void Naming::sealMap() {
   query_.names.map().seal([this](DirectoryId member) { reportCycle(member); });
+  if (const auto depth = onlyDepthRead(query_.session.program); depth && mode_ == Mode::kScan) query_.names.map().collapseBelow(*depth);
   system_.enter(Phase::kMapped);
 }
 

@@ -11,8 +11,8 @@ namespace inoq {
 
 class Naming {
  public:
-  explicit Naming(const QueryContext& query)
-      : query_(query), system_(query.system), searches_(system_.targets().size()) {}
+  Naming(const QueryContext& query, Mode mode)
+      : query_(query), system_(query.system), mode_(mode), searches_(system_.targets().size()) {}
 
   // For the survey, which can fill these on its way.
   SearchIndex& newIndexFor(const Target& target);
@@ -42,6 +42,7 @@ class Naming {
 
   const QueryContext& query_;
   FileSystem& system_;
+  const Mode mode_;
   bool isMapFilled_ = false;
   std::vector<Search> searches_;  // by target
 };

@@ -17,7 +17,7 @@ class Survey final : public InodeConsumer {
   void take(EngineThread& thread, std::span<const ext4::Inode> inodes) override {
     if (indexer_) indexer_->take(thread, inodes);
     if (!evaluator_) return;
-    if (indexer_ && isMdt_) indexer_->publishDirectories(thread);
+    if (indexer_ && isMdt_ && evaluator_->triesManyPaths(thread)) indexer_->publishDirectories(thread);
     counts_[thread.index].inodes += inodes.size();
     evaluator_->take(thread, inodes);
   }

@@ -2,6 +2,7 @@
 
 namespace inoq {
 
+using ext4::Trusted;
 using ext4::xattr_index::kTrusted;
 using lustre::Fid;
 
@@ -35,15 +36,16 @@ auto Record::guarded(const Load& load) -> decltype(load()) {
 }
 
 template <class T, class Decode>
-[[gnu::always_inline]] inline const Fact<T>& Record::decoded(Part part, Fact<T>& slot, std::string_view name,
+[[gnu::always_inline]] inline const Fact<T>& Record::decoded(Part part, Fact<T>& slot, ext4::Trusted which,
                                                              const Decode& decode) {
   if (needs(part)) {
     slot.known = false;
     slot.unknown = 0;
     try {
+      const std::string_view name = ext4::kTrustedNames[static_cast<size_t>(which)];
       // An object has such an xattr only where the mount has supplied its owner's.
       const bool isOwners = (part == kLayout || part == kSom || part == kHsm) && origin_->isOst();
-      if (const auto value = isOwners ? xattrs_.findLoaded(kTrusted, name) : xattrs_.find(kTrusted, name)) {
+      if (const auto value = isOwners ? xattrs_.findLoaded(kTrusted, name) : xattrs_.find(which)) {
         slot.known = decode(*value, slot.value);
       } else if (isOwners) {
         const Fact<Bytes> owners = source_->ownersXattr(*this, name);
@@ -59,11 +61,11 @@ template <class T, class Decode>
   return noted(slot);
 }
 
-const Fact<lustre::Lma>& Record::lma() { return decoded(kLma, lma_, "lma", decodeInto<lustre::Lma>); }
-const Fact<lustre::Hsm>& Record::hsm() { return decoded(kHsm, hsm_, "hsm", decodeInto<lustre::Hsm>); }
+const Fact<lustre::Lma>& Record::lma() { return decoded(kLma, lma_, Trusted::kLma, decodeInto<lustre::Lma>); }
+const Fact<lustre::Hsm>& Record::hsm() { return decoded(kHsm, hsm_, Trusted::kHsm, decodeInto<lustre::Hsm>); }
 
 const Fact<lustre::LinkList>& Record::linkXattr() {
-  return decoded(kLinkXattr, linkXattr_, "link", decodeInto<lustre::LinkList>);
+  return decoded(kLinkXattr, linkXattr_, Trusted::kLink, decodeInto<lustre::LinkList>);
 }
 
 bool Record::encryptsNames() {
@@ -74,17 +76,17 @@ bool Record::encryptsNames() {
 
 const Fact<lustre::Lmv>& Record::lmv() {
   static constexpr Fact<lustre::Lmv> kAbsent;
-  return inode_.isDirectory() ? decoded(kLmv, lmv_, "lmv", decodeInto<lustre::Lmv>) : kAbsent;
+  return inode_.isDirectory() ? decoded(kLmv, lmv_, Trusted::kLmv, decodeInto<lustre::Lmv>) : kAbsent;
 }
 
 const Fact<lustre::Som>& Record::som() {
-  return decoded(kSom, som_, "som", [](Bytes bytes, lustre::Som& value) {
+  return decoded(kSom, som_, Trusted::kSom, [](Bytes bytes, lustre::Som& value) {
     return !lustre::Som::isOldFormat(bytes) && decodeInto(bytes, value);
   });
 }
 
 const Fact<lustre::Layout>& Record::layout() {
-  decoded(kLayout, layout_, "lov", [this](Bytes bytes, lustre::Layout& value) {
+  decoded(kLayout, layout_, Trusted::kLov, [this](Bytes bytes, lustre::Layout& value) {
     value.decode(bytes, !inode_.isRegular());
     return true;
   });

@@ -128,7 +128,7 @@ class Record {
   template <class Load>
   auto guarded(const Load& load) -> decltype(load());
   template <class T, class Decode>
-  const Fact<T>& decoded(Part part, Fact<T>& slot, std::string_view name, const Decode& decode);
+  const Fact<T>& decoded(Part part, Fact<T>& slot, ext4::Trusted which, const Decode& decode);
   template <class T>
   std::span<const T> selection(const std::vector<T>& all);
   const Space& space();
