@@ -11,12 +11,16 @@ namespace inoq {
 namespace {
 
 // A job for an inode table makes two requests. So over 32 stay under way while the threads work.
-constexpr size_t kJobsReading = 22;
+constexpr size_t kJobsReading = 20;
+// Some devices report many reads at once. These let the next ones start before any of those has been worked
+// off.
+constexpr size_t kSpareSlots = 3;
 constexpr size_t kEnoughRequests = kMostRequests / 2;
 constexpr uint64_t kJobsBetweenMemoryChecks = 16;
 
 size_t slotCount(const MemoryBudget& memory) {
-  return std::clamp<uint64_t>(memory.readBuffers() / BulkRead::kReach, 2, memory.threads() + kJobsReading);
+  return std::clamp<uint64_t>(memory.readBuffers() / BulkRead::kReach, 2,
+                              memory.threads() + kJobsReading + kSpareSlots);
 }
 
 }  // namespace
@@ -159,7 +163,8 @@ void Engine::work(EngineThread& thread, JobSource source) {
   constexpr int kMostStartsInARow = 2;
   std::unique_lock lock(mutex_);
   for (int starts = 0; !control_.ended();) {
-    const bool hasRoom = !freeSlots_.empty() && requestsUnderWay_ < kEnoughRequests;
+    const bool hasRoom =
+        !freeSlots_.empty() && readingSlots_ < kJobsReading && requestsUnderWay_ < kEnoughRequests;
     std::unique_ptr<Job> job =
         hasRoom && (readySlots_.empty() || starts < kMostStartsInARow) ? nextJob(source) : nullptr;
     size_t slot = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <iterator>
 #include <span>
 
 #include "base/assert.h"
@@ -16,6 +17,36 @@ constexpr uint64_t kLongestWait = 4096;
 
 }  // namespace
 
+// Memory for batches, which is used again: the kernel would have to clear fresh pages.
+class XattrBlockQueue::SlabPool {
+ public:
+  explicit SlabPool(uint64_t budget)
+      : slabSize(std::clamp<uint64_t>(budget / 2, uint64_t{128} * 1024, MappedMemory::kHugePage)) {}
+
+  MappedMemory take() {
+    const std::lock_guard lock(mutex_);
+    if (free_.empty())
+      return MappedMemory(slabSize, taken_++ > 0 && slabSize == MappedMemory::kHugePage
+                                        ? MappedMemory::Pages::kHuge
+                                        : MappedMemory::Pages::kSmall);
+    MappedMemory slab = std::move(free_.back());
+    free_.pop_back();
+    return slab;
+  }
+
+  void giveBack(std::vector<MappedMemory>& slabs) {
+    const std::lock_guard lock(mutex_);
+    std::ranges::move(slabs, std::back_inserter(free_));
+  }
+
+  const size_t slabSize;
+
+ private:
+  std::mutex mutex_;
+  std::vector<MappedMemory> free_;
+  size_t taken_ = 0;
+};
+
 // Copies of inodes, and their blocks.
 class XattrBlockQueue::Batch {
  public:
@@ -24,15 +55,18 @@ class XattrBlockQueue::Batch {
     const char* inode;
   };
 
-  explicit Batch(size_t slabSize) : slabSize_(slabSize) {}
+  explicit Batch(std::shared_ptr<SlabPool> pool) : pool_(std::move(pool)) {}
+  Batch(const Batch&) = delete;
+  Batch& operator=(const Batch&) = delete;
+  ~Batch() { pool_->giveBack(slabs_); }
 
   void add(uint64_t block, std::string_view packed) {
     if (packed.size() > left_) {
-      slabs_.emplace_back(slabSize_, slabSize_ == MappedMemory::kHugePage ? MappedMemory::Pages::kHuge
-                                                                          : MappedMemory::Pages::kSmall);
-      left_ = slabSize_;
+      slabs_.push_back(pool_->take());
+      left_ = pool_->slabSize;
     }
-    uint8_t* const copy = slabs_.back().data() + slabSize_ - std::exchange(left_, left_ - packed.size());
+    uint8_t* const copy =
+        slabs_.back().data() + pool_->slabSize - std::exchange(left_, left_ - packed.size());
     entries.push_back({block, static_cast<const char*>(std::memcpy(copy, packed.data(), packed.size()))});
     bytes += packed.size() + sizeof(Entry);
   }
@@ -42,7 +76,7 @@ class XattrBlockQueue::Batch {
   size_t nextReview = kSmallestBatch;
 
  private:
-  const size_t slabSize_;
+  const std::shared_ptr<SlabPool> pool_;
   std::vector<MappedMemory> slabs_;
   size_t left_ = 0;
 };
@@ -81,7 +115,7 @@ class XattrBlockQueue::BlocksJob final : public Job {
     for (size_t index = 0; index < runs_.size(); ++index) {
       const Entries run = runs_[index];
       for (const Batch::Entry& entry : run) {
-        for (size_t line = 0; line < 8; ++line) __builtin_prefetch(entry.inode + 64 * line);
+        for (size_t line = 0; line < 8; ++line) prefetchLine(entry.inode + 64 * line);
       }
       Bytes blocks;
       try {
@@ -109,7 +143,11 @@ class XattrBlockQueue::BlocksJob final : public Job {
 };
 
 XattrBlockQueue::XattrBlockQueue(Engine& engine, const Target& target, Consumer& consumer)
-    : engine_(engine), target_(target), consumer_(consumer), lanes_(engine.threadCount()) {}
+    : engine_(engine),
+      target_(target),
+      consumer_(consumer),
+      lanes_(engine.threadCount()),
+      slabs_(std::make_shared<SlabPool>(engine.memory().sortingQueue())) {}
 
 XattrBlockQueue::~XattrBlockQueue() = default;
 
@@ -146,9 +184,7 @@ void XattrBlockQueue::commit(EngineThread& thread) {
 
   std::unique_lock lock(mutex_);
   const uint64_t budget = engine_.memory().sortingQueue();
-  if (!gathering_)
-    gathering_ =
-        std::make_shared<Batch>(std::clamp<size_t>(budget / 2, size_t{128} * 1024, MappedMemory::kHugePage));
+  if (!gathering_) gathering_ = std::make_shared<Batch>(slabs_);
   Batch& batch = *gathering_;
   std::string_view rest = lane.inodes.view();
   for (const uint64_t block : lane.blocks) {

@@ -35,6 +35,7 @@ class XattrBlockQueue {
   void finish();
 
  private:
+  class SlabPool;
   class Batch;
   class BlocksJob;
 
@@ -50,6 +51,7 @@ class XattrBlockQueue {
   const Target& target_;
   Consumer& consumer_;
   std::vector<Lane> lanes_;  // by thread
+  std::shared_ptr<SlabPool> slabs_;
   std::mutex mutex_;
   std::shared_ptr<Batch> gathering_;
   std::atomic<uint64_t> slicesWaited_{0};

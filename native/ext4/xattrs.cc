@@ -81,19 +81,21 @@ void XattrSet::glanceAtBody() {
     for (size_t at = 0; at < name.size(); ++at) word |= static_cast<uint32_t>(name[at]) << (8 * at);
     return word;
   };
-  // A perfect hash of the names. What is none of them goes to a spare place.
+  // A perfect hash of the names.
   constexpr auto slotOf = [](uint32_t word) { return word * 0x9e3779b1 >> 27; };
   struct Known {
     uint32_t word = 0;
     uint16_t lengthAndIndex = 0;
-    uint16_t place = kTrustedNames.size();
+    uint16_t place = 0;
   };
   static constexpr auto kKnown = [&] {
     std::array<Known, 32> known{};
     for (size_t place = 0; place < kTrustedNames.size(); ++place) {
       const std::string_view name = kTrustedNames[place];
       if (known[slotOf(wordOf(name))].word != 0) throw Damage("two names share a slot");
-      known[slotOf(wordOf(name))] = {wordOf(name), static_cast<uint16_t>(name.size() | xattr_index::kTrusted << 8), static_cast<uint16_t>(place)};
+      known[slotOf(wordOf(name))] = {wordOf(name),
+                                     static_cast<uint16_t>(name.size() | xattr_index::kTrusted << 8),
+                                     static_cast<uint16_t>(place)};
     }
     return known;
   }();
@@ -105,6 +107,7 @@ void XattrSet::glanceAtBody() {
   const Bytes raw = inode_.raw();
   const size_t first = Inode::kBaseSize + inode_.extraSize() + 4;
   if (inode_.extraSize() == 0 || !raw.holds(first, 4) || raw.u32(first - 4) != kXattrMagic) return;
+  uint32_t seen = 0;
   for (size_t at = first; raw.holds(at, kEntrySize + 4);) {
     const Bytes entry(raw.data() + at, kEntrySize + 4);
     if (entry.u32(0) == 0) {
@@ -115,11 +118,18 @@ void XattrSet::glanceAtBody() {
     const uint32_t word = entry.u32(kEntrySize) & (length == 3 ? 0xffffff : UINT32_MAX);
     const Known& known = kKnown[slotOf(word)];
     const bool isKnown = known.word == word && known.lengthAndIndex == entry.u16(0);
-    uint32_t& place = places_[isKnown ? known.place : kTrustedNames.size()];
     const size_t offset = first + entry.u16(2);
-    if (entry.u32(4) != 0 || offset + entry.u32(8) > raw.size() || offset > UINT16_MAX || (isKnown && place != 0)) return;
-    place = static_cast<uint32_t>(offset << 16) | entry.u32(8);
-    at += (kEntrySize + length + 3) & ~size_t{3};
+    if (entry.u32(4) != 0 || offset + entry.u32(8) > raw.size() || offset > UINT16_MAX ||
+        (isKnown && (seen >> known.place & 1) != 0))
+      return;
+    // A branch, so that the processor need not wait for this entry to read the next.
+    if (isKnown) [[likely]] {
+      seen |= 1U << known.place;
+      places_[known.place] = static_cast<uint32_t>(offset << 16) | entry.u32(8);
+      at += kEntrySize + 4;
+    } else {
+      at += (kEntrySize + length + 3) & ~size_t{3};
+    }
   }
 }
 

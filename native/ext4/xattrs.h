@@ -89,7 +89,8 @@ class XattrSet {
     return loadedSoFar();
   }
   std::span<Xattr> loadedSoFar() {
-    if (loaded_ == Loaded::kNothing && (glance_ == Glance::kSawAll || glance_ == Glance::kSawBody)) loadBody();
+    if (loaded_ == Loaded::kNothing && (glance_ == Glance::kSawAll || glance_ == Glance::kSawBody))
+      loadBody();
     return {entries_.data(), loaded_ == Loaded::kNothing ? 0 : count_};
   }
 
@@ -130,7 +131,7 @@ class XattrSet {
   bool awaitsBlock_ = false;
   Glance glance_ = Glance::kUseless;
   // Where the values are in the inode: an offset and a size in 16 bits each, or 0.
-  std::array<uint32_t, kTrustedNames.size() + 2> places_{};
+  std::array<uint32_t, kTrustedNames.size()> places_{};
   Bytes given_;
   std::vector<Xattr> entries_;
   size_t count_ = 0;

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "base/assert.h"
+#include "base/cache_line.h"
 #include "base/mapped_memory.h"
 #include "base/memory_budget.h"
 #include "io/scratch_file.h"
@@ -84,7 +85,7 @@ class PagedArray {
 
   void prefetch(uint32_t index) const {
     if (const uint8_t* const page = pages_.inMemory(index / kPageItems))
-      __builtin_prefetch(page + index % kPageItems * sizeof(T));
+      prefetchLine(page + index % kPageItems * sizeof(T));
   }
 
  private:
@@ -111,17 +112,18 @@ class PagedTexts {
   uint64_t add(std::string_view text);
 
   void prefetch(uint64_t position) const {
-    if (const uint8_t* const page = pages_.inMemory(position / kPageBytes)) __builtin_prefetch(page + position % kPageBytes);
+    if (const uint8_t* const page = pages_.inMemory(position / kPageBytes))
+      prefetchLine(page + position % kPageBytes);
   }
 
-  // With `mayOverrun`, it may also write up to kOverrun bytes after the text. That spares a branch on the length,
-  // but reads the neighbouring texts, so none may be being added.
+  // With `mayOverrun`, it may also write up to kOverrun bytes after the text. That spares a branch on the
+  // length, but reads the neighbouring texts, so none may be being added.
   static constexpr size_t kOverrun = 32;
   void copy(uint64_t position, size_t length, char* into, bool mayOverrun = false) const {
     if (length == 0) return;
     if (const uint8_t* const page = pages_.inMemory(position / kPageBytes)) [[likely]] {
       const uint8_t* const text = page + position % kPageBytes;
-      mayOverrun && length <= kOverrun ? std::memcpy(into, text, kOverrun) : std::memcpy(into, text, length);
+      mayOverrun&& length <= kOverrun ? std::memcpy(into, text, kOverrun) : std::memcpy(into, text, length);
     } else {
       pages_.read(position / kPageBytes, position % kPageBytes, into, length);
     }

@@ -69,18 +69,20 @@ std::optional<Usage> usageFromObjects(const Joins& joins, const lustre::Layout& 
   return hasWholeMirror || (hasAll && hasCurrent) ? std::optional(usage) : std::nullopt;
 }
 
-// Only data on the MDT, or a release, overrules a lazy size, and either gives the inode a size unless the file
-// is empty. That rare case is not worth a read of every xattr block.
+// Only data on the MDT, or a release, overrules a lazy size, and either gives the inode a size unless the
+// file is empty. That rare case is not worth a read of every xattr block.
 bool mayHaveEmptiedDataOnMdt(Record& record) {
   ext4::XattrSet& xattrs = record.xattrs();
-  return xattrs.hasInBody(ext4::Trusted::kLov) ? !lustre::Layout::isPlain(*xattrs.find(ext4::Trusted::kLov)) : xattrs.isComplete();
+  return xattrs.hasInBody(ext4::Trusted::kLov) ? !lustre::Layout::isPlain(*xattrs.find(ext4::Trusted::kLov))
+                                               : xattrs.isComplete();
 }
 
 Space fileSpace(const Joins& joins, Record& record, Usage own) {
   const auto known = [](Usage usage) { return Space{Number::of(usage.size), Number::of(usage.blocks)}; };
   const auto& som = record.som();
   const uint16_t state = som.known ? som->state() : 0;
-  if (state == Som::kLazy && own.size == 0 && joins.system.ostCount() == 0 && !mayHaveEmptiedDataOnMdt(record))
+  if (state == Som::kLazy && own.size == 0 && joins.system.ostCount() == 0 &&
+      !mayHaveEmptiedDataOnMdt(record))
     return known({som->size, som->blocks});
   const auto& layout = record.layout();
   if (layout->isReleased()) {

@@ -39,7 +39,8 @@ void decodeSimple(Bytes value, bool isTemplate, Component& component) {
 }  // namespace
 
 bool Layout::isPlain(Bytes value) {
-  return value.size() >= 32 && ((value.u32(0) == kV1) | (value.u32(0) == kV3)) && (value.u32(4) & (Component::kOnMdt | Component::kReleased)) == 0;
+  return value.size() >= 32 && ((value.u32(0) == kV1) | (value.u32(0) == kV3)) &&
+         (value.u32(4) & (Component::kOnMdt | Component::kReleased)) == 0;
 }
 
 void Layout::clear() {

@@ -149,10 +149,14 @@ void DirectoryMap::collapseBelow(uint64_t depth) {
     if (count_ - start > kLookAhead) prefetchEntry(parentOf(start + kLookAhead));
     way.clear();
     DirectoryId at = start;
-    for (; at != kNoDirectory && way.size() < kLongestCollapse && !entryOf(at).is(kUnusual | Directory::kRoot | Directory::kCollapsed); at = parentOf(at)) way.push_back(at);
+    for (; at != kNoDirectory && way.size() < kLongestCollapse &&
+           !entryOf(at).is(kUnusual | Directory::kRoot | Directory::kCollapsed);
+         at = parentOf(at))
+      way.push_back(at);
 
     // The ancestor at that depth, once the way down has passed it.
-    DirectoryId top = at != kNoDirectory && entryOf(at).is(Directory::kCollapsed) ? parentOf(at) : kNoDirectory;
+    DirectoryId top =
+        at != kNoDirectory && entryOf(at).is(Directory::kCollapsed) ? parentOf(at) : kNoDirectory;
     if (top == kNoDirectory && (at == kNoDirectory || !entryOf(at).is(Directory::kRoot))) continue;
     for (uint64_t level = 0; !way.empty(); way.pop_back()) {
       if (top != kNoDirectory) {

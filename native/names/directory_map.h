@@ -87,8 +87,8 @@ class DirectoryMap {
   // Once all are there, and no other thread runs. A cycle is cut, and its members reported.
   void seal(FunctionRef<void(DirectoryId)> reportCycle);
 
-  // For a plan that reads only the first `depth` names of any path. Each deeper directory then hangs, without a
-  // name, from its ancestor at that depth. After `seal`, while no other thread runs.
+  // For a plan that reads only the first `depth` names of any path. Each deeper directory then hangs, without
+  // a name, from its ancestor at that depth. After `seal`, while no other thread runs.
   void collapseBelow(uint64_t depth);
 
   // kNoDirectory unless it is present.
@@ -97,8 +97,8 @@ class DirectoryMap {
     return id != kNoDirectory && entryOf(id).is(Directory::kPresent) ? id : kNoDirectory;
   }
 
-  // Brings these directories, and up to `levels` of their ancestors, into the CPU's cache. Climbing from all of
-  // them in step lets the misses overlap, which one climb alone cannot.
+  // Brings these directories, and up to `levels` of their ancestors, into the CPU's cache. Climbing from all
+  // of them in step lets the misses overlap, which one climb alone cannot.
   static constexpr size_t kMostToPrefetch = 64;
   void prefetch(std::span<const lustre::Fid> directories, size_t levels) const;
 
@@ -107,7 +107,9 @@ class DirectoryMap {
   // kNoDirectory if it has no name. The parent need not be present.
   DirectoryId parentOf(DirectoryId id) const { return parents_[id]; }
   // See PagedTexts::copy.
-  void copyName(Entry entry, char* into, bool mayOverrun = false) const { names_.copy(entry.namePosition(), entry.nameLength(), into, mayOverrun); }
+  void copyName(Entry entry, char* into, bool mayOverrun = false) const {
+    names_.copy(entry.namePosition(), entry.nameLength(), into, mayOverrun);
+  }
   std::string nameOf(Entry entry) const;
 
   // The rest are for when nothing is being added. Ids count from 0, and include parents that are not present.

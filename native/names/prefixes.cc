@@ -79,14 +79,17 @@ bool Prefixes::climbEarly(Fid directory) {
 }
 
 inline void Prefixes::appendLevels(Buffer& text) const {
-  const auto lengthOf = [](const Level& level) { return level.name != nullptr ? level.name->size() : level.entry.nameLength(); };
+  const auto lengthOf = [](const Level& level) {
+    return level.name != nullptr ? level.name->size() : level.entry.nameLength();
+  };
   size_t length = levels_.size();
   for (const Level& level : levels_) length += lengthOf(level);
   char* at = text.extend(length + PagedTexts::kOverrun);
   const bool isSealed = names_.system().hasReached(Phase::kMapped);
   for (size_t index = levels_.size(); index-- > 0;) {
     const Level& level = levels_[index];
-    level.name != nullptr ? static_cast<void>(level.name->copy(at, level.name->size())) : map_.copyName(level.entry, at, isSealed);
+    level.name != nullptr ? static_cast<void>(level.name->copy(at, level.name->size()))
+                          : map_.copyName(level.entry, at, isSealed);
     at += lengthOf(level);
     *at++ = '/';
   }

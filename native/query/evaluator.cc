@@ -28,7 +28,7 @@ void prefetchXattrs(const ext4::Inode& inode) {
   const Bytes raw = inode.raw();
   if (raw.size() < 512) return;
   for (const size_t at : {size_t{192}, raw.size() - 64, raw.size() - 128, raw.size() - 192})
-    __builtin_prefetch(raw.data() + at);
+    prefetchLine(raw.data() + at);
 }
 
 }  // namespace
@@ -99,7 +99,8 @@ inline void Evaluator::evaluate(EngineThread& thread, const ext4::Inode& inode, 
     worker.open(target_, inode, opening);
   }
   const bool isSettled = settle(thread, inode, worker.run(target_, start));
-  if (mayWait_[start] != 0 && lane.isDense && !query_.session.program.canEndScan()) lane.backOff.learn(!isSettled);
+  if (mayWait_[start] != 0 && lane.isDense && !query_.session.program.canEndScan())
+    lane.backOff.learn(!isSettled);
   if (!isSettled) putOff(thread, inode);
 }
 
@@ -152,8 +153,8 @@ void Evaluator::retryWaiting(EngineThread& thread) {
     BackOff backOff;
     const char* kept = lane.waiting.view().data();
     for (std::string_view rest = lane.waiting.view(); !rest.empty();) {
-      const WaitingFormat::File file = format_.first(rest);
-      rest.remove_prefix(file.bytes.size());
+      WaitingFormat::File file;
+      format_.takeFirst(rest, file);
       if (backOff.skips()) continue;
       const bool isDone = evaluateWaiting(thread, file);
       backOff.learn(!isDone);
@@ -173,9 +174,11 @@ void Evaluator::retryWaiting(EngineThread& thread) {
 void Evaluator::flushWaiting(Lane& lane) {
   if (lane.waiting.empty()) return;
   if (!backlog_.records->add(lane.waiting.view())) {
-    for (std::string_view rest = lane.waiting.view(); !rest.empty();
-         rest.remove_prefix(format_.first(rest).bytes.size()))
-      backlog_.toReadAgain.insert(format_.first(rest).inode);
+    WaitingFormat::File file;
+    for (std::string_view rest = lane.waiting.view(); !rest.empty();) {
+      format_.takeFirst(rest, file);
+      backlog_.toReadAgain.insert(file.inode);
+    }
   }
   lane.waiting.clear();
 }
@@ -190,12 +193,13 @@ void Evaluator::takeWaiting(EngineThread& thread, std::string_view chunk, Subtre
     query_.session.control.throwIfEnded();
     size_t count = 0;
     size_t parentCount = 0;
-    for (; count < files.size() && !chunk.empty(); chunk.remove_prefix(files[count++].bytes.size())) {
-      files[count] = format_.first(chunk);
+    for (; count < files.size() && !chunk.empty(); ++count) {
+      format_.takeFirst(chunk, files[count]);
       parents[parentCount] = files[count].link.parent;
       parentCount += count == 0 || files[count].link.parent != files[count - 1].link.parent ? 1 : 0;
     }
-    query_.names.map().prefetch(std::span(parents).first(parentCount), filter != nullptr ? 0 : kLevelsToPrefetch);
+    query_.names.map().prefetch(std::span(parents).first(parentCount),
+                                filter != nullptr ? 0 : kLevelsToPrefetch);
     for (const WaitingFormat::File& file : std::span(files).first(count)) {
       if (filter != nullptr && file.isBrief) {
         if (file.link.parent != judged)

@@ -44,8 +44,8 @@ class Evaluator final : public InodeConsumer, private XattrBlockQueue::Consumer 
   void finish();
 
  private:
-  // A path that is tried during the survey costs more than one that waits, and on an aged MDT most tries fail.
-  // So while many do, ever more files are left untried.
+  // A path that is tried during the survey costs more than one that waits, and on an aged MDT most tries
+  // fail. So while many do, ever more files are left untried.
   class BackOff {
    public:
     bool isSkipping() const { return toSkip_ > 0; }

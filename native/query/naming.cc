@@ -16,7 +16,8 @@ std::optional<uint64_t> onlyDepthRead(const Program& program) {
   for (uint32_t index = 0; index < program.size(); ++index) {
     const Operation& operation = program[index].operation;
     if ((program[index].reads & attr::kPath) == 0) continue;
-    if (operation.op != Op::kSummarize || (specOf(operation.op).reads & attr::kPath) != 0) return std::nullopt;
+    if (operation.op != Op::kSummarize || (specOf(operation.op).reads & attr::kPath) != 0)
+      return std::nullopt;
     for (const Operation& key : operation.parts) {
       if (key.field == Field::kDirectory) {
         depth = std::max(depth.value_or(1), key.count(0));
@@ -48,8 +49,7 @@ SearchIndex& Naming::newIndexFor(const Target& target) {
 
 void Naming::indexDirectories() {
   for (const auto& target : system_.targets()) {
-    if (target->hasNamespace())
-      survey(query_, mode_, *target, {.search = &newIndexFor(*target)}, nullptr);
+    if (target->hasNamespace()) survey(query_, mode_, *target, {.search = &newIndexFor(*target)}, nullptr);
   }
 }
 
@@ -131,7 +131,8 @@ void Naming::reportCycle(DirectoryId member) const {
 
 void Naming::sealMap() {
   query_.names.map().seal([this](DirectoryId member) { reportCycle(member); });
-  if (const auto depth = onlyDepthRead(query_.session.program); depth && mode_ == Mode::kScan) query_.names.map().collapseBelow(*depth);
+  if (const auto depth = onlyDepthRead(query_.session.program); depth && mode_ == Mode::kScan)
+    query_.names.map().collapseBelow(*depth);
   system_.enter(Phase::kMapped);
 }
 

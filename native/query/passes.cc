@@ -15,7 +15,11 @@ constexpr size_t kLookUpsToEndEarly = 100'000;
 class Passes {
  public:
   Passes(const QueryContext& query, Mode mode)
-      : query_(query), system_(query.system), mode_(mode), mask_(maskOf(query.session)), naming_(query, mode) {
+      : query_(query),
+        system_(query.system),
+        mode_(mode),
+        mask_(maskOf(query.session)),
+        naming_(query, mode) {
     for (const auto& target : system_.targets()) backlogs_.emplace_back(*target, query.engine.memory());
   }
 

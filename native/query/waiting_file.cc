@@ -1,6 +1,7 @@
 #include "query/waiting_file.h"
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 
 #include "base/assert.h"
@@ -9,30 +10,18 @@
 namespace inoq {
 namespace {
 
-// A brief record is this header, the name, and those of the parts below that the plan reads.
-struct Header {
-  uint8_t resumePoint;
-  uint8_t nameLength;
-  uint16_t mode;
-  uint32_t inode;
-  lustre::Fid parent;
-};
+// A brief record starts with these offsets: the resume point and the name's length in a byte each, then the
+// mode, the inode number and the parent. The name follows, and those of the parts below that the plan reads.
+// Fields are copied one by one, since a whole struct would stall the processor until its fields had been
+// stored.
+constexpr size_t kNameLengthAt = 1, kModeAt = 2, kInodeAt = 4, kParentAt = 8, kNameAt = 20;
 // In place of a resume point, before a packed inode.
 constexpr uint8_t kWhole = UINT8_MAX;
 
-struct Ownership {
-  uint32_t uid, gid, project;
-};
-struct [[gnu::packed]] Times {
-  uint32_t atime, mtime, ctime;
-  uint16_t links;
-};
-struct [[gnu::packed]] Sizes {
-  static constexpr uint64_t kUnknown = (uint64_t{1} << 48) - 1;
-  uint64_t size : 48;
-  uint64_t blocks : 48;
-};
+// Sizes have 48 bits, and this stands for one that the MDT does not know.
+constexpr uint64_t kUnknownSize = (uint64_t{1} << 48) - 1;
 
+// Each takes 12 bytes, and the times two more for the link count.
 enum Part : uint8_t {
   kOwnership = 1,
   kFid = 2,
@@ -44,9 +33,8 @@ enum Part : uint8_t {
 };
 
 constexpr size_t sizeOf(uint8_t parts) {
-  return ((parts & kOwnership) != 0 ? sizeof(Ownership) : 0) +
-         ((parts & kFid) != 0 ? sizeof(lustre::Fid) : 0) + ((parts & kTimes) != 0 ? sizeof(Times) : 0) +
-         ((parts & kSizes) != 0 ? sizeof(Sizes) : 0);
+  return static_cast<size_t>(std::popcount(static_cast<uint8_t>(parts & kAllFour))) * 12 +
+         ((parts & kTimes) != 0 ? 2 : 0);
 }
 
 // What is not named here takes the whole inode, so a new field is slow before it can be wrong.
@@ -93,36 +81,36 @@ uint8_t partsFor(const Operation& operation) {
   return parts;
 }
 
-template <class T>
-void put(char*& at, const T& value) {
-  std::memcpy(at, &value, sizeof value);
-  at += sizeof value;
+template <class... Fields>
+void put(char*& at, Fields... fields) {
+  ((std::memcpy(at, &fields, sizeof fields), at += sizeof fields), ...);
 }
 
 template <class T>
 T take(const char*& at) {
   T value;
-  std::memcpy(static_cast<void*>(&value), at, sizeof value);
+  std::memcpy(&value, at, sizeof value);
   at += sizeof value;
   return value;
 }
 
 bool putTimes(char*& at, const Fact<Status>& status) {
   const int64_t atime = status->atime.seconds, mtime = status->mtime.seconds, ctime = status->ctime.seconds;
-  put(at, Times{static_cast<uint32_t>(atime), static_cast<uint32_t>(mtime), static_cast<uint32_t>(ctime),
-                static_cast<uint16_t>(status->links)});
+  put(at, static_cast<uint16_t>(status->links), static_cast<uint32_t>(atime), static_cast<uint32_t>(mtime),
+      static_cast<uint32_t>(ctime));
   return status.known && (atime | mtime | ctime) >> 32 == 0;
 }
 
-bool putSizes(char*& at, const Fact<uint64_t>& size, const Fact<uint64_t>& blocks) {
-  const auto stored = [](const Fact<uint64_t>& fact) {
-    return fact.known ? fact.value & Sizes::kUnknown : Sizes::kUnknown;
-  };
-  const auto fits = [](const Fact<uint64_t>& fact) {
-    return fact.known ? fact.value < Sizes::kUnknown : fact.unknown == cause::kSize;
-  };
-  put(at, Sizes{stored(size), stored(blocks)});
-  return fits(size) && fits(blocks);
+bool putSize(char*& at, const Fact<uint64_t>& size) {
+  const uint64_t stored = size.known ? size.value : kUnknownSize;
+  put(at, static_cast<uint32_t>(stored), static_cast<uint16_t>(stored >> 32));
+  return size.known ? size.value < kUnknownSize : size.unknown == cause::kSize;
+}
+
+Fact<uint64_t> takeSize(const char*& at) {
+  const uint64_t low = take<uint32_t>(at);
+  const uint64_t size = low | uint64_t{take<uint16_t>(at)} << 32;
+  return size == kUnknownSize ? Fact<uint64_t>::missing(cause::kSize) : Fact<uint64_t>::of(size);
 }
 
 }  // namespace
@@ -154,15 +142,18 @@ bool WaitingFormat::appendBrief(Record& record, uint32_t resumePoint, Buffer& ou
   const size_t start = out.size();
   bool fits = true;
   links->forEach([&](lustre::Fid parent, std::string_view name) {
-    char* at = out.extend(sizeof(Header) + name.size() + sizeOf(parts));
-    put(at, Header{static_cast<uint8_t>(resumePoint), static_cast<uint8_t>(name.size()), inode.mode(),
-                   inode.number(), parent});
+    char* at = out.extend(kNameAt + name.size() + sizeOf(parts));
+    put(at, static_cast<uint8_t>(resumePoint), static_cast<uint8_t>(name.size()), inode.mode(),
+        inode.number(), uint64_t{parent.seq}, uint32_t{parent.oid});
     std::memcpy(std::exchange(at, at + name.size()), name.data(), name.size());
     fits = name.size() <= UINT8_MAX;
-    if ((parts & kOwnership) != 0) put(at, Ownership{inode.uid(), inode.gid(), inode.project()});
-    if ((parts & kFid) != 0) put(at, record.selfFid().value);
+    if ((parts & kOwnership) != 0) put(at, inode.uid(), inode.gid(), inode.project());
+    if ((parts & kFid) != 0) {
+      const lustre::Fid fid = record.lma().known ? record.lma()->fid : record.selfFid().value;
+      put(at, uint64_t{fid.seq}, uint32_t{fid.oid});
+    }
     if ((parts & kTimes) != 0) fits &= putTimes(at, record.status());
-    if ((parts & kSizes) != 0) fits &= putSizes(at, record.size(), record.blocks());
+    if ((parts & kSizes) != 0) fits &= putSize(at, record.size()) && putSize(at, record.blocks());
   });
   fits &= !record.xattrs().awaitsBlock();
   if (!fits) out.truncate(start);
@@ -174,32 +165,38 @@ void WaitingFormat::appendWhole(const ext4::Inode& inode, Buffer& out) {
   ext4::PackedInode::append(inode, out);
 }
 
-WaitingFormat::File WaitingFormat::first(std::string_view rest) const {
-  INOQ_ASSERT(!rest.empty());
-  const char* at = rest.data();
-  if (static_cast<uint8_t>(*at) == kWhole) {
-    const ext4::PackedInode packed(at + 1, target_.super().inodeSize);
-    return {.bytes = {at, 1 + packed.size()}, .inode = packed.number(), .link = {}};
+void WaitingFormat::takeFirst(std::string_view& rest, File& file) const {
+  const Bytes bytes(rest);
+  file.isBrief = bytes.u8(0) != kWhole;
+  size_t size = 0;
+  if (file.isBrief) [[likely]] {
+    file.resumePoint = bytes.u8(0);
+    file.inode = bytes.u32(kInodeAt);
+    file.link.parent = lustre::Fid::littleEndian(bytes, kParentAt);
+    file.link.name = bytes.slice(kNameAt, bytes.u8(kNameLengthAt)).text();
+    size = kNameAt + bytes.u8(kNameLengthAt) + sizeOf(parts_[bytes.u8(0)]);
+  } else {
+    const ext4::PackedInode packed(rest.data() + 1, target_.super().inodeSize);
+    file.inode = packed.number();
+    file.link = {};
+    size = 1 + packed.size();
   }
-  const auto header = take<Header>(at);
-  const size_t size = sizeof header + header.nameLength + sizeOf(parts_[header.resumePoint]);
   INOQ_ASSERT(size <= rest.size());
-  return {
-      {rest.data(), size}, header.inode, true, header.resumePoint, {header.parent, {at, header.nameLength}}};
+  file.bytes = {rest.data(), size};
+  rest.remove_prefix(size);
 }
 
 void WaitingFormat::openBrief(const File& file, Worker& worker, InodeBytes& buffer) const {
   INOQ_ASSERT(file.isBrief);
   const uint8_t parts = parts_[file.resumePoint];
-  const char* at = file.bytes.data();
+  const char* at = file.link.name.end();
   ext4::InodeEditor inode(buffer);
-  inode.setMode(take<Header>(at).mode);
+  inode.setMode(Bytes(file.bytes).u16(kModeAt));
   inode.setLinkCount(1);
-  at += file.link.name.size();
   if ((parts & kOwnership) != 0) {
-    const auto [uid, gid, project] = take<Ownership>(at);
-    inode.setOwners(uid, gid);
-    inode.setProject(project);
+    const auto uid = take<uint32_t>(at);
+    inode.setOwners(uid, take<uint32_t>(at));
+    inode.setProject(take<uint32_t>(at));
   }
 
   Record& record = worker.record;
@@ -208,19 +205,12 @@ void WaitingFormat::openBrief(const File& file, Worker& worker, InodeBytes& buff
   // Asking for any xattr makes the file suspect, and so has its inode read again.
   record.xattrs().assign({}, false);
   record.assumeNeitherEncryptedNorStriped();
-  if ((parts & kFid) != 0) record.assume(take<lustre::Fid>(at));
-  if ((parts & kTimes) != 0) {
-    const auto times = take<Times>(at);
-    record.assume(Status{times.links, {times.atime, 0}, {times.mtime, 0}, {times.ctime, 0}});
-  }
-  if ((parts & kSizes) != 0) {
-    const auto sizes = take<Sizes>(at);
-    const auto fact = [](uint64_t value) {
-      return Fact<uint64_t>::unless(value == Sizes::kUnknown ? cause::kSize : 0,
-                                    value == Sizes::kUnknown ? 0 : value);
-    };
-    record.assume(Space{fact(sizes.size), fact(sizes.blocks)});
-  }
+  // Braces take their items in order.
+  if ((parts & kFid) != 0) record.assume(lustre::Fid{take<uint64_t>(at), take<uint32_t>(at)});
+  if ((parts & kTimes) != 0)
+    record.assume(Status{
+        take<uint16_t>(at), {take<uint32_t>(at), 0}, {take<uint32_t>(at), 0}, {take<uint32_t>(at), 0}});
+  if ((parts & kSizes) != 0) record.assume(Space{takeSize(at), takeSize(at)});
 }
 
 ext4::Inode WaitingFormat::unpackWhole(const File& file, ReadBuffer& buffer) const {

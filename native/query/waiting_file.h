@@ -33,8 +33,8 @@ class WaitingFormat {
   bool appendBrief(Record& record, uint32_t resumePoint, Buffer& out) const;
   static void appendWhole(const ext4::Inode& inode, Buffer& out);
 
-  // The record that `rest` starts with.
-  File first(std::string_view rest) const;
+  // Takes the first record off `rest`.
+  void takeFirst(std::string_view& rest, File& file) const;
   // These two make it the worker's open record, which refers to `file` and to the buffer.
   void openBrief(const File& file, Worker& worker, InodeBytes& buffer) const;
   ext4::Inode unpackWhole(const File& file, ReadBuffer& buffer) const;

@@ -156,8 +156,7 @@ export async function runOnNodes(
     const { assigned, problems } = await findTargets(
       cluster,
       choice,
-      asksMdts(attrs, choice.role ?? 'mdt'),
-      streams,
+      asksMdts(attrs, choice.role ), streams,
     );
     const schedule = chooseRounds(assigned, choice.role, attrs, division.isCentral ? 'relay' : 'scan');
     session = await Session.open(plan, guarded, streams, options);
