@@ -153,11 +153,7 @@ export async function runOnNodes(
   const cluster = new Cluster(expandNodes(choice.nodes), { ...given, signal: options.signal });
   let session: Session | undefined;
   try {
-    const { assigned, problems } = await findTargets(
-      cluster,
-      choice,
-      asksMdts(attrs, choice.role ), streams,
-    );
+    const { assigned, problems } = await findTargets(cluster, choice, asksMdts(attrs, choice.role), streams);
     const schedule = chooseRounds(assigned, choice.role, attrs, division.isCentral ? 'relay' : 'scan');
     session = await Session.open(plan, guarded, streams, options);
     if (options.debug || options.debugScan) {

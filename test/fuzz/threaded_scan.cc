@@ -1,6 +1,7 @@
 // Runs every program on large images with many threads, for ThreadSanitizer to watch.
 #include <algorithm>
 #include <cstdio>
+#include <cstdlib>
 
 #include "host.h"
 
@@ -40,6 +41,9 @@ int main() {
     for (size_t index = 0; index < programs().size(); ++index) {
       Request request = requestFor(programs()[index], static_cast<uint8_t>(index % 8));
       request.io.cacheBudget = index % 2 == 0 ? 0 : UINT64_MAX;
+      // Past the cache, reads end on other threads. Both kinds of queue get their turn.
+      request.io.direct = index % 3 == 0;
+      ::setenv("INOQ_READS", index % 2 == 0 ? "aio" : "pread", 1);
       for (const std::string& name : names) request.devices.push_back({fixture("large/" + name), true, {}});
       lines += compare(request);
     }
