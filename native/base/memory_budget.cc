@@ -15,7 +15,7 @@ constexpr uint64_t kMiB = uint64_t{1} << 20;
 constexpr uint64_t kUsualShare = 64 * kMiB;
 // Node's heap and the scanner's code grow by this much after a scan has started.
 constexpr uint64_t kReserve = 8 * kMiB;
-constexpr uint64_t kSmallestScan = 8 * kMiB;
+constexpr uint64_t kSmallestScan = 6 * kMiB;
 constexpr uint64_t kPerThread = kMiB;
 
 uint64_t residentBytes() {
