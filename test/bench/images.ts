@@ -27,6 +27,8 @@ function cached(name: string, make: (path: string) => void): string {
   console.error(`making ${path}`);
   mkdirSync(cacheDir, { recursive: true });
   make(`${path}.part`);
+  // Pages that have yet to be written cannot be dropped for a cold run.
+  tool('sync', [`${path}.part`]);
   renameSync(`${path}.part`, path);
   return path;
 }
@@ -40,7 +42,16 @@ export function program(name: 'floor' | 'populate' | 'slow-device'): string {
     .slice(0, 8);
   const flags = ['-std=c++20', '-O2', '-Wall', '-Wextra', '-Werror', '-pthread'];
   return cached(`${name}-${version}`, (path) =>
-    tool('sh', ['-c', '${CXX:-c++} "$@"', 'sh', ...flags, '-o', path, source]),
+    tool('sh', [
+      '-c',
+      '${CXX:-c++} "$@"',
+      'sh',
+      ...flags,
+      '-o',
+      path,
+      source,
+      ...(name === 'slow-device' ? ['-lfuse3'] : []),
+    ]),
   );
 }
 

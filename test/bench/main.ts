@@ -2,47 +2,55 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { hasTool } from '../support/tools.js';
 import { fd } from './contenders.js';
-import { cells, rewriteTable } from './report.js';
-import { rows } from './rows.js';
+import type { Figure, Row } from './figures.js';
+import { conditions, rewriteParts, shown, tableOf } from './report.js';
+import { tables } from './rows.js';
 
-const USAGE = `usage: npm run bench -- [--rounds=N] [--output=FILE] [PATTERN]...
+const USAGE = `usage: npm run bench -- [--rounds=N] [PATTERN]...
 
-Measures the rows whose names match a PATTERN, or all of them. A full run of at least 3 rounds rewrites the table
-in docs/performance.md; with --output, any run writes its table to FILE. It needs root, to mount images and to drop
-caches. The images take 4 GB in INOQ_BENCH_DIR (.cache/bench).`;
+Measures the rows whose names match a PATTERN, or all of them. A full run of at least 3 rounds rewrites the tables
+in docs/performance.md. It needs root, to mount images and to drop caches, and takes the peers that it finds on the
+PATH. The images take 10 GB in INOQ_BENCH_DIR (.cache/bench).`;
+
+const PAGE = fileURLToPath(new URL('../../docs/performance.md', import.meta.url));
+
+function verdictOf({ atMost, atLeast }: Row, { value }: Figure): string {
+  if (atMost !== undefined) return `${value <= atMost ? 'within' : 'ABOVE'} ${atMost}`;
+  return atLeast === undefined ? '' : `${value >= atLeast ? 'at least' : 'BELOW'} ${atLeast}`;
+}
 
 async function main(): Promise<void> {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
-    options: {
-      rounds: { type: 'string', default: '31' },
-      output: { type: 'string' },
-      help: { type: 'boolean' },
-    },
+    options: { rounds: { type: 'string', default: '15' }, help: { type: 'boolean' } },
   });
   const rounds = Number(values.rounds);
-  const all = rows(rounds);
-  const usage = `${USAGE}\n\nRows: ${all.map(({ id }) => id).join(' ')}`;
+  const all = tables(rounds).flatMap(([table, rows]) => rows.map((row) => ({ table, row })));
+  const usage = `${USAGE}\n\nRows: ${all.map(({ row }) => row.id).join(' ')}`;
   if (values.help) return console.log(usage);
-  const chosen = all.filter(({ id }) => new RegExp(positionals.join('|')).test(id));
+  const chosen = all.filter(({ row }) => new RegExp(positionals.join('|')).test(row.id));
   if (!Number.isInteger(rounds) || rounds < 1 || chosen.length === 0) throw new Error(usage);
   if (process.getuid?.() !== 0)
     throw new Error('the benchmark needs root, to mount images and to drop caches');
-  const missing = ['bfs', fd(), 'time'].filter((name) => !hasTool(name));
-  if (missing.length > 0) throw new Error(`cannot find ${missing.join(', ')} (Debian: bfs, fd-find, time)`);
+  if (!hasTool('time')) throw new Error('cannot find GNU time (Debian: time)');
+  const missing = ['bfs', fd(), ...new Set(chosen.flatMap(({ row }) => row.needs ?? []))].filter(
+    (name) => !hasTool(name),
+  );
+  if (missing.length > 0) console.log(`not on the PATH, and so left out: ${missing.join(', ')}`);
 
-  const results = chosen.map((row) => {
-    const result = cells(row, row.measure());
-    const [, target, figure = '', verdict = '', detail] = result;
+  const results = new Map<string, [Row, Figure][]>();
+  for (const { table, row } of chosen.filter(({ row }) => (row.needs ?? []).every(hasTool))) {
+    const figure = row.measure();
     console.log(
-      `${row.id.padEnd(19)}${figure.padEnd(23)}${verdict.replaceAll('*', '').padEnd(7)}(${target}; ${detail})`,
+      `${row.id.padEnd(24)}${shown(row, figure).padEnd(26)}${verdictOf(row, figure).padEnd(14)}${figure.detail}`,
     );
-    return result;
-  });
-  const isFull = chosen.length === all.length && rounds >= 3;
-  const page =
-    values.output ?? (isFull && fileURLToPath(new URL('../../docs/performance.md', import.meta.url)));
-  if (page) await rewriteTable(page, results, rounds);
+    results.set(table, [...(results.get(table) ?? []), [row, figure]]);
+  }
+  if (chosen.length < all.length || rounds < 3) return;
+  const parts = new Map([...results].map(([table, rows]) => [table, tableOf(rows)]));
+  for (const { table } of all)
+    if (!parts.has(table)) parts.set(table, `Not measured: ${missing.join(', ')} was not installed.`);
+  await rewriteParts(PAGE, parts.set('conditions', conditions(rounds)));
 }
 
 await main().catch((error: Error) => {

@@ -47,11 +47,21 @@ export const coldTime =
     return wallTime(command)();
   };
 
+const evict = (image: string): void => void tool('dd', [`if=${image}`, 'iflag=nocache', 'count=0']);
+
+/** As wallTime, with nothing of an image that is not mounted in memory. */
+export const uncachedTime =
+  (command: Command, image: string): Probe =>
+  () => {
+    evict(image);
+    return wallTime(command)();
+  };
+
 /** The MiB of `image` that are in the page cache after a cold run. */
 export const cacheLeft =
   (command: Command, image: string): Probe =>
   () => {
-    dropCaches();
+    evict(image);
     run(command, 'ignore');
     return cachedBytes(image) / 2 ** 20;
   };

@@ -1,54 +1,44 @@
-// The table of results in docs/performance.md.
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+// The tables of results in docs/performance.md.
+import { readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, release, totalmem } from 'node:os';
-import { dirname } from 'node:path';
 import { format, resolveConfig } from 'prettier';
-import { fd, THREADS } from './contenders.js';
+import { hasTool } from '../support/tools.js';
+import { fd } from './contenders.js';
+import type { Figure, Row } from './figures.js';
 import { linesOf } from './measure.js';
-import type { Figure, Row } from './rows.js';
 
-const START = '<!-- bench:start -->';
-const END = '<!-- bench:end -->';
+export const shown = ({ unit }: Row, { value }: Figure): string =>
+  `${value.toFixed(Math.abs(value) < 10 ? 2 : 1)} ${unit}`;
 
-/** What, target, figure, verdict and the measurements. */
-export function cells({ what, unit, atMost, atLeast }: Row, { value, detail }: Figure): string[] {
-  const bound = atMost ?? atLeast;
-  const isMet = value <= (atMost ?? Infinity) && value >= (atLeast ?? -Infinity);
+export const tableOf = (results: readonly (readonly [Row, Figure])[]): string =>
+  [
+    ['What', 'Measured', 'From'],
+    ['---', '---', '---'],
+    ...results.map(([row, figure]) => [row.what, shown(row, figure), figure.detail]),
+  ]
+    .map((cells) => `| ${cells.join(' | ')} |`)
+    .join('\n');
+
+export function conditions(rounds: number): string {
+  const versions = Object.entries({ 'GNU find': 'find', bfs: 'bfs', fd: fd() })
+    .filter(([, program]) => hasTool(program))
+    .map(
+      ([name, program]) => `${name} ${/\d+\.\d+(\.\d+)?/.exec(linesOf([program, '--version']).join())?.[0]}`,
+    );
   return [
-    what,
-    bound === undefined ? 'none' : `at ${atMost === undefined ? 'least' : 'most'} ${bound}`,
-    `${value.toFixed(Math.abs(value) < 10 ? 2 : 1)} ${unit}`,
-    bound === undefined ? '' : isMet ? 'met' : '**missed**',
-    detail,
-  ];
-}
-
-function conditions(rounds: number): string {
-  const version = (name: string): string =>
-    /\d+\.\d+(\.\d+)?/.exec(linesOf([name, '--version']).join())?.[0] ?? '?';
-  return [
-    `Measured by \`npm run bench\` on ${availableParallelism()} cores (${cpus()[0]?.model}) with`,
-    `${Math.round(totalmem() / 2 ** 30)} GiB of memory, Linux ${/^[\d.]+/.exec(release())?.[0]} and Node ${process.versions.node}.`,
-    `The peers are GNU find ${version('find')}, bfs ${version('bfs')} and fd ${version(fd())}, on the same image, loop-mounted.`,
-    `inoq and the read floor use ${THREADS} threads. Figures are medians of ${rounds} interleaved runs, or of fewer`,
-    '(at least 3) in the slow rows. "Net" leaves out start-up, which is the time on an image of 100 files. "Cold" follows',
-    'a drop of all caches, with only the program itself loaded again.',
+    `These figures are from one run on ${availableParallelism()} cores (${cpus()[0]?.model}) with ${Math.round(totalmem() / 2 ** 30)} GiB of memory,`,
+    `Linux ${/^[\d.]+/.exec(release())?.[0]} and Node ${process.versions.node}. Each is the median of up to ${rounds} runs, in which the programs take turns; the`,
+    `slowest rows run once. The walkers were ${versions.join(', ')}.`,
   ].join('\n');
 }
 
-export async function rewriteTable(
-  path: string,
-  results: readonly string[][],
-  rounds: number,
-): Promise<void> {
-  const header = ['What', 'Target', 'Measured', 'Verdict', 'From'];
-  const table = [header, header.map(() => '---'), ...results]
-    .map((row) => `| ${row.join(' | ')} |`)
-    .join('\n');
-  const page = existsSync(path) ? readFileSync(path, 'utf8') : `# Performance\n\n${START}\n${END}\n`;
-  const [start, end] = [page.indexOf(START), page.indexOf(END)];
-  if (start < 0 || end < start) throw new Error(`${path} needs the lines ${START} and ${END}`);
-  const text = `${page.slice(0, start)}${START}\n\n${table}\n\n${conditions(rounds)}\n\n${page.slice(end)}`;
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, await format(text, { ...(await resolveConfig(path)), filepath: path }));
+/** Replaces the text between `<!-- bench: NAME -->` and `<!-- /bench -->`, for each name. */
+export async function rewriteParts(path: string, parts: ReadonlyMap<string, string>): Promise<void> {
+  let page = readFileSync(path, 'utf8');
+  for (const [name, text] of parts) {
+    const part = new RegExp(`(<!-- bench: ${name} -->)[^]*?(<!-- /bench -->)`);
+    if (!part.test(page)) throw new Error(`${path} has no <!-- bench: ${name} -->`);
+    page = page.replace(part, (_, start, end) => `${start}\n\n${text}\n\n${end}`);
+  }
+  writeFileSync(path, await format(page, { ...(await resolveConfig(path)), filepath: path }));
 }
