@@ -77,14 +77,19 @@ void forEachDirectoryExtent(const Volume& volume, const Inode& directory,
                             FunctionRef<bool(const Extent&)> visit) {
   const uint64_t end = divideRoundingUp(directory.size(volume.super()), volume.super().blockSize);
   uint64_t total = 0;
+  bool overruns = false;
   forEachExtent(volume, directory, [&](Extent extent) {
-    if (extent.logical >= end) return false;
     if (extent.kind != Extent::Kind::kData) return true;
+    overruns |= extent.logical + extent.length > end;
+    if (extent.logical >= end) return false;
     extent.length = static_cast<uint32_t>(std::min<uint64_t>(extent.length, end - extent.logical));
     total += extent.length;
     if (total > volume.blocksOnDevice()) throw Damage("the directory is larger than the device");
     return visit(extent);
   });
+  // A mounted file system adds a block before it raises the size.
+  if (overruns && !volume.mayBeLive() && !volume.super().hasCompat(compat::kDirectoryPrealloc))
+    throw Damage("the directory has blocks beyond its size");
 }
 
 void forEachInlineRegion(const Inode& directory, XattrSet& xattrs, FunctionRef<void(Bytes)> visit) {

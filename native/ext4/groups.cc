@@ -8,7 +8,7 @@
 namespace inoq::ext4 {
 namespace {
 
-constexpr uint16_t kInodesUninitialized = 0x1;
+constexpr uint16_t kInodesUninitialized = 0x1, kTableZeroed = 0x4;
 constexpr size_t kChecksumOffset = 30;
 
 bool tracksUnusedInodes(const Superblock& super) {
@@ -42,6 +42,17 @@ uint16_t checksumOf(const Superblock& super, uint32_t number, Bytes raw) {
   return crc16(crc16(crc16(seed, Bytes(&number, sizeof number)), before), after);
 }
 
+uint64_t lastUsableBlock(const Superblock& super) {
+  return std::min(super.blockCount, INT64_MAX / uint64_t{super.blockSize}) - 1;
+}
+
+uint64_t tableOf(const Superblock& super, Bytes raw) {
+  const uint64_t table = raw.u32(8) | (raw.size() >= 64 ? uint64_t{raw.u32(40)} << 32 : 0);
+  if (table == 0 || table > lastUsableBlock(super) || tableBlocks(super) - 1 > lastUsableBlock(super) - table)
+    throw Damage("its inode table lies outside the file system");
+  return table;
+}
+
 // A `usedLimit` above the size of a group stands for an impossible count of unused inodes.
 Group parse(const Superblock& super, uint32_t number, Bytes raw) {
   if (tracksUnusedInodes(super) && checksumOf(super, number, raw) != raw.u16(kChecksumOffset)) {
@@ -50,20 +61,19 @@ Group parse(const Superblock& super, uint32_t number, Bytes raw) {
   const bool wide = raw.size() >= 64;
   Group group;
   group.inodeBitmap = raw.u32(4) | (wide ? uint64_t{raw.u32(36)} << 32 : 0);
-  group.inodeTable = raw.u32(8) | (wide ? uint64_t{raw.u32(40)} << 32 : 0);
+  group.inodeTable = tableOf(super, raw);
   group.freeInodes = raw.u16(14) | (wide ? uint32_t{raw.u16(46)} << 16 : 0);
   group.directories = raw.u16(16) | (wide ? uint32_t{raw.u16(48)} << 16 : 0);
   group.bitmapChecksum = raw.u16(26) | (wide ? uint32_t{raw.u16(58)} << 16 : 0);
-  const uint64_t end = std::min(super.blockCount, INT64_MAX / uint64_t{super.blockSize});
-  if (group.inodeBitmap == 0 || group.inodeBitmap >= end || group.inodeTable == 0 ||
-      group.inodeTable >= end || tableBlocks(super) > end - group.inodeTable) {
-    throw Damage("its inode table or bitmap lies outside the file system");
-  }
+  if (group.inodeBitmap == 0 || group.inodeBitmap > lastUsableBlock(super))
+    throw Damage("its inode bitmap lies outside the file system");
   group.usedLimit = super.inodesPerGroup;
+  group.isZeroed = !tracksUnusedInodes(super) || (raw.u16(18) & kTableZeroed) != 0;
   if (tracksUnusedInodes(super)) {
     const uint32_t unused = raw.u16(28) | (wide ? uint32_t{raw.u16(50)} << 16 : 0);
     group.usedLimit = unused > super.inodesPerGroup ? UINT32_MAX : super.inodesPerGroup - unused;
-    if ((raw.u16(18) & kInodesUninitialized) != 0) {
+    group.isUninitialized = (raw.u16(18) & kInodesUninitialized) != 0;
+    if (group.isUninitialized) {
       if (unused > super.inodesPerGroup) throw Damage("it claims more unused inodes than a group holds");
       group.usedLimit = 0;
     }
@@ -71,34 +81,46 @@ Group parse(const Superblock& super, uint32_t number, Bytes raw) {
   return group;
 }
 
+Bytes readRaw(const Device& device, const Superblock& super, uint32_t number, bool backup,
+              ReadBuffer& buffer) {
+  return device.read(descriptorOffset(super, number, backup), super.descriptorSize, buffer);
+}
+
 Group readOne(const Device& device, const Superblock& super, uint32_t number, bool backup) {
   ReadBuffer buffer;
-  return parse(super, number,
-               device.read(descriptorOffset(super, number, backup), super.descriptorSize, buffer));
+  return parse(super, number, readRaw(device, super, number, backup, buffer));
 }
 
 Group recover(const Device& device, const Superblock& super, uint32_t number, DamageReport report) {
   std::string problem;
-  try {
-    return readOne(device, super, number, false);
-  } catch (const Damage& damage) {
-    problem = cat("descriptor of group ", number, ": ", damage.what());
-  }
-  // A backup does not say which part of a table is initialized. Only checksums can then tell inodes from
-  // litter.
-  if (super.hasChecksums() || !tracksUnusedInodes(super)) {
+  // A mounted file system can be caught between changing a descriptor and its checksum.
+  for (int attempt = 1; problem.empty(); ++attempt) {
     try {
-      Group group = readOne(device, super, number, true);
-      group.usedLimit = super.inodesPerGroup;
-      group.stale = true;
-      report(problem + "; using its backup");
-      return group;
-    } catch (const Damage&) {
-      problem += ", and its backup is no better";
+      return readOne(device, super, number, false);
+    } catch (const Damage& damage) {
+      if (attempt == 3) problem = cat("descriptor of group ", number, ": ", damage.what());
     }
   }
-  report(problem + "; its inodes are skipped");
-  return {};
+  Group group{.isZeroed = !tracksUnusedInodes(super), .stale = true};
+  try {
+    const Group backup = readOne(device, super, number, true);
+    group.inodeTable = backup.inodeTable;
+    group.inodeBitmap = backup.inodeBitmap;
+    report(problem + "; using its backup");
+    return group;
+  } catch (const Damage&) {
+    problem += ", and its backup is no better";
+  }
+  try {
+    // As e2fsck does, which only mends the checksum. A small file system has no backup at all.
+    ReadBuffer buffer;
+    group.inodeTable = tableOf(super, readRaw(device, super, number, false, buffer));
+    report(problem + "; reading the inode table that it names");
+    return group;
+  } catch (const Damage&) {
+    report(problem + "; its inodes are skipped");
+    return {};
+  }
 }
 
 // Tables that overlap would list the same bytes over and over.

@@ -16,7 +16,12 @@ struct Group {
   uint32_t freeInodes = 0;
   uint32_t directories = 0;
   uint32_t bitmapChecksum = 0;
-  // From a backup, which the kernel does not keep up to date: only the locations hold.
+  // The table holds nothing from before the file system was made.
+  bool isZeroed = false;
+  // The bitmap has never been written.
+  bool isUninitialized = false;
+  // From a backup, which the kernel does not keep up to date, or damaged: only the locations hold, and that
+  // of the bitmap may be 0.
   bool stale = false;
 };
 

@@ -36,6 +36,7 @@ class Inode {
   uint32_t uid() const { return raw_.u16(2) | uint32_t{raw_.u16(120)} << 16; }
   uint32_t gid() const { return raw_.u16(24) | uint32_t{raw_.u16(122)} << 16; }
   uint16_t linkCount() const { return raw_.u16(26); }
+  uint32_t deletionTime() const { return raw_.u32(20); }
   uint32_t flags() const { return raw_.u32(32); }
   bool hasFlag(uint32_t flag) const { return (flags() & flag) != 0; }
   uint32_t generation() const { return raw_.u32(100); }

@@ -73,6 +73,8 @@ Superblock parse(Bytes raw) {
   const Bytes uuid = raw.slice(104, super.uuid.size());
   std::copy_n(uuid.data(), uuid.size(), super.uuid.begin());
   super.checksumSeed = super.hasIncompat(incompat::kChecksumSeed) ? raw.u32(624) : crc32c(~0U, uuid);
+  super.journalInode = raw.u32(224);
+  super.formatTime = raw.u32(264);
   super.state = raw.u16(58);
   super.label = raw.paddedText(120, 16);
   super.lastMounted = raw.paddedText(136, 64);
@@ -100,9 +102,11 @@ std::optional<Superblock> readBackup(const Device& device, Spacing spacing, uint
     const Bytes raw = device.read(block * spacing.blockSize, kSize, buffer);
     if (!hasMagic(raw)) return std::nullopt;
     Superblock super = parse(raw);
-    // The group number tells a backup from the superblock of a partition or of an image file.
+    // The group number tells a backup from the superblock of a partition or of an image file. Revision 0 has
+    // none.
+    const bool isOfGroup = raw.u16(90) == group || (raw.u32(76) == 0 && raw.u16(90) == 0);
     if (block == 0 || super.blockSize != spacing.blockSize || super.firstBlockOf(group) != block ||
-        raw.u16(90) != group) {
+        !isOfGroup) {
       return std::nullopt;
     }
     super.backupBlock = block;
@@ -139,6 +143,7 @@ Superblock locate(const Device& device) {
   if (device.size() < kOffset + kSize) throw refusal(cat(problem, ": it has only ", device.size(), " bytes"));
   ReadBuffer buffer;
   bool looksLikeExt = false;
+  uint32_t claimedRecovery = 0;
   std::vector<Spacing> claimed;
   // A mounted file system can be caught in the middle of an update.
   for (int attempt = 0; attempt < 3; ++attempt) {
@@ -149,6 +154,7 @@ Superblock locate(const Device& device) {
       looksLikeExt = hasMagic(raw);
       if (raw.u32(24) <= kLargestBlockShift) claimed = {{1024U << raw.u32(24), raw.u32(32)}};
       if (!looksLikeExt) break;
+      claimedRecovery = raw.u32(96) & incompat::kNeedsRecovery;
       return parse(raw);
     } catch (const Damage& damage) {
       problem = cat(readable ? "its superblock is damaged (" : "its superblock cannot be read (",
@@ -157,7 +163,11 @@ Superblock locate(const Device& device) {
   }
   // Before the backups, which outlive a reformat.
   if (const char* other = looksLikeExt ? nullptr : describeForeignFormat(device)) throw refusal(other);
-  if (auto backup = findBackup(device, claimed)) return *backup;
+  if (auto backup = findBackup(device, claimed)) {
+    // No backup has this flag.
+    if (backup->hasCompat(compat::kHasJournal)) backup->incompatFeatures |= claimedRecovery;
+    return *backup;
+  }
   throw refusal(problem);
 }
 

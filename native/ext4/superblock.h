@@ -10,7 +10,8 @@
 namespace inoq::ext4 {
 
 namespace compat {
-inline constexpr uint32_t kHasJournal = 0x4, kSparseSuper2 = 0x200, kOrphanFile = 0x1000;
+inline constexpr uint32_t kDirectoryPrealloc = 0x1, kHasJournal = 0x4, kSparseSuper2 = 0x200,
+                          kOrphanFile = 0x1000;
 }
 namespace incompat {
 inline constexpr uint32_t kNeedsRecovery = 0x4, kJournalDevice = 0x8, kMetaGroups = 0x10, k64Bit = 0x80,
@@ -41,6 +42,8 @@ struct Superblock {
   uint32_t incompatFeatures = 0;
   uint32_t roCompatFeatures = 0;
   uint32_t checksumSeed = 0;
+  uint32_t journalInode = 0;  // 0 if the journal is on another device
+  uint32_t formatTime = 0;
   uint16_t state = 0;
   std::array<uint8_t, 16> uuid{};
   std::array<uint32_t, 2> backupGroups{};
@@ -55,6 +58,8 @@ struct Superblock {
   bool hasIncompat(uint32_t bits) const { return (incompatFeatures & bits) != 0; }
   bool hasRoCompat(uint32_t bits) const { return (roCompatFeatures & bits) != 0; }
   bool hasChecksums() const { return hasRoCompat(ro_compat::kMetadataChecksum); }
+  // Mounted, or not cleanly unmounted: its structures need not agree with each other.
+  bool mayBeLive() const { return hasIncompat(incompat::kNeedsRecovery) || (state & 1) == 0; }
   uint64_t firstBlockOf(uint32_t group) const { return firstDataBlock + uint64_t{group} * blocksPerGroup; }
   bool groupHasCopy(uint32_t group) const;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "ext4/crc.h"
+#include "ext4/extents.h"
 
 namespace inoq::ext4 {
 namespace {
@@ -13,6 +14,30 @@ size_t countZeros(Bytes bits) {
   for (; bits.holds(at, 8); at += 8) ones += static_cast<size_t>(std::popcount(bits.u64(at)));
   for (; at < bits.size(); ++at) ones += static_cast<size_t>(std::popcount(bits.u8(at)));
   return bits.size() * 8 - ones;
+}
+
+bool hasAnyFrom(Bytes bitmap, uint32_t first, uint32_t end) {
+  for (; first < end && first % 8 != 0; ++first) {
+    if ((bitmap.u8(first / 8) >> first % 8 & 1) != 0) return true;
+  }
+  if (first >= end) return false;
+  const Bytes rest = bitmap.slice(first / 8, (end - first) / 8);
+  return countZeros(rest) != rest.size() * 8;
+}
+
+// Throws Damage.
+bool journalHasTransactions(const Volume& volume) {
+  constexpr uint32_t kMagic = 0xc03b3998;
+  if (volume.super().journalInode == 0) throw Damage("it is on another device");
+  ReadBuffer buffer;
+  uint64_t first = 0;
+  forEachExtent(volume, volume.readInode(volume.super().journalInode, buffer), [&](const Extent& extent) {
+    if (extent.kind == Extent::Kind::kData) first = extent.physical;
+    return first == 0;
+  });
+  const Bytes header = volume.readBlocks(first, 1, buffer);
+  if (header.be32(0) != kMagic) throw Damage("it has no magic number");
+  return header.be32(28) != 0;
 }
 
 }  // namespace
@@ -37,6 +62,21 @@ Volume::Volume(std::string path, IoGate& gate)
   }
   if (truncated) reportDamage(truncation);
   for (const std::string& problem : problems) reportDamage(problem);
+  if (super_.backupBlock != 0) checkJournal();
+  census_.choose(super_, groups_);
+}
+
+// Only the primary superblock says that the journal needs recovery, so the journal itself is asked.
+void Volume::checkJournal() {
+  if (!super_.hasCompat(compat::kHasJournal) || super_.hasIncompat(incompat::kNeedsRecovery)) return;
+  try {
+    if (journalHasTransactions(*this)) super_.incompatFeatures |= incompat::kNeedsRecovery;
+  } catch (const Damage& damage) {
+    control().warn(
+        cat(device_.path(),
+            ": the journal may need recovery, and the latest changes be missing; it cannot be read: ",
+            damage.what()));
+  }
 }
 
 bool Volume::pauseBeforeRetry(int attempt) const {
@@ -90,13 +130,26 @@ Inode Volume::readInode(uint32_t number, ReadBuffer& buffer) const {
 }
 
 Bytes Volume::readInodeBitmap(uint32_t group, ReadBuffer& buffer, Bytes given) const {
+  if (census_.covers(group)) {
+    return census_.bitmapOf(device_, super_, group, groups_[group],
+                            [&] { return readRecordedBitmap(group, buffer, given); });
+  }
+  const Bytes bitmap = readRecordedBitmap(group, buffer, given);
+  // On a live one those are files that were made since the scan began.
+  if (!mayBeLive() && hasAnyFrom(bitmap, groups_[group].usedLimit, super_.inodesPerGroup)) {
+    reportDamage(cat("descriptor of group ", group,
+                     ": it counts inodes as never used that are in use; they are skipped"));
+  }
+  return bitmap;
+}
+
+Bytes Volume::readRecordedBitmap(uint32_t group, ReadBuffer& buffer, Bytes given) const {
   bool first = true;
   return retrying([&] {
     // A mounted file system changes the bitmap and its checksum after the descriptors were read.
     const Group current = std::exchange(first, false) ? groups_[group] : rereadGroup(device_, super_, group);
     const Bytes bitmap =
         given.empty() ? readBlocks(current.inodeBitmap, 1, buffer) : std::exchange(given, {});
-    if (current.stale) return bitmap;
     const Bytes bits = bitmap.slice(0, super_.inodesPerGroup / 8);
     if (super_.hasChecksums()) {
       const uint32_t crc = crc32c(super_.checksumSeed, bits);

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "ext4/census.h"
 #include "ext4/groups.h"
 #include "ext4/inode.h"
 #include "ext4/inode_set.h"
@@ -23,8 +24,7 @@ class Volume {
   const std::vector<Group>& groups() const { return groups_; }
   Control& control() const { return device_.gate().control(); }
 
-  // Mounted, or not cleanly unmounted: its structures need not agree with each other.
-  bool mayBeLive() const { return super_.hasIncompat(incompat::kNeedsRecovery) || (super_.state & 1) == 0; }
+  bool mayBeLive() const { return super_.mayBeLive(); }
   uint64_t blocksOnDevice() const { return std::min(super_.blockCount, device_.size() / super_.blockSize); }
 
   // Clamped to the end of the device, so that the offset cannot wrap around.
@@ -38,8 +38,8 @@ class Volume {
   // Verified, unless it has no links.
   Inode readInode(uint32_t number, ReadBuffer& buffer) const;
 
-  // The inode bitmap of a group, verified. Throws Damage.
-  // `given` is its block, if the caller has read that already.
+  // Which inodes of a group are in use: its bitmap, verified, or what its table says. Throws Damage.
+  // `given` is the bitmap's block, if the caller has read that already.
   Bytes readInodeBitmap(uint32_t group, ReadBuffer& buffer, Bytes given = {}) const;
 
   // Inodes that share their directory or map blocks could make a small device take for ever. So each such
@@ -69,10 +69,13 @@ class Volume {
 
  private:
   bool pauseBeforeRetry(int attempt) const;
+  void checkJournal();
+  Bytes readRecordedBitmap(uint32_t group, ReadBuffer& buffer, Bytes given) const;
 
   Device device_;
   Superblock super_;
   std::vector<Group> groups_;
+  Census census_;
   // Bounds the time that a badly damaged device can make us wait.
   mutable std::atomic<int> pausesLeft_{1000};
   mutable std::atomic<uint64_t> blocksCharged_{0};

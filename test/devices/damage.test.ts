@@ -1,9 +1,10 @@
 // Each kind of metadata, damaged: it is named and counted, the status is 1, and the rest is listed.
 import { truncateSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { list, scan } from '../scan/harness.js';
-import { encodeLink, type Image, KiB, makeExt, makeLustre, many, records, SHAPES } from '../support/index.js';
-import { MiB } from '../support/index.js';
+import { encodeLink, Image, KiB, makeExt, makeLustre, many, records, SHAPES } from '../support/index.js';
+import { MiB, scratch, tool } from '../support/index.js';
 import { damaged, flip, groupOf, inodesPerGroup, refused, without } from './outcomes.js';
 
 const LONG = 'n'.repeat(200);
@@ -27,6 +28,11 @@ const NUMBERS = String.raw`-printf %i\n`;
 
 describe('a bad primary superblock', () => {
   const wipe = (image: Image) => image.write(1024, Buffer.alloc(1024));
+  const formatted = (...options: string[]): Image => {
+    const path = join(scratch(), 'image');
+    tool('mke2fs', ['-q', '-b', '1024', ...options, path, '20000']);
+    return new Image(path);
+  };
   const FILES = ['.', 'f', 'lost+found'];
 
   test.each([
@@ -47,6 +53,22 @@ describe('a bad primary superblock', () => {
     expect(result.status).toBe(0);
   });
 
+  test('gives way to a backup of revision 0, which has no group number', async () => {
+    const image = formatted('-r', '0');
+    image.patch(8193 * KiB, KiB, (backup) => backup.writeUInt16LE(0, 90));
+    expect(await list(wipe(image))).toEqual(['.', 'lost+found']);
+  });
+
+  test.each([
+    ['zeros', wipe],
+    ['a checksum mismatch', (image: Image) => image.patchSuperblock(flip(120), { keepChecksum: true })],
+  ])('with %s does not hide that the journal needs recovery', async (_, spoil) => {
+    const image = formatted('-t', 'ext4');
+    expect((await scan(spoil(image.copy()))).stderr).not.toContain('journal');
+    image.edit(['journal_open', 'journal_write -b 19000 /dev/zero', 'journal_close']);
+    expect((await scan(spoil(image))).stderr).toContain('the journal needs recovery');
+  });
+
   test('with no backup is refused', async () => {
     const image = makeExt({}, { blocksPerGroup: 32768 }).patchSuperblock(flip(120), { keepChecksum: true });
     await refused(image, 'superblock is damaged (checksum mismatch), and no backup');
@@ -61,13 +83,18 @@ describe('a group descriptor', () => {
     expect(await damaged(image, '', 'group 1: checksum mismatch; using its backup')).toEqual(ALL);
   });
 
-  test('whose backup cannot be trusted loses its group alone', async () => {
+  test('gives way to its backup without inode checksums too', async () => {
     const image = unchecked.copy().patch(descriptor(1), 64, flip(8));
-    const lost = inGroup(image, 1);
-    expect(lost).not.toEqual([]);
-    expect(await damaged(image, NUMBERS, 'group 1: checksum mismatch')).toEqual(
-      numbersOf(image, without(ALL, ...lost)),
-    );
+    expect(await damaged(image, '', 'group 1: checksum mismatch; using its backup')).toEqual(ALL);
+  });
+
+  test.each([
+    ['checksum mismatch', ['set_bg 0 checksum 1']],
+    ['its inode bitmap lies outside', ['set_bg 0 inode_bitmap 99999999', 'set_bg 0 checksum calc']],
+  ])('that has no backup still leads to its table: %s', async (message, commands) => {
+    const image = makeExt({ 'd/f': {} }, { blocksPerGroup: 32768 });
+    image.edit(commands);
+    expect(await damaged(image, '', `group 0: ${message}`)).toEqual(['.', 'd', 'd/f', 'lost+found']);
   });
 
   test.each([
@@ -127,6 +154,11 @@ describe('a block map', () => {
     const image = intact.copy().patchBlock(block, flip(offset));
     const full = `inode ${image.ino('wide')}: extent block ${block}: ${message}`;
     expect(await damaged(image, '', full)).toEqual(outside('wide'));
+  });
+
+  test('that goes on beyond its directory’s size', async () => {
+    const image = checked.copy().patchInode('wide', (inode) => inode.writeUInt32LE(KiB, 4));
+    await damaged(image, '', `inode ${image.ino('wide')}: the directory has blocks beyond its size`);
   });
 
   test('that points outside the file system', async () => {
