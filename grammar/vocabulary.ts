@@ -211,6 +211,11 @@ export const OPS = {
   ),
   xattrRegex: op('test', 'some xattr matches the name regex parts[0] and the value regex parts[1]', 'xattrs'),
   component: op('test', 'one component passes all the parts: range, bits or anyBits', 'lov'),
+  mirrorWithout: op(
+    'test',
+    'a whole, current mirror has no object on the OSTs in numbers, which are as for range',
+    'lov',
+  ),
   fid: op('test', 'its own or its file’s FID is among numbers, each seq << 32 | oid', 'fid'),
   sameFile: op('test', 'a client sees it as st_dev numbers[0], st_ino numbers[1]', 'fid'),
   empty: op('test', 'an empty regular file or directory', 'size', 'entries'),

@@ -173,6 +173,12 @@ export const LUSTRE_TESTS: readonly Primary[] = [
     ([state]) => mirrorState(state),
   ),
   primary(
+    '-mirror-without OSTS',
+    'a mirror that is not stale holds all the data, and has no object on these OSTs; a plain layout is one mirror',
+    ([list]) =>
+      operation('mirrorWithout', 'none', { numbers: range('ost', targetIndices(list, 'OST')).numbers }),
+  ),
+  primary(
     '-foreign [TYPE]',
     'has a foreign layout, of that type if one is given: none, symlink or a number',
     (operands) => foreignType(operands.at(0)),

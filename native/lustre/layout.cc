@@ -36,6 +36,18 @@ void decodeSimple(Bytes value, bool isTemplate, Component& component) {
   }
 }
 
+// A foreign component is a cache on a client, or something else that no OST serves.
+bool servesData(const Component& component, FunctionRef<bool(uint32_t)> isLost) {
+  if ((component.flags & (Component::kStale | Component::kParity)) != 0 || component.foreignType ||
+      component.isReleased())
+    return false;
+  for (size_t stripe = 0; stripe < component.objectCount(); ++stripe) {
+    const Object object = component.object(stripe);
+    if (!object.fid.isSet() || isLost(object.ost)) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 bool Layout::isPlain(Bytes value) {
@@ -110,6 +122,24 @@ bool Layout::isOnMdtOnly() const {
     onMdt |= component.isOnMdt();
   }
   return onMdt;
+}
+
+bool Layout::hasMirrorWithout(FunctionRef<bool(uint32_t ost)> isLost) const {
+  uint64_t endOfData = 0;
+  for (const Component& component : components_) {
+    if (component.isInstantiated() && !component.foreignType) endOfData = std::max(endOfData, component.end);
+  }
+  for (size_t first = 0, next = 0; first < components_.size(); first = next) {
+    bool isWhole = true;
+    uint64_t covered = 0;
+    for (; next < components_.size() && components_[next].mirror() == components_[first].mirror(); ++next) {
+      const Component& component = components_[next];
+      isWhole &= component.start <= covered && servesData(component, isLost);
+      covered = std::max(covered, component.end);
+    }
+    if (isWhole && covered >= endOfData) return true;
+  }
+  return false;
 }
 
 }  // namespace inoq::lustre

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/function_ref.h"
 #include "lustre/fid.h"
 
 namespace inoq::lustre {
@@ -67,6 +68,8 @@ class Layout {
   bool isReleased() const;
   // All of the data is in the MDT's own inode.
   bool isOnMdtOnly() const;
+  // One mirror alone gives all of the current data, without the OSTs that are lost.
+  bool hasMirrorWithout(FunctionRef<bool(uint32_t ost)> isLost) const;
 
  private:
   void decodeComposite(Bytes value, bool isTemplate);

@@ -91,6 +91,12 @@ Truth testComponent(std::span<const NumberTest> tests, Record& record) {
   return anyOf(!isForeign && std::ranges::any_of(layout->components(), passesAll), layout.unknown);
 }
 
+Truth testMirrorWithout(const NumberTest& osts, Record& record) {
+  if (!record.inode().isRegular()) return Truth::kFalse;
+  const auto& layout = record.layout();
+  return anyOf(layout->hasMirrorWithout([&](uint32_t ost) { return osts.passes(ost); }), layout.unknown);
+}
+
 Truth testFid(std::span<const Int128> fids, Record& record) {
   const auto isListed = [&](const Fact<lustre::Fid>& fid) {
     return fid.known && std::ranges::binary_search(fids, Int128{fid->seq} << 32 | fid->oid);
@@ -162,6 +168,7 @@ Tests::Tests(const Program& program, const Settings& settings) : program_(progra
         bound.isNumeric = true;
         bound.numbers.emplace_back(operation, settings);
         break;
+      case Op::kMirrorWithout: bound.numbers.emplace_back(operation, settings); break;
       case Op::kComponent:
         for (const Operation& part : operation.parts) bound.numbers.emplace_back(part, settings);
         break;
@@ -203,6 +210,7 @@ Truth Tests::evaluate(uint32_t index, Record& record, TestScratch& scratch) cons
     case Op::kXattrRegex:
     case Op::kXattrMatch: return testXattr(operation, record, scratch.matching);
     case Op::kComponent: return testComponent(bound.numbers, record);
+    case Op::kMirrorWithout: return testMirrorWithout(bound.numbers[0], record);
     case Op::kFid: return testFid(bound.fids, record);
     case Op::kSameFile: return testSameFile(operation, record);
     case Op::kEmpty: return truthOf(record.isEmpty());

@@ -82,6 +82,7 @@ bool isValid(const Operation& operation, size_t outputCount) {
       return partsAre([](const Operation& part) {
         return specOf(part.field).kind == FieldKind::kComponent && isNumberTest(part);
       });
+    case Op::kMirrorWithout: return hasRanges(operation);
     case Op::kFid: return hasNumbers(operation, operation.numbers.size(), 0, (Int128{1} << 96) - 1);
     case Op::kSameFile: return hasNumbers(operation, 2);
     case Op::kUnknown: return isNumeric || kind == FieldKind::kText;

@@ -114,7 +114,7 @@ s.requires('mount').test('Purge old files', () => {
 
 recipe('Drain an OST', (reader) => {
   reader.run();
-  reader.expectLfs(reader.mount, ['migrate'], ['data/big', AWKWARD]);
+  reader.expectLfs(reader.mount, ['migrate', '--'], ['data/big', AWKWARD]);
   // The stand-in for lfs has moved nothing.
   expect(sortedLines(reader.run())).toEqual(sortedLines(['data/big', AWKWARD, ...MIRRORED].join('\n')));
 });
@@ -126,6 +126,42 @@ recipe('List the files of a failed OST', (reader) => {
   expect(reader.run()).toBe(`${2.5 * s.GiB} data/big\n`);
 });
 
+test('after the loss of an OST, only a current mirror or a clean archive is a safe copy', () => {
+  const { stale, parity } = s.COMPONENT;
+  const { exists, archived, dirty, lost, pccrw } = s.HSM;
+  const beside = (...mirror: s.ComponentSpec[]) => ({ layout: { mirrors: [[{ osts: [3] }], mirror] } });
+  const withState = (hsm: number) => ({ hsm, layout: { osts: [3] } });
+  const slots = [{ ost: 3, object: 9 }];
+  const cached = s.encodeCompositeLayout(
+    [
+      { id: 0x10001, flags: s.COMPONENT.init, start: 0, end: s.EOF, layout: s.encodePlainLayout({ slots }) },
+      { id: 0x20002, flags: s.COMPONENT.init, start: 0, end: s.EOF, layout: s.encodeForeign('lov', 'cache', { type: 3 }) },
+    ],
+    { mirrors: 2 },
+  );
+  const tree = {
+    'mirrored/plain': beside({ osts: [0] }),
+    'mirrored/progressive': beside({ end: s.MiB, dom: true }, { osts: [1, 2] }),
+    'archived/clean': withState(exists | archived),
+    'lost/cached': { layout: null, xattrs: { 'trusted.lov': cached } },
+    'lost/cached-for-writing': withState(exists | archived | pccrw),
+    'lost/dirty': withState(exists | archived | dirty),
+    'lost/from-the-archive-too': withState(exists | archived | lost),
+    'lost/parity': beside({ osts: [0], flags: parity }),
+    'lost/partly-stale': beside({ end: s.MiB, osts: [0] }, { osts: [1], flags: stale }),
+    'lost/same-ost': beside({ end: s.MiB, osts: [0] }, { osts: [1, 3] }),
+    'lost/short': beside({ end: s.MiB, osts: [0] }),
+    'lost/stale': beside({ osts: [0], flags: stale }),
+  };
+  const reader = new Reader('List the files of a failed OST', s.makeLustre(tree).mdt.path);
+  reader.run();
+  for (const list of ['mirrored', 'archived', 'lost']) {
+    expect(sortedLines(reader.file(`${list}.txt`))).toEqual(
+      Object.keys(tree).filter((path) => path.startsWith(`${list}/`)),
+    );
+  }
+});
+
 recipe('Usage by project', (reader) => {
   const rows = (name: string) => sortedLines(reader.file(name)).map((row) => row.split(',', 3).join());
   reader.run();
@@ -135,12 +171,12 @@ recipe('Usage by project', (reader) => {
 
 recipe('Find stale mirrors', (reader) => {
   reader.run();
-  reader.expectLfs(reader.mount, ['mirror', 'resync'], ['mirrors/stale']);
+  reader.expectLfs(reader.mount, ['mirror', 'resync', '--'], ['mirrors/stale']);
 });
 
 recipe('Move cold files to another pool', (reader) => {
   reader.run();
-  reader.expectLfs(reader.mount, ['migrate', '--pool', 'disk'], [AWKWARD]);
+  reader.expectLfs(reader.mount, ['migrate', '--pool', 'disk', '--'], [AWKWARD]);
 });
 
 recipe('Feed lfs rmfid', (reader) => {
