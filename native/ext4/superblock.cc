@@ -1,7 +1,9 @@
 #include "ext4/superblock.h"
 
 #include <algorithm>
+#include <chrono>
 #include <optional>
+#include <thread>
 
 #include "ext4/crc.h"
 #include "ext4/features.h"
@@ -146,7 +148,8 @@ Superblock locate(const Device& device) {
   uint32_t claimedRecovery = 0;
   std::vector<Spacing> claimed;
   // A mounted file system can be caught in the middle of an update.
-  for (int attempt = 0; attempt < 3; ++attempt) {
+  for (int attempt = 0; attempt < 4; ++attempt) {
+    if (attempt > 1) std::this_thread::sleep_for(std::chrono::milliseconds(20));
     bool readable = false;
     try {
       const Bytes raw = device.read(kOffset, kSize, buffer);

@@ -79,13 +79,56 @@ void Volume::checkJournal() {
   }
 }
 
-bool Volume::pauseBeforeRetry(int attempt) const {
-  constexpr int kLiveAttempts = 6;
-  if (attempt == 1) return true;
-  if (attempt >= kLiveAttempts || !mayBeLive() || pausesLeft_.load() <= 0) return false;
-  --pausesLeft_;
-  control().sleepUntil(std::chrono::steady_clock::now() + std::chrono::milliseconds(1));
+// The writer may have lost its processor halfway, so the pauses add up to a quarter of a second.
+bool Volume::Patience::pause() {
+  constexpr int kPauses = 8;
+  const int pauses = attempts_++;
+  if (pauses == 0) return true;
+  if (!volume_.mayBeLive() || volume_.vainWaitsLeft_.load() <= 0) return false;
+  if (pauses > kPauses) return --volume_.vainWaitsLeft_, false;
+  volume_.control().sleepUntil(std::chrono::steady_clock::now() +
+                               std::chrono::milliseconds(1 << (pauses - 1)));
   return true;
+}
+
+bool Volume::isRecent(Time time) const {
+  using std::chrono::nanoseconds;
+  // The kernel's clock for files lags by a tick, and a small inode keeps whole seconds.
+  const int64_t slack = (time.nanos == 0 ? Time::kNanosPerSecond : 0) + Time::kNanosPerSecond / 50;
+  return time.totalNanos() >= nanoseconds(opened_.time_since_epoch()).count() - slack &&
+         time.totalNanos() <= nanoseconds(std::chrono::system_clock::now().time_since_epoch()).count();
+}
+
+bool Volume::hasChanged(uint32_t number) const {
+  if (!mayBeLive()) return false;
+  try {
+    ReadBuffer buffer;
+    const Inode inode = readInode(number, buffer);
+    return inode.linkCount() == 0 || isRecent(inode.ctime());
+  } catch (const Damage&) {
+    return false;
+  }
+}
+
+bool Volume::isChanging(uint32_t number) const {
+  for (Patience patience(*this); mayBeLive() && patience.pause();) {
+    if (hasChanged(number)) return true;
+  }
+  return false;
+}
+
+bool Volume::isGoneOrNew(uint32_t number) const {
+  try {
+    ReadBuffer buffer;
+    const Inode inode = readInode(number, buffer);
+    return isRecent(inode.linkCount() == 0 ? inode.ctime() : inode.crtime().value_or(Time{}));
+  } catch (const Damage&) {
+    return false;
+  }
+}
+
+void Volume::reportDamage(uint32_t inode, const Damage& damage) const {
+  if (!mayBeLive() || !isGoneOrNew(inode)) reportDamage(cat("inode ", inode, ": ", damage.what()));
 }
 
 void Volume::chargeBlock(uint32_t inode) const {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <string>
 #include <vector>
 
@@ -51,33 +52,52 @@ class Volume {
   // update.
   template <class Read>
   auto retrying(const Read& read) const {
-    for (int attempt = 1;; ++attempt) {
+    for (Patience patience(*this);;) {
       try {
         return read();
       } catch (const Damage&) {
-        if (!pauseBeforeRetry(attempt)) throw;
+        if (!patience.pause()) throw;
       }
     }
   }
 
+  // Whether the file has been made, removed, renamed, linked or otherwise changed since the device was
+  // opened.
+  bool hasChanged(uint32_t number) const;
+  // The same, but it waits a moment, since a name goes before its inode tells.
+  bool isChanging(uint32_t number) const;
+
   void reportDamage(const std::string& message) const {
     control().reportDamage(cat(device_.path(), ": ", message));
   }
-  void reportDamage(uint32_t inode, const Damage& damage) const {
-    reportDamage(cat("inode ", inode, ": ", damage.what()));
-  }
+  // Says nothing of an inode that has just been freed or made, whose blocks may be another's.
+  void reportDamage(uint32_t inode, const Damage& damage) const;
 
  private:
-  bool pauseBeforeRetry(int attempt) const;
+  // Ever longer pauses for one structure. Only those that end in vain count against the volume's allowance.
+  class Patience {
+   public:
+    explicit Patience(const Volume& volume) : volume_(volume) {}
+    // False if it is time to give up.
+    bool pause();
+
+   private:
+    const Volume& volume_;
+    int attempts_ = 0;
+  };
+
+  bool isRecent(Time time) const;
+  bool isGoneOrNew(uint32_t number) const;
   void checkJournal();
   Bytes readRecordedBitmap(uint32_t group, ReadBuffer& buffer, Bytes given) const;
 
+  const std::chrono::system_clock::time_point opened_ = std::chrono::system_clock::now();
   Device device_;
   Superblock super_;
   std::vector<Group> groups_;
   Census census_;
   // Bounds the time that a badly damaged device can make us wait.
-  mutable std::atomic<int> pausesLeft_{1000};
+  mutable std::atomic<int> vainWaitsLeft_{4};
   mutable std::atomic<uint64_t> blocksCharged_{0};
   mutable InodeSet paidUp_{super_.inodeCount};
 };

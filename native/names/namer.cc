@@ -72,6 +72,9 @@ inline void Namer::resolve(Record& record, const Subject& subject, std::vector<L
 
   if (system_.isLustre()) {
     if (links.empty() || !xattr.known || xattr->overflowed()) links.push_back({{}, {}, cause::kPath});
+  } else if (target_->volume().mayBeLive() && !target_->volume().hasChanged(subject.inode) &&
+             names_.soughtOn(*target_).seekAgain(subject.inode)) {
+    setUnknown(links, cause::kPending);
   } else if (links.empty() || names_.soughtOn(*target_).mayBeLost() || target_->volume().mayBeLive()) {
     links.push_back({{}, {}, cause::kDamage});
   }
@@ -150,8 +153,16 @@ void Namer::askMount(Record& record, std::vector<Link>& links) {
   for (const std::string_view path : mountPaths_) links.push_back({{}, path.substr(path.rfind('/') + 1)});
 }
 
+// A file that is made, renamed or removed during a scan of plain ext may lack a name. That is no damage.
+bool Namer::hideIfChanging(const Record& record) {
+  if (!system_.isLustre() && target_->volume().isChanging(record.inode().number())) isHidden_ = true;
+  return isHidden_;
+}
+
 void Namer::links(Record& record, std::vector<Link>& links) {
   record.origin().isOst() ? ownerLinks(record, links) : ownLinks(record, links);
+  if (!links.empty() && links.back().unknown == cause::kDamage && hideIfChanging(record)) [[unlikely]]
+    return;
   if (links.empty() || links[0].unknown == 0 || (links[0].unknown & cause::kNotFinal) != 0) return;
   if (system_.isLustre()) {
     if (!system_.mount().path.empty()) askMount(record, links);
@@ -181,6 +192,8 @@ Cause Namer::path(Record& record, size_t index, const Link& link, Buffer& out, B
     return out.append(link.name), 0;
   }
   const Prefix& prefix = prefixes_.of(link.parent);
+  if (prefix.unknown != 0 && prefix.unknown != cause::kEncrypted) [[unlikely]]
+    hideIfChanging(record);
   if (prefix.unknown == 0 || system_.isLustre()) {
     out.append(prefix.text.view());
     out.append(link.name);

@@ -46,6 +46,7 @@ class Namer {
   void resolve(Record& record, const Subject& subject, std::vector<Link>& links);
   bool consultDirectories(Record& record, const Subject& subject, std::vector<Link>& links);
   void judgeByParents(bool encryptsNames, std::vector<Link>& links);
+  bool hideIfChanging(const Record& record);
   void askMount(Record& record, std::vector<Link>& links);
   bool seesParents() const { return needsPaths_ && system_.hasReached(Phase::kMapped); }
 

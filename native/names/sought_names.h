@@ -42,6 +42,17 @@ class SoughtNames {
     return lacks;
   }
 
+  // On a mounted file system an entry can move while it is sought. False once that has been tried often
+  // enough.
+  bool seekAgain(uint32_t inode) {
+    constexpr int kMostSearches = 6;
+    if (searches_ >= kMostSearches) return false;
+    gathered_.erase(inode);
+    return true;
+  }
+  // The next search repeats one, and so needs to know where the directories' blocks are now.
+  bool isRepeated() const { return searches_ > 0 && lacksAny(); }
+
   // A search: threads may add at once between these two.
   void beginSearch() { found_.clear(); }
   void add(uint32_t inode, Link link) {
@@ -50,6 +61,7 @@ class SoughtNames {
     found_.push_back({inode, link});
   }
   void endSearch() {
+    ++searches_;
     const auto key = [](const FoundName& name) {
       return std::tuple(name.inode, name.link.parent, name.link.name);
     };
@@ -78,6 +90,7 @@ class SoughtNames {
   std::mutex mutex_;
   std::vector<FoundName> found_;
   Arena text_;
+  int searches_ = 0;
   bool mayBeLost_ = false;
 };
 

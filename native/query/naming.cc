@@ -99,6 +99,11 @@ void Naming::findNames() {
   // The index also tells which inodes those directories are, and asks for their names.
   if (seals && hasDoubtfulDirectories()) indexDirectories();
 
+  if (!system_.isLustre() && anyTarget([](const Target& target, SoughtNames& sought) {
+        return target.volume().mayBeLive() && sought.isRepeated();
+      }))
+    indexDirectories();
+
   const auto hasUnnamed = [&](const Target&, SoughtNames& sought) {
     return seals && !sought.directories().empty();
   };
