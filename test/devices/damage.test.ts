@@ -97,13 +97,19 @@ describe('a group descriptor', () => {
     expect(await damaged(image, '', `group 0: ${message}`)).toEqual(['.', 'd', 'd/f', 'lost+found']);
   });
 
-  test.each([
-    ['outside the file system', () => 1 << 30],
-    ['overlaps another', () => groupOf(unchecked, 0).table + 1],
-  ])('is skipped if its table: %s', async (message, table) => {
+  const withTableAt = (block: number): Image => {
     const image = unchecked.copy();
-    image.edit([`set_bg 1 inode_table ${table()}`, 'set_bg 1 checksum calc']);
-    expect(await damaged(image, NUMBERS, message)).toEqual(
+    image.edit([`set_bg 1 inode_table ${block}`, 'set_bg 1 checksum calc']);
+    return image;
+  };
+
+  test('whose table lies outside the file system gives way to its backup', async () => {
+    expect(await damaged(withTableAt(1 << 30), '', 'outside the file system; using its backup')).toEqual(ALL);
+  });
+
+  test('is skipped if its table overlaps another', async () => {
+    const image = withTableAt(groupOf(unchecked, 0).table + 1);
+    expect(await damaged(image, NUMBERS, 'overlaps another')).toEqual(
       numbersOf(image, without(ALL, ...inGroup(image, 1))),
     );
   });

@@ -34,6 +34,7 @@ export const COMPONENT = {
   init: 16,
   nosync: 32,
   extension: 64,
+  parity: 128,
 };
 export const MIRROR_STATE = { none: 0, ro: 1, wp: 2, sp: 3 };
 export const SOM = { unknown: 0, strict: 1, stale: 2, lazy: 4 };
