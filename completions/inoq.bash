@@ -79,9 +79,9 @@ _inoq() {
     -newerbt -name -iname -path -wholename -ipath -iwholename -regex -iregex -lname -ilname -xattr
     -xattr-match -fid -pool -ost -obd -stripe-index -stripe-count -stripe-size -layout -layout-kind
     -component-count -comp-count -component-start -comp-start -component-end -comp-end -component-flags
-    -comp-flags -extension-size -ext-size -mirror-count -mirror-state -foreign -mdt -mdt-index -mdt-count
-    -mdt-hash -som -hsm-state -mindepth -maxdepth -daystart -regextype -xdev -mount -depth -noleaf
-    -ignore_readdir_race -noignore_readdir_race -lazy -print -print-relative-path -print0
+    -comp-flags -extension-size -ext-size -mirror-count -mirror-state -mirror-without -foreign -mdt
+    -mdt-index -mdt-count -mdt-hash -som -hsm-state -mindepth -maxdepth -daystart -regextype -xdev -mount
+    -depth -noleaf -ignore_readdir_race -noignore_readdir_race -lazy -print -print-relative-path -print0
     -print-absolute-path -print-file-fid -print-self-fid -printf -ls -print-json -print-csv -fprint
     -fprint0 -fprintf -fls -fprint-json -fprint-csv -exec -delete -quit -limit -count -summarize -top
     -fsummarize -ftop -fncdu -not -a -and -o -or
@@ -207,6 +207,7 @@ _inoq() {
     [-ext-size]='text'
     [-mirror-count]='text'
     [-mirror-state]='list=ro,wp,sp'
+    [-mirror-without]='text'
     [-foreign]='optional-one=none,posix,pccrw,pccro,s3,symlink'
     [-mdt]='text'
     [-mdt-index]='text'

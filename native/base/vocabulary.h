@@ -7,7 +7,7 @@
 
 namespace inoq {
 
-inline constexpr uint32_t kVocabularyFingerprint = 0xa50275b7;
+inline constexpr uint32_t kVocabularyFingerprint = 0x1a794ce;
 
 namespace attr {
 inline constexpr uint32_t kInode = 1U << 0;
@@ -149,6 +149,7 @@ enum class Op : uint8_t {
   kXattrMatch,
   kXattrRegex,
   kComponent,
+  kMirrorWithout,
   kFid,
   kSameFile,
   kEmpty,
@@ -327,7 +328,7 @@ inline constexpr std::array<FieldSpec, 90> kFieldSpecs{{
   {FieldKind::kKey, attr::kTimes},  // mtimeRange
 }};
 
-inline constexpr std::array<OpSpec, 45> kOpSpecs{{
+inline constexpr std::array<OpSpec, 46> kOpSpecs{{
   {OpRole::kTest, 0},  // range
   {OpRole::kTest, 0},  // age
   {OpRole::kTest, 0},  // bits
@@ -336,6 +337,7 @@ inline constexpr std::array<OpSpec, 45> kOpSpecs{{
   {OpRole::kTest, attr::kXattrs},  // xattrMatch
   {OpRole::kTest, attr::kXattrs},  // xattrRegex
   {OpRole::kTest, attr::kLov},  // component
+  {OpRole::kTest, attr::kLov},  // mirrorWithout
   {OpRole::kTest, attr::kFid},  // fid
   {OpRole::kTest, attr::kFid},  // sameFile
   {OpRole::kTest, attr::kSize | attr::kEntries},  // empty

@@ -38,7 +38,16 @@ export const COMPONENT = {
 };
 export const MIRROR_STATE = { none: 0, ro: 1, wp: 2, sp: 3 };
 export const SOM = { unknown: 0, strict: 1, stale: 2, lazy: 4 };
-export const HSM = { exists: 1, dirty: 2, released: 4, archived: 8, norelease: 16, noarchive: 32, lost: 64 };
+export const HSM = {
+  exists: 1,
+  dirty: 2,
+  released: 4,
+  archived: 8,
+  norelease: 16,
+  noarchive: 32,
+  lost: 64,
+  pccrw: 0x80,
+};
 export const HASH = { all_char: 1, fnv_1a_64: 2, crush: 3, crush2: 4, migrating: 0x80000000 };
 export const LOV_MAGIC = {
   plain: 0x0bd10bd0,
