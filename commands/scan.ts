@@ -3,6 +3,7 @@ import { InoqError } from '../runtime/base/errors.js';
 import { prepareDevices } from '../runtime/devices/device-set.js';
 import { runPlan } from '../runtime/scan/run-plan.js';
 import { untilSignal } from '../runtime/scan/signals.js';
+import type { Language } from '../runtime/scheme/language.js';
 import type { Job } from '../runtime/script/job.js';
 import { type CommandLine, InoqCommand } from './base.js';
 import { listAttributes, scanFlags, scanOptions } from './flags.js';
@@ -10,7 +11,11 @@ import { listAttributes, scanFlags, scanOptions } from './flags.js';
 /** What to run: exactly one is given. */
 const modeFlags = {
   plan: Flags.string({ helpValue: 'FILE', summary: 'Run a plan saved by explain --output; - is stdin.' }),
-  script: Flags.string({ char: 's', helpValue: 'FILE', summary: 'Run a JavaScript module; - is stdin.' }),
+  script: Flags.string({
+    char: 's',
+    helpValue: 'FILE',
+    summary: 'Run a JavaScript or Scheme script; - is stdin.',
+  }),
   interactive: Flags.boolean({ char: 'i', summary: 'Open a REPL with the library loaded.' }),
   'print-file-fid': Flags.boolean({ summary: 'Print the FID of each file, or of the owner of each object.' }),
   'print-self-fid': Flags.boolean({ summary: 'Print the FID of each inode.' }),
@@ -39,7 +44,7 @@ function modeOf(flags: ScanFlags): Mode {
 
 export class Scan extends InoqCommand {
   static override summary = 'Run a saved plan, a script or a ready-made policy on devices.';
-  static override description = `DEVICE is as for find. A script is an ES module that exports "where", "attrs" and, as its default, a function that gets each file; docs/scripting.md describes it.`;
+  static override description = `DEVICE is as for find. A script is an ES module that exports "where", "attrs" and, as its default, a function that gets each file; docs/scripting.md describes it. A Scheme script for lipe_scan3 runs on GNU Guile; see docs/scheme.md.`;
   static override usage = 'scan [OPTION]... DEVICE...';
   static override examples = [
     'inoq scan --plan=purge.plan /dev/mdt0',
@@ -49,6 +54,10 @@ export class Scan extends InoqCommand {
 
   static override flags = {
     ...modeFlags,
+    language: Flags.option({ options: ['javascript', 'scheme'] as const })({
+      helpValue: 'NAME',
+      summary: 'The language of -s or -i: javascript or scheme.',
+    }),
     'required-attrs': Flags.string({
       helpValue: 'ATTRS',
       exclusive: ['plan'],
@@ -67,6 +76,11 @@ export class Scan extends InoqCommand {
 
   protected defaultThreads(): number | undefined {
     return undefined;
+  }
+
+  /** Undefined leaves it to the input. */
+  protected replLanguage(): Language | undefined {
+    return 'javascript';
   }
 
   async run(): Promise<number> {
@@ -91,8 +105,17 @@ export class Scan extends InoqCommand {
 
   private async runMode(mode: Mode, flags: ScanFlags, job: Job): Promise<number> {
     if (mode === 'script')
-      return (await import('../runtime/script/run-script.js')).runScript(flags.script ?? '', job);
-    if (mode === 'interactive') return (await import('../runtime/script/repl.js')).runRepl(job);
+      return (await import('../runtime/script/dispatch.js')).runAnyScript(
+        flags.script ?? '',
+        flags.language,
+        job,
+      );
+    if (mode === 'interactive')
+      return (await import('../runtime/script/dispatch.js')).runAnyRepl(
+        flags.language ?? this.replLanguage(),
+        job,
+      );
+    if (flags.language !== undefined) throw new InoqError('usage', '--language is only for -s and -i');
     if (job.deviceNames.length === 0)
       throw new InoqError('usage', 'no device to scan; name one, or see --help');
     if (mode !== 'plan') {

@@ -89,10 +89,10 @@ _inoq() {
   local -A options_of=(
     [find]='--file= --explain --each-link --nodes= --fs= --role= --no-optimize --now= --dialect= --thread-count= --with= --client-mount= --all-inodes --allow-unknown --report-format= --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
     [explain]='--file= --json --output= --check --format= --strict --no-optimize --now= --dialect= -h --help -v --version'
-    [scan]='--plan= -s --script= -i --interactive --print-file-fid --print-self-fid --print-absolute-path --print-relative-path --print-json= --required-attrs= --thread-count= --with= --client-mount= --client-mount-path= --all-inodes --now= --allow-unknown --report-format= --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
+    [scan]='--plan= -s --script= -i --interactive --print-file-fid --print-self-fid --print-absolute-path --print-relative-path --print-json= --language= --required-attrs= --thread-count= --with= --client-mount= --client-mount-path= --all-inodes --now= --allow-unknown --report-format= --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
     [info]='--json -h --help -v --version'
     [lipe_find3]='--file= --explain --each-link --nodes= --fs= --role= --no-optimize --now= --dialect= --thread-count= --with= --client-mount= --all-inodes --allow-unknown --report-format= --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
-    [lipe_scan3]='--plan= -s --script= -i --interactive --print-file-fid --print-self-fid --print-absolute-path --print-relative-path --print-json= --required-attrs= --thread-count= --with= --client-mount= --client-mount-path= --all-inodes --now= --allow-unknown --report-format= --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
+    [lipe_scan3]='--plan= -s --script= -i --interactive --print-file-fid --print-self-fid --print-absolute-path --print-relative-path --print-json= --language= --required-attrs= --thread-count= --with= --client-mount= --client-mount-path= --all-inodes --now= --allow-unknown --report-format= --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
   )
   local -A operands_of=(
     [--file]='file'
@@ -113,6 +113,7 @@ _inoq() {
     [-s]='file'
     [--script]='file'
     [--print-json]='list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv,user,group'
+    [--language]='one=javascript,scheme'
     [--required-attrs]='list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv,user,group'
     [--client-mount-path]='directory'
     [-type]='list=b,c,d,f,l,p,s'

@@ -133,6 +133,12 @@ export class Rows {
     return file;
   }
 
+  /** Reads one attribute, which is undefined for a file that lacks it. */
+  column(key: string): (row: number) => unknown {
+    const column = this.columns.find((candidate) => candidate.key === key);
+    return (row) => (column?.present[row] ? column.valueAt(row) : undefined);
+  }
+
   /**
    * A batch that has waited is old to the collector, and dozens of megabytes of them would gather before a full
    * collection. This hands its memory to an object that dies at once.

@@ -1,5 +1,6 @@
 // Runs a plan on devices of this host, from the checks to the exit status.
 import { type Compiled, formatDiagnostic, type Plan } from '../../compiler/index.js';
+import type { NativeSummary } from '../addon/types.js';
 import { fileSystemOf, requireMount, withRootFromClient } from '../devices/client-mount.js';
 import type { DeviceOptions, DeviceSet, ScanDevice } from '../devices/device-set.js';
 import { InoqError } from '../base/errors.js';
@@ -16,6 +17,8 @@ export interface ScanOptions extends DeviceOptions, SessionOptions {
   readonly debugScan?: boolean | undefined;
   readonly signal?: AbortSignal | undefined;
   readonly onChunk?: ChunkHandler | undefined;
+  /** Adds what the taker of the chunks has found, before the verdict. */
+  readonly amend?: ((summary: NativeSummary) => Promise<NativeSummary>) | undefined;
 }
 
 /** Adds what the plan itself asks of a scan. */
@@ -71,7 +74,7 @@ export async function runPlan(
     const run = new NativeRun(request, { signal: options.signal });
     await session.consume(run, options.onChunk);
     if (options.debugScan) await session.say(`debug: summary: ${JSON.stringify(run.summary)}`);
-    return await session.conclude(run.summary);
+    return await session.conclude((await options.amend?.(run.summary)) ?? run.summary);
   } finally {
     await session.close();
   }

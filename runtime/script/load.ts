@@ -14,21 +14,13 @@ export interface Script {
   readonly name: string;
   readonly url: string;
   readonly text: string;
+  readonly bytes: Buffer;
 }
 
 const MAX_SCRIPT_BYTES = 16 * 2 ** 20;
 const TYPESCRIPT = /\.[cm]?ts$/;
 /** Node picks the format of these itself. Any other script is an ES module. */
 const READ_BY_NODE = /\.(cjs|[cm]?ts)$/;
-/** Only asked of a script that has failed to load as JavaScript. */
-const SCHEME_FORM =
-  /^\s*(\((define[\w*-]*|use-modules|lambda|let\*?|(lipe|print)-[\w-]+|for-each|display|format|begin|load)[\s)(]|!#$)/m;
-
-const schemeRefusal = (name: string): InoqError =>
-  new InoqError(
-    'script',
-    `${name} is a Scheme script, and inoq runs JavaScript. The table "From lipe_scan3" in ${join(packageRoot(), 'docs/scripting.md')} gives the counterpart of each procedure`,
-  );
 
 export function readScript(file: string): Script {
   const name = inputName(file);
@@ -37,7 +29,6 @@ export function readScript(file: string): Script {
     throw new InoqError('script', `${name} holds NUL bytes, so it is no script in UTF-8`);
   if (bytes.length > MAX_SCRIPT_BYTES)
     throw new InoqError('script', `${name} is larger than the limit of 16 MiB`);
-  if (/\.(scm|ss|guile)$/.test(file)) throw schemeRefusal(name);
   if (TYPESCRIPT.test(file) && !Reflect.get(process.features, 'typescript')) {
     throw new InoqError(
       'script',
@@ -47,7 +38,7 @@ export function readScript(file: string): Script {
   // The relative imports of a script from a pipe start at the working directory.
   const path =
     !isStandardInput(file) && statIfPresent(file)?.isFile() ? canonicalPath(file) : resolve('[stdin]');
-  return { name, url: pathToFileURL(path).href, text: bytes.toString() };
+  return { name, url: pathToFileURL(path).href, text: bytes.toString(), bytes };
 }
 
 /** Node's SyntaxError for a module has no position, but its own check prints one. */
@@ -73,9 +64,6 @@ export async function importScript(script: Script): Promise<Exports> {
     const { default: whole } = exports;
     return script.url.endsWith('.cjs') && typeof whole === 'object' ? { ...whole } : exports;
   } catch (error) {
-    // `(print-file-fid)` is a valid subtraction.
-    const isForeign = error instanceof SyntaxError || error instanceof ReferenceError;
-    if (isForeign && SCHEME_FORM.test(script.text)) throw schemeRefusal(script.name);
     if (!(error instanceof SyntaxError) || source === undefined) throw error;
     const problem = await syntaxProblem(script);
     throw problem === undefined ? error : new InoqError('script', problem, { cause: error });

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { type REPLServer, start } from 'node:repl';
-import { PassThrough } from 'node:stream';
+import { PassThrough, type Readable } from 'node:stream';
 import * as library from '../index.js';
 import { EXIT } from '../scan/verdict.js';
 import { acceptDevices, invocationOf, type Job } from './job.js';
@@ -11,8 +11,8 @@ import { drained } from './output.js';
 const SETTINGS = { useGlobal: true, ignoreUndefined: true, breakEvalOnSigint: true };
 
 /** Node's REPL would run each line from a pipe without waiting for an `await` in the one before. */
-async function feedInTurn(repl: REPLServer, input: PassThrough): Promise<void> {
-  for await (const line of createInterface({ input: process.stdin })) {
+async function feedInTurn(repl: REPLServer, source: Readable, input: PassThrough): Promise<void> {
+  for await (const line of createInterface({ input: source })) {
     await new Promise<unknown>((ready) => {
       repl.displayPrompt = ready;
       input.write(`${line}\n`);
@@ -21,7 +21,8 @@ async function feedInTurn(repl: REPLServer, input: PassThrough): Promise<void> {
   input.end();
 }
 
-export async function runRepl(job: Job): Promise<number> {
+/** `source` is standard input, for a caller that has begun to read it. */
+export async function runRepl(job: Job, source: Readable = process.stdin): Promise<number> {
   const { devices, options, requiredAttrs } = invocationOf(job);
   await acceptDevices(job);
   const names = { ...library, devices, options, requiredAttrs };
@@ -34,7 +35,7 @@ export async function runRepl(job: Job): Promise<number> {
     ...(piped ? { prompt: '', terminal: false } : { prompt: `${job.streams.program}> ` }),
   });
   Object.assign(repl.context, names);
-  if (piped) void feedInTurn(repl, piped);
+  if (piped) void feedInTurn(repl, source, piped);
   await once(repl, 'exit');
   await drained(process.stdout);
   return EXIT.complete;

@@ -8,7 +8,7 @@ import { EXIT } from '../scan/verdict.js';
 import { say } from '../base/streams.js';
 import { describeFailure } from './failure.js';
 import { acceptDevices, invocationOf, type Job } from './job.js';
-import { type Exports, importScript, readScript, type Script } from './load.js';
+import { type Exports, importScript, type Script } from './load.js';
 import type { Invocation } from './module-types.js';
 import { drained, ScriptOutput } from './output.js';
 import { checkedStatus, PolicyFailure, type PolicyModule, runPolicy, type Stage } from './policy.js';
@@ -120,9 +120,8 @@ class ScriptRun {
 }
 
 /** Gives the exit status. */
-export async function runScript(file: string, job: Job): Promise<number> {
+export async function runScript(script: Script, job: Job): Promise<number> {
   const invocation = invocationOf(job);
-  const script = readScript(file);
   const deviceSet = await acceptDevices(job);
   const output = await ScriptOutput.open();
   output.takeOverConsole();

@@ -1,6 +1,6 @@
 // `inoq scan --script`, and the examples.
 import { once } from 'node:events';
-import { closeSync, openSync, readFileSync, statSync } from 'node:fs';
+import { closeSync, openSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import * as s from '../support/index.js';
@@ -199,13 +199,6 @@ test.concurrent.each([
   ['export default 5;', 2, /the export "default" must be a function/],
   ['export default () => {}; export const where = "-nmae x";', 2, /-nmae x\n +~~~~~/],
   ['export default () => {}; export const attrs = ["szie"];', 2, /"szie"/],
-  [
-    ';; FIDs\n(define (policy)\n  (print-file-fid))',
-    2,
-    /Scheme script.*"From lipe_scan3" in .*scripting\.md/,
-  ],
-  ['(lipe-scan "/dev/sda" #f print-file-fid 0 1)', 2, /Scheme script/],
-  ['(print-file-fid)', 2, /Scheme script/],
 ])('a faulty script gets a plain message: %j', async (source, status, message) => {
   const result = await run(source);
   expect([result.stderr, result.status]).toEqual([expect.stringMatching(message), status]);
@@ -249,10 +242,6 @@ describe.concurrent('the end of a script', () => {
     closeSync(stdout);
     expect([result.status, statSync(path).size]).toEqual([2, before]);
   });
-});
-
-test('the manual has the table that the message about Scheme points to', () => {
-  expect(readFileSync(join(ROOT, 'docs/scripting.md'), 'utf8')).toMatch(/^## From lipe_scan3$/m);
 });
 
 describe.concurrent('an export that is one slip away from a known one', () => {
