@@ -7,7 +7,10 @@ import { ROOT } from '../support/run.js';
 import { blocksOf, exchangesOf, read } from './pages.js';
 import { bash, sortedLines } from './shell.js';
 
-const PAGES = ['README.md', 'docs/commands.md', 'docs/expressions.md', 'docs/output.md'];
+const PAGES = [
+  'README.md',
+  ...['commands', 'expressions', 'output', 'reports'].map((name) => `docs/${name}.md`),
+];
 const DEMO = join(ROOT, '.cache/demo');
 
 let cwd: string;
