@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <clocale>
 #include <system_error>
+#include <tuple>
 
 #include "base/assert.h"
 #include "mount/paths.h"
@@ -35,13 +36,13 @@ std::vector<RemovalBatch> sortedBatches(std::deque<Removal>& removals, size_t th
     const MountedTree* tree;
     std::string_view directory;
     size_t index;
-    auto operator<=>(const Place&) const = default;
   };
   std::vector<Place> places;
   places.reserve(removals.size());
   for (const Removal& removal : removals)
     places.push_back({removal.candidate.tree, directoryOf(removal.candidate.paths[0]), places.size()});
-  std::ranges::sort(places);
+  std::ranges::sort(places, {},
+                    [](const Place& place) { return std::tie(place.tree, place.directory, place.index); });
 
   const size_t size = std::clamp(places.size() / threads, kSmallestBatch, kLargestBatch);
   std::vector<RemovalBatch> batches;
