@@ -18,6 +18,7 @@
         "-ffunction-sections",
         "-fdata-sections"
       ],
+      "configurations": {"Debug": {"defines": ["INOQ_ASSERTIONS"]}},
       # A newer compiler's new warning is not to fail a user's install.
       "conditions": [["'<!(test -d .ci && echo checkout || echo package)'=='checkout'", {"cflags_cc": ["-Werror"]}]],
       "ldflags": ["-static-libstdc++", "-Wl,--gc-sections", "-Wl,--exclude-libs,ALL"]

@@ -128,8 +128,8 @@ RemovalBatch RemovalQueue::takeFinished(bool waits) {
   Lock lock(mutex_);
   while (waits && finished_.empty() && heldCount_ > 0 && !session_.control.aborted()) {
     if (!isReleased_) release(lock);
-    // A stop does not wake it.
-    hasFinished_.wait_for(lock, std::chrono::milliseconds(20));
+    // A stop does not wake it. Waiting by the steady clock would need glibc 2.30.
+    hasFinished_.wait_until(lock, std::chrono::system_clock::now() + std::chrono::milliseconds(20));
   }
   if (finished_.empty()) return {};
   RemovalBatch batch = std::move(finished_.front());

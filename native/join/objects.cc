@@ -9,16 +9,15 @@ uint32_t ObjectIndex::positionOf(uint64_t key) const {
 }
 
 void ObjectIndex::add(std::span<const OstObject> objects) {
-  static_assert(sizeof(Entry) == 30);
+  static_assert(sizeof(Entry) == 28);
   const std::lock_guard lock(mutex_);
   for (const OstObject& object : objects) {
     const auto [atime, mtime, ctime] = object.times;
-    if (object.size >> 44 != 0 || object.blocks >> 36 != 0 || (atime | mtime | ctime) >> 32 != 0) {
+    const uint64_t sequence = sequences_.try_emplace(uint64_t{object.fid.seq}, sequences_.size()).first->second;
+    if (sequence >> 16 != 0 || object.size >> 44 != 0 || object.blocks >> 36 != 0 || (atime | mtime | ctime) >> 32 != 0) {
       outsized_.emplace(object.fid, object);
       continue;
     }
-    const uint64_t sequence =
-        sequences_.try_emplace(uint64_t{object.fid.seq}, sequences_.size()).first->second;
     const uint64_t key = sequence << 32 | object.fid.oid;
     if (positionOf(key) != HashIndex::kNone) continue;
     entries_.growTo(uint64_t{count_} + 1);

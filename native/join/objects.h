@@ -1,4 +1,4 @@
-// The sizes and times of the objects of joined OSTs, in 30 bytes each and an index.
+// The sizes and times of the objects of joined OSTs, in 28 bytes each and an index.
 #pragma once
 
 #include <mutex>
@@ -29,7 +29,7 @@ class ObjectIndex {
 
  private:
   struct [[gnu::packed]] Entry {
-    uint64_t key;  // the number that `sequences_` gives its sequence, and its oid
+    uint64_t key : 48;  // the number that `sequences_` gives its sequence, and its oid
     uint64_t size : 44;
     uint64_t blocks : 36;
     uint32_t atime, mtime, ctime;

@@ -1,7 +1,6 @@
 #include "query/waiting_file.h"
 
 #include <algorithm>
-#include <bit>
 #include <cstring>
 
 #include "base/assert.h"
@@ -21,7 +20,6 @@ constexpr uint8_t kWhole = UINT8_MAX;
 // Sizes have 48 bits, and this stands for one that the MDT does not know.
 constexpr uint64_t kUnknownSize = (uint64_t{1} << 48) - 1;
 
-// Each takes 12 bytes, and the times two more for the link count.
 enum Part : uint8_t {
   kOwnership = 1,
   kFid = 2,
@@ -33,8 +31,8 @@ enum Part : uint8_t {
 };
 
 constexpr size_t sizeOf(uint8_t parts) {
-  return static_cast<size_t>(std::popcount(static_cast<uint8_t>(parts & kAllFour))) * 12 +
-         ((parts & kTimes) != 0 ? 2 : 0);
+  const auto size = [parts](Part part, size_t bytes) { return (parts & part) != 0 ? bytes : 0; };
+  return size(kOwnership, 12) + size(kFid, 12) + size(kTimes, 14) + size(kSizes, 12);
 }
 
 // What is not named here takes the whole inode, so a new field is slow before it can be wrong.

@@ -5,13 +5,19 @@ FLAGS := -std=c++20 -O1 -gline-tables-only -fno-omit-frame-pointer -pthread -Ina
   -Wall -Wextra -Werror
 address := -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize=vptr,function -fno-sanitize-recover=all
 thread := -fsanitize=thread
-CORE := $(filter-out native/addon.cc,$(shell find native -name '*.cc')) test/fuzz/host.cc
+# Each folder of native/ is one unit, which takes less than half the time.
+FOLDERS := $(sort $(notdir $(patsubst %/,%,$(dir $(wildcard native/*/*.cc)))))
+CORE := $(FOLDERS:%=$(OUT)/units/%.cc) test/fuzz/host.cc
 
 $(OUT)/%-fuzzer: $(OUT)/address/test/fuzz/%_fuzzer.o $(CORE:%.cc=$(OUT)/address/%.o)
 	@$(CLANG) $(FLAGS) $(address) -fsanitize=fuzzer $^ -o $@.new && mv $@.new $@
 
 $(OUT)/threaded-scan: $(OUT)/thread/test/fuzz/threaded_scan.o $(CORE:%.cc=$(OUT)/thread/%.o)
 	@$(CLANG) $(FLAGS) $(thread) $^ -o $@
+
+$(OUT)/units/%.cc: native/%
+	@mkdir -p $(@D)
+	@printf '#include "%s"\n' $(patsubst native/%,%,$(wildcard $</*.cc)) >$@
 
 define compile
 $(OUT)/$1/library.pch: test/fuzz/library.h
