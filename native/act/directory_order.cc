@@ -15,20 +15,21 @@ const std::string& pathOf(const Removal& removal) { return removal.candidate.pat
 
 DirectoryOrder orderDirectories(std::vector<Removal> directories, bool mayOverlap) {
   // Where the way to the root is unknown, it may lead through any of the others.
-  const auto placed = std::ranges::stable_partition(directories, [](const Removal& directory) {
-    return directory.candidate.id.isLustre && pathOf(directory).starts_with(kFidDirectory);
-  });
-  std::ranges::stable_sort(directories.begin(), placed.begin(), std::greater(), [](const Removal& directory) {
+  const auto placed =
+      std::stable_partition(directories.begin(), directories.end(), [](const Removal& directory) {
+        return directory.candidate.id.isLustre && pathOf(directory).starts_with(kFidDirectory);
+      });
+  std::ranges::stable_sort(directories.begin(), placed, std::greater(), [](const Removal& directory) {
     return std::ranges::count(pathOf(directory), '/');
   });
   // Subtree by subtree, so that each is a short walk from the one before.
-  std::ranges::sort(placed, [](const Removal& a, const Removal& b) {
+  std::sort(placed, directories.end(), [](const Removal& a, const Removal& b) {
     if (a.candidate.tree != b.candidate.tree) return std::less()(a.candidate.tree, b.candidate.tree);
     return comesFirstBottomUp(pathOf(a), pathOf(b));
   });
 
   DirectoryOrder order;
-  const auto overlapping = mayOverlap ? placed.begin() : directories.end();
+  const auto overlapping = mayOverlap ? placed : directories.end();
   order.first.assign(std::move_iterator(directories.begin()), std::move_iterator(overlapping));
   std::string before;  // the last path of the previous batch
   for (auto at = overlapping; at != directories.end();) {
