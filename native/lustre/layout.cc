@@ -51,7 +51,7 @@ bool servesData(const Component& component, FunctionRef<bool(uint32_t)> isLost) 
 }  // namespace
 
 bool Layout::isPlain(Bytes value) {
-  return value.size() >= 32 && ((value.u32(0) == kV1) | (value.u32(0) == kV3)) &&
+  return value.size() >= 32 && (value.u32(0) == kV1 || value.u32(0) == kV3) &&
          (value.u32(4) & (Component::kOnMdt | Component::kReleased)) == 0;
 }
 
