@@ -16,6 +16,7 @@ import { adviseOnNegatedLayouts } from './negated-layouts.js';
 import { optimize, type Rewrite } from './optimize.js';
 import type { CompileOptions } from './options.js';
 import type { Origin, Plan } from './plan.js';
+import { checkPruning, withPruning } from './pruning.js';
 import { attrsRead } from './reads.js';
 import { unparse } from './unparse.js';
 
@@ -30,6 +31,8 @@ export interface Compiled extends Origin {
   readonly rewrites: readonly Rewrite[];
   readonly instructions: readonly Instruction[];
   readonly exclusions: readonly Exclusion[];
+  /** It has -allow-missing. */
+  readonly allowsMissing: boolean;
 }
 
 const LABEL_LENGTH = 120;
@@ -60,12 +63,13 @@ function build(
   const lowering = new Lowering({ dialect: recipe.dialect, lookups, checkOnly }, problems);
   const written = (recipe.dialect === 'lfs' ? parseLfs : parse)(source, lowering, problems);
   const parsed = complete(written, recipe.emit, lowering, problems);
+  const prunes = checkPruning(parsed, lowering.settings, problems);
   const { tree, exclusions } = protect(parsed, mounts, problems);
   // The passes always run, so that the warnings do not depend on the option.
   const improved = optimize(tree, problems);
   const { tree: optimized, rewrites } = recipe.optimize ? improved : { tree, rewrites: [] };
   if (recipe.dialect === 'inoq') adviseOnNegatedLayouts(parsed, problems);
-  const instructions = generate(optimized);
+  const instructions = withPruning(generate(optimized), prunes, problems);
   const requiredAttrs = attrsRead(instructions.map(({ leaf }) => leaf.operation));
   if (recipe.dialect === 'lipe' && requiredAttrs.includes('size')) requiredAttrs.push('mdtBlocks');
   if (recipe.dialect === 'lipe' && requiredAttrs.some((attr) => attr === 'name' || attr === 'path'))
@@ -82,7 +86,7 @@ function build(
     runsCentrally: typed.some(({ operation }) => CENTRAL.includes(operation.op)),
     ...(recipe.dialect === 'lfs' && { eachLink: true }),
     labels: instructions.map(({ leaf }) => unparse(leaf, LABEL_LENGTH)),
-    ...(exclusions.length > 0 && { origin }),
+    ...((exclusions.length > 0 || requiredAttrs.includes('enclosure')) && { origin }),
   };
   return {
     plan,
@@ -93,6 +97,7 @@ function build(
     rewrites,
     instructions,
     exclusions,
+    allowsMissing: lowering.settings.allowsMissing === true,
     ...origin,
   };
 }

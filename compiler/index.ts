@@ -33,5 +33,6 @@ export { type Condemned, deletingPlan, type FedColumn, feedingPlan } from './han
 export type { CompileOptions } from './options.js';
 export { characterOf, matches, type Outline, remainders } from './outlines/outline.js';
 export { hostNeeds, relayPlan } from './placement.js';
+export { type PlaceOperand, withPlaces } from './places.js';
 export type { Output, Plan, Report } from './plan.js';
 export { loadPlan, PlanError, savePlan } from './saved-plan.js';

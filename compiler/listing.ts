@@ -68,6 +68,10 @@ function operandsOf(operation: Operation): string {
       return [strings[0] && pattern, first >= 0n && `width ${first}`, second >= 0n && `precision ${second}`]
         .filter(Boolean)
         .join(' ');
+    case 'places':
+      return first === 0n ? pattern : `listed in ${pattern}`;
+    case 'pruned':
+      return `if a directory above it gets from ${first} to ${second}`;
     case 'attribute':
       return '';
     case 'print':
@@ -90,7 +94,7 @@ function operandsOf(operation: Operation): string {
 
 export function listOperation(operation: Operation): string {
   const { op, field, flags } = operation;
-  const name = ['show', 'attribute', 'key', 'text'].includes(op) ? '' : op;
+  const name = ['show', 'attribute', 'key', 'text', 'places'].includes(op) ? '' : op;
   return [name, field !== 'none' && field, operandsOf(operation), flags.length > 0 && `[${flags.join(' ')}]`]
     .filter(Boolean)
     .join(' ');

@@ -9,6 +9,8 @@ import type { Plan } from './plan.js';
 export interface HostNeeds {
   /** It tests or prints the names of users or groups. */
   readonly accounts: boolean;
+  /** Such a test leads to -prune, which only the servers can decide. */
+  readonly accountsForPruning: boolean;
   /** It prints dates in the local time zone and language. */
   readonly dates: boolean;
   /** What it prints depends on where a client is mounted. */
@@ -31,7 +33,9 @@ const isDate = ({ op, field, strings }: Operation): boolean =>
 
 export function hostNeeds({ instructions }: Compiled): HostNeeds {
   const all = instructions.flatMap(({ leaf: { operation } }) => [operation, ...operation.parts]);
+  const pruning = instructions.slice(Number(all.find(({ op }) => op === 'pruned')?.numbers[0] ?? Infinity));
   return {
+    accountsForPruning: pruning.some(({ leaf }) => testsAccount(leaf.operation)),
     accounts: all.some((one) => testsAccount(one) || printsAccount(one)),
     dates: all.some(isDate),
     mountPoint: all.some(({ field }) => NAMING_MOUNT.includes(field)),

@@ -37,6 +37,6 @@ export interface Plan {
   readonly eachLink?: boolean | undefined;
   /** Each instruction in find syntax, for --stats. */
   readonly labels: readonly string[];
-  /** Only on a plan with exclusions, which is compiled again once the client mounts are known. */
+  /** Only on a plan with exclusions or subtrees, which is compiled again once the client mounts are known. */
   readonly origin?: Origin | undefined;
 }

@@ -73,6 +73,8 @@ export function loadPlan(bytes: Uint8Array, emit?: readonly string[]): Plan {
   const program = new Uint8Array(file.subarray(PROGRAM_AT, programEnd));
   if (!isCurrentProgram(program)) return planForThisRelease(manifest);
   // Whether it has exclusions is not recorded, and only a plan that runs centrally can have any.
-  const origin = manifest.metadata.runsCentrally ? planForThisRelease(manifest).origin : undefined;
+  const { runsCentrally, requiredAttrs } = manifest.metadata;
+  const origin =
+    runsCentrally || requiredAttrs.includes('enclosure') ? planForThisRelease(manifest).origin : undefined;
   return { program, ...manifest.metadata, ...(origin && { origin }) };
 }

@@ -77,11 +77,12 @@ _inoq() {
     -newermm -newermc -newermB -newermb -newermt -newerca -newercm -newercc -newercB -newercb -newerct
     -newerBa -newerBm -newerBc -newerBB -newerBb -newerBt -newerba -newerbm -newerbc -newerbB -newerbb
     -newerbt -name -iname -path -wholename -ipath -iwholename -regex -iregex -lname -ilname -xattr
-    -xattr-match -fid -pool -ost -obd -stripe-index -stripe-count -stripe-size -layout -layout-kind
-    -component-count -comp-count -component-start -comp-start -component-end -comp-end -component-flags
-    -comp-flags -extension-size -ext-size -mirror-count -mirror-state -mirror-without -foreign -mdt
-    -mdt-index -mdt-count -mdt-hash -som -hsm-state -mindepth -maxdepth -daystart -regextype -xdev -mount
-    -depth -noleaf -ignore_readdir_race -noignore_readdir_race -lazy -print -print-relative-path -print0
+    -xattr-match -prune -under -under-from -under-marker -allow-missing -entries -fid -pool -ost -obd
+    -stripe-index -stripe-count -stripe-size -layout -layout-kind -component-count -comp-count
+    -component-start -comp-start -component-end -comp-end -component-flags -comp-flags -extension-size
+    -ext-size -mirror-count -mirror-state -mirror-without -foreign -mdt -mdt-index -mdt-count -mdt-hash
+    -som -hsm-state -mindepth -maxdepth -daystart -regextype -depth -xdev -mount -noleaf
+    -ignore_readdir_race -noignore_readdir_race -lazy -print -print-relative-path -print0
     -print-absolute-path -print-file-fid -print-self-fid -printf -ls -print-json -print-csv -fprint
     -fprint0 -fprintf -fls -fprint-json -fprint-csv -exec -delete -quit -limit -count -summarize -top
     -fsummarize -ftop -fncdu -not -a -and -o -or
@@ -187,6 +188,10 @@ _inoq() {
     [-ilname]='text'
     [-xattr]='text'
     [-xattr-match]='text text'
+    [-under]='directory'
+    [-under-from]='file'
+    [-under-marker]='text'
+    [-entries]='text'
     [-fid]='text'
     [-pool]='text'
     [-ost]='text'

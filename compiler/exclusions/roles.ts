@@ -13,10 +13,10 @@ const isDelete = (node: Expr): boolean => node.kind === 'leaf' && node.operation
 export const isChange = ({ operation: { op } }: Leaf): boolean =>
   op === 'delete' || op === 'exec' || op === 'execBatch';
 
-function holdersOfChanges(root: Expr): Set<Expr> {
+function holdersOf(root: Expr, isHeld: (leaf: Leaf) => boolean): Set<Expr> {
   const holders = new Set<Expr>();
   foldTree<Expr, boolean>(root, childrenOf, (node, below) => {
-    const holds = node.kind === 'leaf' ? isChange(node) : below.includes(true);
+    const holds = node.kind === 'leaf' ? isHeld(node) : below.includes(true);
     if (holds) holders.add(node);
     return holds;
   });
@@ -25,7 +25,8 @@ function holdersOfChanges(root: Expr): Set<Expr> {
 
 /** The leaves that steer at all, from left to right. */
 export function rolesIn(root: Expr): Map<Leaf, Role> {
-  const holders = holdersOfChanges(root);
+  const holders = holdersOf(root, isChange);
+  const pruners = holders.size > 0 ? holdersOf(root, ({ operation }) => operation.op === 'prune') : holders;
   const roles = new Map<Leaf, Role>();
   const pending: [Expr, Role][] = holders.size > 0 ? [[root, { selects: false, excludes: false }]] : [];
   for (let next = pending.pop(); next; next = pending.pop()) {
@@ -38,6 +39,9 @@ export function rolesIn(root: Expr): Map<Leaf, Role> {
       if (node.kind === 'comma') selects = excludes = false;
       else if (node.kind === 'or') excludes ||= holders.has(child);
       else selects ||= holders.has(child);
+      // What leads to -prune protects all that is below.
+      if (node.kind === 'and') excludes ||= pruners.has(child);
+      if (node.kind === 'and' && child.kind === 'leaf' && pruners.has(child)) selects = false;
       // In `A -delete -o B -delete`, passing A saves no file from the second -delete.
       if (node.kind === 'and' && isDelete(child)) excludes = false;
     }

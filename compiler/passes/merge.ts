@@ -48,7 +48,9 @@ function keyOf(junction: Junction, term: Term): string | undefined {
   // Only where there is exactly one value is `! test` a test for the complement.
   if (isNumeric(operation) && values === 'one') return key;
   if (isUnion(junction, term))
-    return isNumeric(operation) || op === 'match' || op === 'fid' ? `any ${key}` : undefined;
+    return isNumeric(operation) || op === 'match' || op === 'fid' || op === 'under'
+      ? `any ${key}`
+      : undefined;
   return isNumeric(operation) && values === 'optional' ? `all ${key}` : undefined;
 }
 
@@ -62,7 +64,7 @@ function mergeOperations(junction: Junction, group: Group, negated: boolean): Op
   if (first.op === 'fid') {
     return { ...first, numbers: [...new Set(operations.flatMap(({ numbers }) => numbers))].sort(ascending) };
   }
-  if (first.op === 'match') {
+  if (first.op === 'match' || first.op === 'under') {
     const identity = ({ op, flags, numbers, strings }: Operation): string =>
       `${op} ${flags.join()} ${numbers.join()} ${strings.join('\0')}`;
     const distinct = new Map(operations.flatMap(({ parts }) => parts).map((part) => [identity(part), part]));

@@ -25,6 +25,7 @@ export const DIRECTIVES: readonly Directive[] = [
   row('%l', 'symlinkTarget', 'what a symbolic link points to'),
   row('%i', 'ino', 'inode number on the device'),
   row('%n', 'nlink', 'number of hard links'),
+  row('%{entries}', 'entries', 'number of names in a directory'),
   row('%y', 'typeLetter', 'file type, as the letter that -type takes'),
   row('%m', 'permissions', 'permission bits, in octal'),
   row('%M', 'modeText', 'type and permissions, as ls -l shows them'),

@@ -6,6 +6,7 @@ import { NAME_TESTS } from './names.js';
 import { OPTIONS } from './options.js';
 import type { Primary } from './primary.js';
 import { REPORTS } from './reports.js';
+import { SUBTREE_PRIMARIES } from './subtrees.js';
 import { TIME_TESTS } from './times.js';
 
 export interface PrimaryGroup {
@@ -17,6 +18,7 @@ export const PRIMARY_GROUPS: readonly PrimaryGroup[] = [
   { title: 'Inode tests', primaries: INODE_TESTS },
   { title: 'Time tests', primaries: TIME_TESTS },
   { title: 'Name and xattr tests', primaries: NAME_TESTS },
+  { title: 'Subtrees', primaries: SUBTREE_PRIMARIES },
   { title: 'Lustre tests', primaries: LUSTRE_TESTS },
   { title: 'Options', primaries: OPTIONS },
   { title: 'Actions', primaries: ACTIONS },

@@ -39,7 +39,12 @@ export const OPTIONS: readonly Primary[] = [
     setting((name) => ({ regexSyntax: regexSyntax(name) })),
   ),
   primary(
-    '-xdev -mount -depth -noleaf -ignore_readdir_race -noignore_readdir_race -lazy',
+    '-depth',
+    'makes -prune do nothing, as in GNU find; a scan has no order',
+    setting(() => ({ depthFirst: true })),
+  ),
+  primary(
+    '-xdev -mount -noleaf -ignore_readdir_race -noignore_readdir_race -lazy',
     'accepted and ignored: a scan stays on its devices, has no order, and always uses lazy sizes',
     () => undefined,
   ),

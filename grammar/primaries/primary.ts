@@ -14,6 +14,9 @@ export interface Settings {
   regexSyntax: number;
   minDepth: bigint;
   maxDepth: bigint | undefined;
+  /** -depth, which makes -prune do nothing. */
+  depthFirst?: boolean;
+  allowsMissing?: boolean;
 }
 
 export interface Context {

@@ -8,10 +8,6 @@ export interface Refusal {
 const refuse = (names: string, reason: string): Refusal => ({ names: names.split(' '), reason });
 
 export const REFUSALS: readonly Refusal[] = [
-  refuse(
-    '-prune',
-    "a scan reads inodes, and descends no tree; leave a directory out with ! -path DIR ! -path 'DIR/*'",
-  ),
   refuse('-ok -okdir', 'a scan runs on many threads, and cannot stop to ask; preview -exec with --dry-run'),
   refuse('-execdir', 'a scan visits no directory; use -exec, whose {} is an absolute path'),
   refuse(

@@ -23,6 +23,7 @@ struct Shard {
   Seconds times{};
   uint32_t links = 0;
   enum Contents : uint32_t { kNotRead, kEmpty, kNotEmpty } contents = kNotRead;
+  uint64_t entries = 0;  // only if the plan counts them
 };
 
 class ShardIndex {

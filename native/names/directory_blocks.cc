@@ -44,6 +44,14 @@ void DirectoryBlocks::add(std::span<const DirectoryRun> runs) {
 void DirectoryBlocks::reportDamage(uint32_t directory, const Damage& damage) {
   hasDamage_ = true;
   target_.volume().reportDamage(directory, damage);
+  const std::lock_guard lock(mutex_);
+  damaged_.insert(directory);
+}
+
+bool DirectoryBlocks::isDamaged(uint32_t directory) {
+  if (!hasDamage_) return false;
+  const std::lock_guard lock(mutex_);
+  return damaged_.contains(directory);
 }
 
 void DirectoryBlocks::sort() {

@@ -6,6 +6,7 @@
 #include <mutex>
 #include <span>
 #include <string>
+#include <unordered_set>
 #include <vector>
 
 #include "record/record.h"
@@ -27,11 +28,12 @@ class DirectoryBlocks {
  public:
   explicit DirectoryBlocks(const Target& target) : target_(target) {}
 
-  // Threads may call these three at once.
+  // Threads may call these four at once.
   // Adds the directory's runs to the caller's own list. Damage is reported.
   void locate(Record& directory, lustre::Fid fid, std::vector<DirectoryRun>& runs);
   void add(std::span<const DirectoryRun> runs);
   void reportDamage(uint32_t directory, const Damage& damage);
+  bool isDamaged(uint32_t directory);
 
   // Once all are there. Inline entries come first.
   void sort();
@@ -47,6 +49,7 @@ class DirectoryBlocks {
   std::mutex mutex_;
   std::vector<DirectoryRun> runs_;
   std::deque<std::string> inlineEntries_;
+  std::unordered_set<uint32_t> damaged_;
   std::atomic<uint64_t> blockCount_{0};
   std::atomic<bool> hasDamage_{false};
 };

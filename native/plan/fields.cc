@@ -107,6 +107,7 @@ Number numberOf(Field field, Record& record) {
   switch (field) {
     case Field::kNlink: return Number::unless(record.status().unknown, record.status()->links);
     case Field::kFlags: return record.flags();
+    case Field::kEntries: return record.entryCount();
     case Field::kSize: return record.size();
     case Field::kBlocks: return record.blocks();
     case Field::kLazySize:

@@ -27,7 +27,7 @@ Interpreter::Interpreter(Session& session)
   takesTurns_ = runsCommands_ || program_.canEndScan();
   for (uint32_t index = 0; index < program_.size(); ++index)
     choosesLink_ |= !program_[index].isAction && (program_[index].reads & (attr::kName | attr::kPath)) != 0;
-  choosesLink_ &= !session.settings.eachLink && !program_.reads(attr::kFirstLink);
+  choosesLink_ &= !session.settings.eachLink && !program_.reads(attr::kFirstLink) && !program_.prunes();
   if (session.settings.stats) tally_.outcomes.resize(program_.size());
   for (size_t index = 0; index < session.actions.size(); ++index) {
     if (!session.actions[index]) continue;
@@ -188,6 +188,13 @@ bool leadsTo(const Session& session, TestScratch& scratch, Record& record, uint3
                                                     : session.tests.evaluate(cursor.at(), record, scratch));
   }
   return cursor.at() == goal && cursor.isCertain();
+}
+
+Interpreter::Reach Interpreter::firstAction(Record& record, uint32_t start) {
+  Cursor cursor(start);
+  while (cursor.at() < program_.size() && !program_[cursor.at()].isAction)
+    cursor.follow(program_[cursor.at()], session_.tests.evaluate(cursor.at(), record, scratch_));
+  return {cursor.at(), cursor.isCertain()};
 }
 
 bool Interpreter::nameMayMatter(std::string_view name) {

@@ -76,6 +76,12 @@ class Interpreter {
   bool leadsTo(Record& record, uint32_t start, uint32_t goal, const ActionResults& results) {
     return inoq::leadsTo(session_, scratch_, record, start, goal, results);
   }
+  struct Reach {
+    uint32_t action;  // the program's size if there is none
+    bool isCertain;
+  };
+  // The first action that the tests from `start` on may lead to.
+  Reach firstAction(Record& record, uint32_t start);
   // Goes on after the last of `results`, which had suspended the file.
   void resume(Record& record, ActionResults results);
   // Counts a suspended file as undecided, for the causes in the record.

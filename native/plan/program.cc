@@ -53,8 +53,10 @@ Program::Program(std::string_view bytes, size_t outputCount) {
         throw Damage(cat("instruction ", index, " reads outside the mask"));
       if (!isValid(operation, outputCount)) throw Damage(cat("instruction ", index, " has wrong operands"));
       canEndScan_ |= operation.op == Op::kQuit || operation.op == Op::kLimit;
+      prunes_ |= operation.op == Op::kPruned || operation.op == Op::kPrune;
       if (operation.op == Op::kOwnsBlock) testedBlocks_.push_back(operation.count(0));
     }
+    if (prunes_ && !isValidPruning(instructions_)) throw Damage("its -prune is out of place");
     if (!in.atEnd()) throw Damage("bytes follow its last instruction");
   } catch (const Damage& damage) {
     throw Failure("plan", cat("invalid plan: ", damage.what()));

@@ -18,6 +18,7 @@ struct Operation {
   std::vector<std::string> strings;
   std::vector<Operation> parts;
 
+  bool operator==(const Operation&) const = default;
   bool has(uint32_t flag) const { return (flags & flag) != 0; }
   // For operands that validation has shown to be small.
   uint64_t count(size_t index) const { return static_cast<uint64_t>(numbers[index]); }
@@ -44,12 +45,14 @@ class Program {
 
   // It has -quit or -limit.
   bool canEndScan() const { return canEndScan_; }
+  bool prunes() const { return prunes_; }
   const std::vector<uint64_t>& testedBlocks() const { return testedBlocks_; }
 
  private:
   uint32_t mask_ = 0;
   std::vector<Instruction> instructions_;
   bool canEndScan_ = false;
+  bool prunes_ = false;
   std::vector<uint64_t> testedBlocks_;
 };
 

@@ -114,6 +114,13 @@ Truth testSameFile(const Operation& operation, Record& record) {
   return anyOf(fid.known && fid->clientInodeNumber() == operation.count(1), fid.unknown);
 }
 
+Truth testEnclosed(size_t slot, Record& record) {
+  Truth truth = Truth::kFalse;
+  for (size_t link = 0, count = record.links().size(); link < count && truth != Truth::kTrue; ++link)
+    truth = either(truth, truthOf(record.isEnclosed(link, slot)));
+  return truth;
+}
+
 Truth testUnknown(Field field, Record& record) {
   const FieldKind kind = specOf(field).kind;
   const Cause before = record.causes;
@@ -174,6 +181,9 @@ Tests::Tests(const Program& program, const Settings& settings) : program_(progra
         break;
       case Op::kXattrRegex:  // only to refuse a bad pattern before the scan
       case Op::kMatch: bound.patterns = std::make_unique<PatternSet>(operation.parts); break;
+      case Op::kUnder:
+      case Op::kUnderMarker:
+      case Op::kPruned: bound.slot = slotFor(index); break;
       case Op::kFid:
         bound.fids = operation.numbers;
         std::ranges::sort(bound.fids);
@@ -181,6 +191,14 @@ Tests::Tests(const Program& program, const Settings& settings) : program_(progra
       default: break;
     }
   }
+}
+
+size_t Tests::slotFor(uint32_t index) {
+  const auto isSame = [&](uint32_t other) { return program_[other].operation == program_[index].operation; };
+  const auto slot =
+      static_cast<size_t>(std::ranges::find_if(enclosureTests_, isSame) - enclosureTests_.begin());
+  if (slot == enclosureTests_.size()) enclosureTests_.push_back(index);
+  return slot;
 }
 
 Truth Tests::judgeBelow(uint32_t index, std::string_view prefix, TestScratch& scratch) const {
@@ -213,6 +231,9 @@ Truth Tests::evaluate(uint32_t index, Record& record, TestScratch& scratch) cons
     case Op::kMirrorWithout: return testMirrorWithout(bound.numbers[0], record);
     case Op::kFid: return testFid(bound.fids, record);
     case Op::kSameFile: return testSameFile(operation, record);
+    case Op::kUnder:
+    case Op::kUnderMarker:
+    case Op::kPruned: return testEnclosed(bound.slot, record);
     case Op::kEmpty: return truthOf(record.isEmpty());
     case Op::kNoUser: return testNameless(scratch.accounts.user(record.inode().uid()), record);
     case Op::kNoGroup: return testNameless(scratch.accounts.group(record.inode().gid()), record);

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "base/accounts.h"
@@ -63,16 +64,25 @@ class Tests {
   }
   const PatternSet* patterns(uint32_t index) const { return bound_[index].patterns.get(); }
 
+  // The first instruction of each distinct -under, -under-marker or pruned test. Its position here is its
+  // slot.
+  std::span<const uint32_t> enclosureTests() const { return enclosureTests_; }
+  size_t slotOf(uint32_t index) const { return bound_[index].slot; }
+
  private:
   struct Bound {
     bool isNumeric = false;
     std::vector<NumberTest> numbers;  // the test itself, or those of a component
     std::unique_ptr<PatternSet> patterns;
     std::vector<Int128> fids;
+    size_t slot = 0;
   };
+
+  size_t slotFor(uint32_t index);
 
   const Program& program_;
   std::vector<Bound> bound_;
+  std::vector<uint32_t> enclosureTests_;
 };
 
 }  // namespace inoq

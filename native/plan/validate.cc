@@ -62,6 +62,23 @@ bool isKey(const Operation& part) {
 
 }  // namespace
 
+bool isValidPruning(std::span<const Instruction> instructions) {
+  const auto isPruned = [](const Instruction& one) { return one.operation.op == Op::kPruned; };
+  const auto first = std::ranges::find_if(instructions, isPruned);
+  if (first == instructions.end()) return false;
+  const uint64_t start = first->operation.count(0);
+  const uint64_t goal = first->operation.count(1);
+  if (start == 0 || start > goal || goal >= instructions.size()) return false;
+  const auto leadsThere = [&](uint32_t target) { return target >= start && target <= goal; };
+  const auto isForFiles = [&](const Instruction& one) {
+    return one.operation.op != Op::kPrune && (!isPruned(one) || one.operation == first->operation) &&
+           !leadsThere(one.yes) && !leadsThere(one.no);
+  };
+  const auto isForDirectories = [&](const Instruction& one) { return !one.isAction && !isPruned(one); };
+  return std::ranges::all_of(instructions.first(start), isForFiles) &&
+         std::ranges::all_of(instructions.subspan(start, goal - start), isForDirectories);
+}
+
 bool isValid(const Operation& operation, size_t outputCount) {
   const FieldKind kind = specOf(operation.field).kind;
   const bool isNumeric = kind == FieldKind::kNumber || kind == FieldKind::kTime;
@@ -89,6 +106,13 @@ bool isValid(const Operation& operation, size_t outputCount) {
     case Op::kOwnsBlock:
     case Op::kLimit: return hasNumbers(operation, 1);
     case Op::kSkip: return hasNumbers(operation, 1, 0, 100);
+    case Op::kUnder:
+      return partsAre([](const Operation& part) {
+        return part.op == Op::kPlaces && hasNumbers(part, 2, 0, 1) && !part.strings.empty();
+      });
+    case Op::kUnderMarker: return operation.strings.size() == 1;
+    case Op::kPruned: return hasNumbers(operation, 2, 0, UINT32_MAX);
+    case Op::kPrune:
     case Op::kEmpty:
     case Op::kNoUser:
     case Op::kNoGroup:

@@ -10,13 +10,27 @@
 #include "target/visibility.h"
 
 namespace inoq {
+namespace {
 
-DeviceSource::DeviceSource(const Session& session, Mode mode, Names& names, Joins& joins)
+// -under and its kin need the map, but no file's path.
+bool readsPaths(const Program& program) {
+  bool reads = !program.reads(attr::kEnclosure) && program.reads(attr::kPath);
+  for (uint32_t index = 0; index < program.size() && !reads; ++index)
+    reads = (program[index].reads & (attr::kPath | attr::kEnclosure)) == attr::kPath;
+  return reads;
+}
+
+}  // namespace
+
+DeviceSource::DeviceSource(const Session& session, Mode mode, Names& names, Joins& joins,
+                           Enclosures* enclosures)
     : session_(session),
       mode_(mode),
       mask_(maskOf(session)),
       ownChanges_(ownChangesOf(session)),
       joins_(joins),
+      enclosures_(enclosures),
+      readsPaths_(readsPaths(session.program)),
       namer_(names, joins.owners, (mask_ & attr::kPath) != 0) {}
 
 bool DeviceSource::isListed(Record& record) {
@@ -41,11 +55,13 @@ void DeviceSource::foreseeXattrs(Record& record) const {
 bool DeviceSource::prepare(Record& record) {
   if (!isListed(record)) return false;
   const Cause before = record.causes;
-  if ((mask_ & attr::kPath) != 0) {
+  if (readsPaths_) {
     record.paths();
-  } else if ((mask_ & attr::kName) != 0) {
+  } else if ((mask_ & (attr::kName | attr::kPath)) != 0) {
     record.links();
   }
+  // Nothing is done before the operands of -under are known to exist.
+  if (enclosures_ != nullptr && !enclosures_->isReady()) record.causes |= cause::kPending;
   if ((mask_ & kFromShards) != 0 && record.inode().isDirectory())
     record.causes |= shardsOf(joins_, record).unknown;
   if (record.origin().isOst() || record.inode().xattrBlock(target_->super()) != 0) foreseeXattrs(record);
@@ -115,23 +131,50 @@ Fact<std::string> DeviceSource::symlinkTarget(Record& record) {
   return Fact<std::string>::of(ext4::readSymlink(target_->volume(), record.inode(), record.xattrs()));
 }
 
-bool DeviceSource::hasNoEntries(const Record& record) {
+uint64_t DeviceSource::countEntries(const Record& record, uint64_t most) {
   const bool mayHaveDotLustre = record.origin().isMdt() && record.inode().number() == target_->rootInode();
-  bool empty = true;
-  session_.control.directoryBlocks += ext4::readDirectory(
-      target_->volume(), record.inode(),
-      [&](const ext4::DirectoryEntry& entry) { return empty = mayHaveDotLustre && entry.name == ".lustre"; });
-  return empty;
+  uint64_t count = 0;
+  session_.control.directoryBlocks +=
+      ext4::readDirectory(target_->volume(), record.inode(), [&](const ext4::DirectoryEntry& entry) {
+        return (mayHaveDotLustre && entry.name == ".lustre") || ++count < most;
+      });
+  return count;
 }
 
 Fact<bool> DeviceSource::isEmptyDirectory(Record& record) {
   const auto shards = shardsOf(joins_, record);
-  if (!shards.known && shards.unknown == 0) return Fact<bool>::of(hasNoEntries(record));
+  if (!shards.known && shards.unknown == 0) return Fact<bool>::of(countEntries(record, 1) == 0);
   const auto any = [&](Shard::Contents contents) {
     return std::ranges::any_of(shards.value, [&](const Shard& shard) { return shard.contents == contents; });
   };
   if (any(Shard::kNotEmpty)) return Fact<bool>::of(false);
   return Fact<bool>::unless(any(Shard::kNotRead) ? cause::kDamage : shards.unknown, true);
+}
+
+Fact<uint64_t> DeviceSource::entryCount(Record& record) {
+  const auto shards = shardsOf(joins_, record);
+  if (!shards.known && shards.unknown == 0) return Fact<uint64_t>::of(countEntries(record, UINT64_MAX));
+  Cause unknown = shards.unknown;
+  uint64_t count = 0;
+  for (const Shard& shard : shards.value) {
+    count += shard.entries;
+    if (shard.contents == Shard::kNotRead) unknown |= cause::kDamage;
+  }
+  return Fact<uint64_t>::unless(unknown, count);
+}
+
+Fact<bool> DeviceSource::isEnclosed(Record& record, size_t index, const Link& link, size_t slot) {
+  if (!enclosures_->isReady()) return Fact<bool>::missing(cause::kPending);
+  if (link.unknown != 0 && !link.parent.isSet()) return Fact<bool>::missing(link.unknown);
+  if (!enclosureScratch_) enclosureScratch_ = std::make_unique<EnclosureScratch>(prefixes());
+  lustre::Fid self;
+  if (record.inode().isDirectory() && !enclosures_->markers().empty())
+    self = record.origin().isLustre() ? record.selfFid().value : lustre::Fid{record.inode().number(), 0};
+  if (link.parent.isSet()) return enclosures_->holds(slot, link, self, *enclosureScratch_);
+  Buffer text, outline;
+  const Cause unknown = namer_.path(record, index, link, text, outline);
+  return unknown != 0 ? Fact<bool>::missing(unknown)
+                      : enclosures_->holds(slot, text.view(), self, *enclosureScratch_);
 }
 
 Fact<bool> DeviceSource::ownsBlock(Record& record, uint64_t block) {

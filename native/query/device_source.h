@@ -5,6 +5,7 @@
 #include "names/namer.h"
 #include "plan/interpreter.h"
 #include "query/mode.h"
+#include "subtree/enclosures.h"
 
 namespace inoq {
 
@@ -12,7 +13,7 @@ class OwnChanges;
 
 class DeviceSource final : public Source {
  public:
-  DeviceSource(const Session& session, Mode mode, Names& names, Joins& joins);
+  DeviceSource(const Session& session, Mode mode, Names& names, Joins& joins, Enclosures* enclosures);
 
   // `isFinal`: the inode has been read a second time, so whatever looks damaged is. `given`: see
   // Namer::reset.
@@ -36,8 +37,8 @@ class DeviceSource final : public Source {
   // Sends the snapshots that have gathered.
   void flushRelayed();
 
-  // Whether the directory's own blocks hold no entry. Throws Damage.
-  bool hasNoEntries(const Record& record);
+  // Of the directory's own blocks. Stops at `most`. Throws Damage.
+  uint64_t countEntries(const Record& record, uint64_t most);
 
  private:
   void foreseeXattrs(Record& record) const;
@@ -51,6 +52,9 @@ class DeviceSource final : public Source {
   Fact<Bytes> ownersXattr(Record& record, std::string_view name) override;
   Fact<std::string> symlinkTarget(Record& record) override;
   Fact<bool> isEmptyDirectory(Record& record) override;
+  Fact<uint64_t> entryCount(Record& record) override;
+  size_t enclosureTestCount() const override { return session_.tests.enclosureTests().size(); }
+  Fact<bool> isEnclosed(Record& record, size_t index, const Link& link, size_t slot) override;
   Fact<bool> ownsBlock(Record& record, uint64_t block) override;
   Fact<std::vector<uint32_t>> shardIndices(Record& record) override;
 
@@ -59,6 +63,9 @@ class DeviceSource final : public Source {
   const uint32_t mask_;
   OwnChanges* ownChanges_;
   Joins& joins_;
+  Enclosures* enclosures_;  // null if the plan has no such test
+  std::unique_ptr<EnclosureScratch> enclosureScratch_;
+  const bool readsPaths_;
   const Target* target_ = nullptr;
   bool isFinal_ = false;
   bool isKnownListed_ = false;

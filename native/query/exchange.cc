@@ -7,7 +7,7 @@ namespace {
 
 using lustre::Fid;
 
-enum class Item : uint8_t { kWantedDirectory, kWantedOwner, kDirectory, kShard, kOwner };
+enum class Item : uint8_t { kWantedDirectory, kWantedOwner, kDirectory, kShard, kOwner, kMarks, kEntry };
 
 // Packs whole items into chunks.
 class Sender {
@@ -53,6 +53,24 @@ void receiveDirectory(DirectoryMap& map, WireReader& in) {
   directory.flags = (in.get<uint8_t>() & kSharedFlags) | Directory::kImported;
   directory.name = in.getText();
   map.add({&directory, 1}, 0);
+}
+
+// Every server checks the operands of -under, and merges the markers of striped directories, by itself.
+void sendEnclosures(const QueryContext& query, Sender& sender, const std::vector<bool>& isSent,
+                    FunctionRef<void(Fid)> sendWithAncestors) {
+  const DirectoryMap& map = query.names.map();
+  const DirectoryMarks& marks = query.enclosures->marks();
+  if (const Places* const places = query.enclosures->places()) {
+    for (DirectoryId id = 0; id < map.idCount(); ++id) {
+      if (places->mayBeOnTheWay(id)) sendWithAncestors(map.fidOf(id));
+    }
+    places->writeEntries([&] { return sender.start(Item::kEntry); });
+  }
+  for (DirectoryId id = 0; id < map.idCount() && query.enclosures->hasMarks(); ++id) {
+    if (!isSent[id] && !marks.isMarkedShard(id)) continue;
+    WireWriter out = sender.start(Item::kMarks);
+    marks.write(id, out);
+  }
 }
 
 void receiveOwner(OwnerIndex& owners, WireReader& in) {
@@ -115,6 +133,7 @@ void sendKnown(const QueryContext& query, const std::vector<Fid>& directories) {
       sendWithAncestors(parent);
     });
   }
+  if (query.enclosures != nullptr) sendEnclosures(query, sender, isSent, sendWithAncestors);
   for (const Shard& shard : query.joins.shards.all()) {
     if (map.find(shard.master) == kNoDirectory) sender.start(Item::kShard).put(shard);
   }
@@ -122,11 +141,15 @@ void sendKnown(const QueryContext& query, const std::vector<Fid>& directories) {
 }
 
 void receiveKnown(const QueryContext& query, const std::vector<std::string>& chunks) {
+  Enclosures* const enclosures = query.enclosures;
+  Places* const places = enclosures == nullptr ? nullptr : enclosures->places();
   receive(chunks, [&](Item item, WireReader& in) {
     switch (item) {
       case Item::kDirectory: return receiveDirectory(query.names.map(), in), true;
       case Item::kOwner: return receiveOwner(query.joins.owners, in), true;
       case Item::kShard: return query.joins.shards.add(in.get<Shard>()), true;
+      case Item::kMarks: return enclosures != nullptr && (enclosures->marks().read(in), true);
+      case Item::kEntry: return places != nullptr && (places->readEntry(in), true);
       default: return false;
     }
   });

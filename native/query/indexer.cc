@@ -127,6 +127,7 @@ void Indexer::indexDirectory(Record& record, Fid fid, uint16_t flags, Lane& lane
     lane.names.append(link->name);
   }
   if (!query_.system.isLustre() && !isRoot) query_.names.soughtOn(target_).directories().insert(number);
+  if (choice_.mapped != nullptr && (flags & Directory::kHidden) == 0) choice_.mapped->insert(number);
   lane.directories.push_back(directory);
 }
 
@@ -154,8 +155,11 @@ void Indexer::indexShard(Worker& worker, Fid fid) const {
               {status.atime.seconds, status.mtime.seconds, status.ctime.seconds},
               record.inode().linkCount()};
   try {
-    if (query_.session.program.reads(attr::kEntries))
-      shard.contents = worker.source().hasNoEntries(record) ? Shard::kEmpty : Shard::kNotEmpty;
+    if (query_.session.program.reads(attr::kEntries)) {
+      shard.entries = worker.source().countEntries(
+          record, query_.session.program.reads(attr::kEntryCount) ? UINT64_MAX : 1);
+      shard.contents = shard.entries == 0 ? Shard::kEmpty : Shard::kNotEmpty;
+    }
   } catch (const Damage& damage) {
     target_.volume().reportDamage(record.inode().number(), damage);
   }

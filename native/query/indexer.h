@@ -39,6 +39,7 @@ struct IndexChoice {
   bool owners = false;
   ParentSet* parents = nullptr;
   SearchIndex* search = nullptr;
+  ext4::InodeSet* mapped = nullptr;  // gets the directories that go on the map
 
   bool any() const { return map || shards || objects || owners || parents != nullptr || search != nullptr; }
 };

@@ -1,7 +1,9 @@
 #include "query/passes.h"
 
 #include <algorithm>
+#include <optional>
 
+#include "query/enclosure_pass.h"
 #include "query/exchange.h"
 #include "query/naming.h"
 #include "query/survey.h"
@@ -21,6 +23,7 @@ class Passes {
         mask_(maskOf(query.session)),
         naming_(query, mode) {
     for (const auto& target : system_.targets()) backlogs_.emplace_back(*target, query.engine.memory());
+    if (query.enclosures != nullptr) enclosurePass_.emplace(query);
   }
 
   void scan(const std::vector<std::string>& known) {
@@ -31,6 +34,10 @@ class Passes {
       query_.names.lookUps().open(
           system_, query_.session.program.canEndScan() ? kLookUpsToEndEarly : kLookUpsForFirstLines);
     surveyTargets({.map = needs(attr::kPath)});
+    if (enclosurePass_) {
+      naming_.findNames();
+      enclosurePass_->settle();
+    }
 
     // Each round answers the files that wait, or finds out which names they still lack.
     while (hasBacklog() || naming_.hasNamelessFiles()) {
@@ -51,9 +58,10 @@ class Passes {
 
   void sendKnown(const std::vector<std::string>& wanted) {
     const std::vector<lustre::Fid> directories = receiveWanted(query_, wanted);
-    if (wanted.empty() && !needs(kFromShards)) return;
+    if (wanted.empty() && !needs(kFromShards | attr::kEnclosure)) return;
     surveyTargets({.map = true});
     naming_.findNames();
+    if (enclosurePass_) enclosurePass_->prepareExport();
     inoq::sendKnown(query_, directories);
   }
 
@@ -79,6 +87,7 @@ class Passes {
       } else {
         indexes = forNamespace;
         indexes.shards = system_.isLustre() && needs(kFromShards) && (listsMdts || mode_ == Mode::kExport);
+        if (enclosurePass_) indexes.mapped = &enclosurePass_->directoriesOf(*target);
         indexes.owners = query_.joins.owners.all().size() > 0;
         if (!system_.isLustre() && needs(attr::kName | attr::kPath))
           indexes.search = &naming_.newIndexFor(*target);
@@ -97,6 +106,7 @@ class Passes {
   const Mode mode_;
   const uint32_t mask_;
   Naming naming_;
+  std::optional<EnclosurePass> enclosurePass_;
   std::deque<Backlog> backlogs_;  // by target
 };
 

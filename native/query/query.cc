@@ -13,9 +13,16 @@ Query::Query(Engine& engine, Session& session, Mode mode) : engine_(engine), ses
 void Query::run(FileSystem& system, const std::vector<std::string>& exchange) {
   Names names(system, engine_.memory(), session_.control);
   Joins joins(system, engine_.memory());
-  for (Worker& worker : workers_) worker.use(names, joins);
+  std::unique_ptr<Enclosures> enclosures;
+  if (!session_.tests.enclosureTests().empty())
+    enclosures = std::make_unique<Enclosures>(session_, names, engine_.memory().tables());
+  for (Worker& worker : workers_) worker.use(names, joins, enclosures.get());
   runGuarded(session_.control, [&] {
-    runPasses({engine_, session_, workers_, system, names, joins}, mode_, exchange);
+    try {
+      runPasses({engine_, session_, workers_, system, names, joins, enclosures.get()}, mode_, exchange);
+    } catch (const MissingPlace& missing) {
+      refusal_ = missing;
+    }
   });
   for (Worker& worker : workers_) runGuarded(session_.control, [&] { worker.pause(); });
   session_.control.throwIfEnded();

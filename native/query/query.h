@@ -2,6 +2,7 @@
 #pragma once
 
 #include <deque>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,9 @@ class Query {
   // On the snapshots that other hosts relay.
   void replay(const Mount& mount);
 
+  // Why `run` has done nothing, if that is so.
+  const std::optional<Failure>& refusal() const { return refusal_; }
+
   // At the end, however that came.
   void finishActions();
 
@@ -29,6 +33,7 @@ class Query {
   Session& session_;
   const Mode mode_;
   std::deque<Worker> workers_;
+  std::optional<Failure> refusal_;
 };
 
 }  // namespace inoq

@@ -62,10 +62,10 @@ uint8_t partsFor(Op op) {
   switch (op) {
     case kRange: case kAge: case kBits: case kAnyBits: case kMatch: case kUnknown: case kLiteral: case kGlob:
     case kRegex: case kPrint: case kJson: case kCsv: case kEmit: case kText: case kShow: case kAttribute: case kKey:
-    case kCount: case kQuit: case kLimit:
+    case kCount: case kQuit: case kLimit: case kUnder: case kPlaces: case kPruned: case kPrune:
       return 0;
     case kNoUser: case kNoGroup: return kOwnership;
-    case Op::kFid: case kSameFile: return Part::kFid;
+    case Op::kFid: case kSameFile: case kUnderMarker: return Part::kFid;
     case kSummarize: return kSizes;
     case kTop: case kNcdu: return kAllFour;
     default: return kEveryInode;

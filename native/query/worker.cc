@@ -1,5 +1,7 @@
 #include "query/worker.h"
 
+#include "query/name_by_name.h"
+
 namespace inoq {
 
 bool Worker::reopen(const Target& target, uint32_t number, const Link* link) {
@@ -20,12 +22,14 @@ Worker::Outcome Worker::runOnce(uint32_t start, bool isSecondLook) {
   if ((settings.stats || isSecondLook) && !source_->isListed(record))
     return interpreter.putOff(record, start);
   const ext4::Inode& inode = record.inode();
-  if (!settings.eachLink || inode.isDirectory() || (inode.linkCount() == 1 && !record.origin().isOst())) {
+  const bool isByName = settings.eachLink || interpreter.session().program.prunes();
+  if (!isByName || inode.isDirectory() || (inode.linkCount() == 1 && !record.origin().isOst())) {
     return interpreter.run(record, start);
   }
   if (!source_->prepare(record)) return interpreter.putOff(record, start);
   const size_t count = record.links().size();
   if (count == 0) return interpreter.run(record, start);
+  if (!settings.eachLink) return runNameByName(interpreter, record);
   for (size_t index = 0; index < count; ++index) {
     record.selectLink(index);
     record.causes = 0;

@@ -27,7 +27,9 @@ class alignas(kCacheLine) Worker {
   Worker(Session& session, Mode mode) : interpreter(session), mode_(mode) {}
 
   // Turns to another file system.
-  void use(Names& names, Joins& joins) { source_.emplace(interpreter.session(), mode_, names, joins); }
+  void use(Names& names, Joins& joins, Enclosures* enclosures) {
+    source_.emplace(interpreter.session(), mode_, names, joins, enclosures);
+  }
   DeviceSource& source() { return *source_; }
 
   void open(const Target& target, const ext4::Inode& inode, const Opening& opening) {
@@ -82,6 +84,7 @@ struct QueryContext {
   FileSystem& system;
   Names& names;
   Joins& joins;
+  Enclosures* enclosures;  // null if the plan has no such test
 
   Worker& workerOf(const EngineThread& thread) const { return workers[thread.index]; }
 };

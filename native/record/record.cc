@@ -262,6 +262,18 @@ Fact<bool> Record::isEmpty() {
   return Fact<bool>::unless(size().unknown, size().value == 0);
 }
 
+const Fact<uint64_t>& Record::entryCount() {
+  if (needs(kEntryCount))
+    entryCount_ =
+        inode_.isDirectory() ? guarded([this] { return source_->entryCount(*this); }) : Fact<uint64_t>();
+  return noted(entryCount_);
+}
+
+Fact<bool> Record::isEnclosed(size_t link, size_t slot) {
+  const size_t index = selected_ == kAllLinks ? link : selected_;
+  return guarded([&] { return source_->isEnclosed(*this, index, links_[index], slot); });
+}
+
 Fact<bool> Record::ownsBlock(uint64_t block) {
   return guarded([&] { return source_->ownsBlock(*this, block); });
 }

@@ -90,6 +90,10 @@ class Record {
 
   const Fact<std::string>& symlinkTarget();
   Fact<bool> isEmpty();
+  // Absent unless it is a directory.
+  const Fact<uint64_t>& entryCount();
+  // For one of `links`, one of the tests that Tests::enclosureTests lists.
+  Fact<bool> isEnclosed(size_t link, size_t slot);
   Fact<bool> ownsBlock(uint64_t block);
   Fact<std::vector<uint32_t>> shardIndices();
 
@@ -110,6 +114,7 @@ class Record {
     kLinks,
     kPaths,
     kSymlink,
+    kEntryCount,
     kKnownClear
   };
   static constexpr size_t kAllLinks = SIZE_MAX;
@@ -149,6 +154,7 @@ class Record {
   Fact<lustre::Hsm> hsm_;
   Fact<lustre::Layout> layout_;
   Fact<std::string> symlink_;
+  Fact<uint64_t> entryCount_;
   std::vector<Link> links_;
   std::vector<Path> paths_;
   std::vector<std::pair<size_t, size_t>> pathEnds_;  // in the two buffers

@@ -86,6 +86,15 @@ void putNames(WireWriter& out, Record& record, uint32_t mask) {
   }
 }
 
+void putEnclosed(WireWriter& out, Record& record, uint32_t mask) {
+  const size_t links = (mask & attr::kEnclosure) != 0 ? record.links().size() : 0;
+  const size_t slots = record.source().enclosureTestCount();
+  out.put(static_cast<uint32_t>(links * slots));
+  for (size_t link = 0; link < links; ++link) {
+    for (size_t slot = 0; slot < slots; ++slot) putFact(out, record.isEnclosed(link, slot));
+  }
+}
+
 Fact<std::vector<uint64_t>> ownedAmong(Record& record, std::span<const uint64_t> blocks) {
   auto owned = Fact<std::vector<uint64_t>>::of({});
   for (const uint64_t block : blocks) {
@@ -118,6 +127,7 @@ void captureSnapshot(Record& record, uint32_t mask, std::span<const uint64_t> bl
   putIf(attr::kSize, [&] { return record.blocks(); });
   putIf(attr::kSymlink, [&] { return record.symlinkTarget(); });
   putIf(attr::kEntries, [&] { return record.isEmpty(); });
+  putIf(attr::kEntryCount, [&] { return record.entryCount(); });
   putIf(attr::kExtents, [&] { return ownedAmong(record, blocks); });
   putIf((mask & attr::kNlink) != 0 ? attr::kLmv : 0, [&] { return record.shardIndices(); });
   for (const std::string_view name : kFileXattrs) {
@@ -126,6 +136,7 @@ void captureSnapshot(Record& record, uint32_t mask, std::span<const uint64_t> bl
       return Fact<std::string>{std::string(value->text()), value.known, value.unknown};
     });
   }
+  putEnclosed(out, record, mask);
   putNames(out, record, mask);
   putXattrs(out, record, mask);
   record.causes = causesBefore | (record.causes & cause::kNotFinal);
@@ -150,10 +161,13 @@ void Snapshot::load(std::string_view bytes, const Mount& mount) {
   getFact(in, facts.space.blocks);
   getFact(in, facts.symlinkTarget);
   getFact(in, facts.isEmptyDirectory);
+  getFact(in, facts.entryCount);
   getFact(in, facts.ownedBlocks);
   getFact(in, facts.shardIndices);
   for (Fact<std::string>& value : facts.ownersXattrs) getFact(in, value);
 
+  facts.enclosed.resize(in.getCount(sizeof(Cause)));
+  for (Fact<bool>& verdict : facts.enclosed) getFact(in, verdict);
   facts.links.resize(in.getCount(sizeof(lustre::Fid)));
   for (Link& link : facts.links) link = {in.get<lustre::Fid>(), in.getText(), getCause(in)};
   facts.paths.resize(in.getCount(sizeof(uint32_t)));
@@ -185,6 +199,11 @@ Fact<Bytes> Snapshot::ownersXattr(Record&, std::string_view name) {
   const auto& value =
       facts.ownersXattrs.at(static_cast<size_t>(std::ranges::find(kFileXattrs, name) - kFileXattrs.begin()));
   return {Bytes(value.value), value.known, value.unknown};
+}
+
+Fact<bool> Snapshot::isEnclosed(Record&, size_t index, const Link&, size_t slot) {
+  const size_t slots = enclosureTestCount();
+  return slot < slots ? facts.enclosed[index * slots + slot] : Fact<bool>::missing(cause::kPath);
 }
 
 Fact<bool> Snapshot::ownsBlock(Record&, uint64_t block) {

@@ -33,6 +33,8 @@ class Snapshot final : public Source {
     std::array<Fact<std::string>, kFileXattrs.size()> ownersXattrs;
     Fact<std::string> symlinkTarget;
     Fact<bool> isEmptyDirectory;
+    Fact<uint64_t> entryCount;
+    std::vector<Fact<bool>> enclosed;  // for each link, each slot
     Fact<std::vector<uint64_t>> ownedBlocks;
     Fact<std::vector<uint32_t>> shardIndices;
   } facts;
@@ -48,6 +50,11 @@ class Snapshot final : public Source {
   Fact<Bytes> ownersXattr(Record& record, std::string_view name) override;
   Fact<std::string> symlinkTarget(Record&) override { return facts.symlinkTarget; }
   Fact<bool> isEmptyDirectory(Record&) override { return facts.isEmptyDirectory; }
+  Fact<uint64_t> entryCount(Record&) override { return facts.entryCount; }
+  size_t enclosureTestCount() const override {
+    return facts.links.empty() ? 0 : facts.enclosed.size() / facts.links.size();
+  }
+  Fact<bool> isEnclosed(Record& record, size_t index, const Link& link, size_t slot) override;
   Fact<bool> ownsBlock(Record& record, uint64_t block) override;
   Fact<std::vector<uint32_t>> shardIndices(Record&) override { return facts.shardIndices; }
 };

@@ -59,6 +59,11 @@ class Source {
   virtual Fact<Bytes> ownersXattr(Record& record, std::string_view name) = 0;
   virtual Fact<std::string> symlinkTarget(Record& record) = 0;
   virtual Fact<bool> isEmptyDirectory(Record& record) = 0;
+  virtual Fact<uint64_t> entryCount(Record& record) = 0;
+  // The plan's tests of what a file lies in, such as -under: how many there are, and one of them for one
+  // link.
+  virtual size_t enclosureTestCount() const = 0;
+  virtual Fact<bool> isEnclosed(Record& record, size_t index, const Link& link, size_t slot) = 0;
   virtual Fact<bool> ownsBlock(Record& record, uint64_t block) = 0;
   // The MDT of each stripe of a striped directory.
   virtual Fact<std::vector<uint32_t>> shardIndices(Record& record) = 0;

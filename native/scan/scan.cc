@@ -42,6 +42,10 @@ void run(const Request& request, Control& control, Summary& summary) {
   IoGate gate(request.io, control);
   const bool replays = request.mode == Mode::kReplay;
   const FileSystems systems = replays ? FileSystems() : openFileSystems(request.devices, gate);
+  for (uint32_t index = 0; index < program.size() && systems.size() > 1; ++index) {
+    if (program[index].operation.op == Op::kUnder)
+      throw Failure("usage", "-under and -under-from name paths of one file system; scan one at a time");
+  }
   const Sinks sinks(request.outputs, request.terminal, control);
   Session session(program, request.settings, control, sinks);
   for (uint32_t index = 0; index < program.size() && (replays || request.mode == Mode::kScan); ++index) {
@@ -54,6 +58,7 @@ void run(const Request& request, Control& control, Summary& summary) {
     if (replays) query.replay(request.devices[0].mount);
     for (const auto& system : systems) query.run(*system, request.exchange);
   });
+  if (const auto& refusal = query.refusal()) throw Failure(*refusal);
   query.finishActions();
   for (Worker& worker : query.workers())
     summary.add(worker.interpreter.tally(), worker.record.xattrs().walks());

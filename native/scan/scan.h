@@ -19,6 +19,7 @@
 //   query/    runs a find plan on the engine: its passes, and the files that wait between them
 //   engine/   threads, and the jobs that read inode tables, xattr blocks and directories for any consumer
 //   act/      -exec and -delete
+//   subtree/  -prune, -under and -under-marker: what a file lies in
 //   output/   the printing actions
 //   report/   -count, -summarize, -top and -fncdu
 //   names/    names and paths: the directory map, and the names that only directories can give

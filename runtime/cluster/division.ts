@@ -14,6 +14,7 @@ import {
   requireMount,
   withRootFromClient,
 } from '../devices/client-mount.js';
+import { InoqError } from '../base/errors.js';
 import type { MountTable } from '../devices/mount-table.js';
 import { fitExclusions } from '../scan/exclusions.js';
 import { callersLocale, type LocaleWish } from './locale.js';
@@ -49,7 +50,14 @@ export function divideWork(
   const usesMount = needsMount !== undefined || (needs.mountPoint && found.mount !== undefined);
   const mount = usesMount ? withRootFromClient(found) : { mountIds: found.mountIds };
   requireMount(mount, { fsname }, compiled.plan, dryRun);
-  const fitted = fitExclusions(compiled.plan, [mount], dryRun);
+  if (needs.accountsForPruning)
+    throw new InoqError(
+      'usage',
+      'with --nodes, -prune cannot depend on -nouser or -nogroup: the servers have other accounts',
+    );
+  const placesMount =
+    !usesMount && compiled.plan.requiredAttrs.includes('enclosure') ? withRootFromClient(found) : mount;
+  const fitted = fitExclusions(compiled.plan, [placesMount], dryRun);
   const final = fitted?.compiled ?? compiled;
   const isCentral = runsCentrally || usesMount || needs.accounts || needs.dates;
   return {

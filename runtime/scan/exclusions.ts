@@ -12,6 +12,7 @@ import {
 import type { MountFields } from '../devices/client-mount.js';
 import { InoqError } from '../base/errors.js';
 import { MountProbe } from './mount-probe.js';
+import { fitPlaces } from './places.js';
 
 export interface Fitted {
   readonly compiled: Compiled;
@@ -55,17 +56,22 @@ function warningsOf({ source, exclusions }: Compiled, views: readonly MountView[
   return problems.warnings;
 }
 
-/** Undefined for a plan without exclusions. Throws an InoqError for one that cannot work, except in a dry run. */
+/**
+ * Undefined for a plan without exclusions or subtrees. Throws an InoqError for one that cannot work, though a dry
+ * run only warns of a pattern.
+ */
 export function fitExclusions(
   plan: Plan,
   mounts: readonly MountFields[],
   dryRun = false,
 ): Fitted | undefined {
   const views = viewsOf(mounts);
-  if (!plan.origin || views.length === 0) return undefined;
-  const compiled = recompile(plan.origin, views);
+  if (!plan.origin || (views.length === 0 && !plan.requiredAttrs.includes('enclosure'))) return undefined;
+  const compiled = recompile(plan.origin, views.length > 0 ? views : undefined);
   const { hazard } = compiled;
   if (hazard && !dryRun) throw new InoqError('expression', formatDiagnostic(hazard));
   const refusal: Diagnostic[] = hazard ? [{ ...hazard, severity: 'warning' }] : [];
-  return { compiled, warnings: [...refusal, ...warningsOf(compiled, views)] };
+  const placed = fitPlaces(compiled, mounts.find(({ mount }) => mount) ?? {});
+  const probed = views.length > 0 ? warningsOf(compiled, views) : [];
+  return { compiled: placed.compiled, warnings: [...refusal, ...probed, ...placed.warnings] };
 }

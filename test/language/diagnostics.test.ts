@@ -67,7 +67,6 @@ test.each([
   ['-top size 10', 'size', 'whole number'],
   ['-ftop f 10 big', 'big', 'size, blocks, newest or oldest'],
   ['-summarize dir', 'dir', 'dir:2'],
-  ['-prune', '-prune', '! -path'],
 ])('%s is refused', (text, words, message) => {
   const errors = errorsOf(() => compileText(text));
   expect(errors.map(underlined)).toEqual([words]);
