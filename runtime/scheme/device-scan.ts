@@ -43,6 +43,8 @@ export class DeviceScan {
   private readonly stopper = new AbortController();
   private readonly deletions = new Deletions();
   private readonly read = new Set<string>();
+  /** For each column, the files that are not deleted because it is unknown. */
+  private readonly unchecked = new Map<string, number>();
   private readonly devices: ReturnType<typeof factsOf>;
   private readonly outcome: Promise<number>;
   private rows: Rows | undefined;
@@ -97,12 +99,15 @@ export class DeviceScan {
     return jsonColumn(this.rowsWith(...attrs.map(({ key }) => key)), row, attrs, onTerminal);
   }
 
-  /** True, or the column that is unknown. Without `link`, all links go. */
-  delete(row: number, link: number | undefined): true | symbol {
+  /** `words` are pairs of a row and the number of a link, or `all`. */
+  delete(words: readonly string[]): void {
     this.needMount("a policy's deletion", ['-delete']);
     const rows = this.rowsWith('ino', 'self_fid', 'nlink', 'ctime', 'relative_paths');
-    const unknown = this.deletions.add(rows, row, this.read, link);
-    return unknown === undefined || Symbol(unknown);
+    for (let at = 0; at < words.length; at += 2) {
+      const link = words[at + 1] === 'all' ? undefined : Number(words[at + 1]);
+      const unknown = this.deletions.add(rows, Number(words[at]), this.read, link);
+      if (unknown !== undefined) this.unchecked.set(unknown, (this.unchecked.get(unknown) ?? 0) + 1);
+    }
   }
 
   /** Prints the closing messages, and gives the status. */
@@ -140,7 +145,7 @@ export class DeviceScan {
     const { fidPaths, undecided: counts } = await this.ending;
     const causes = { ...summary.causes };
     let { undecided } = summary;
-    for (const [key, files] of counts) {
+    for (const [key, files] of [...counts, ...this.unchecked]) {
       causes[CAUSES.find(([keys]) => keys.test(key))?.[1] ?? 'damage'] += files;
       undecided += files;
     }

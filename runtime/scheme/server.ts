@@ -90,7 +90,8 @@ export class Server {
       case 'json':
         return this.current.json(Number(first), second ?? '', third === '#t');
       case 'delete':
-        return this.current.delete(Number(first), second === undefined ? undefined : Number(second));
+        this.current.delete(words);
+        return true;
       case 'end':
         return this.orIncomplete(this.end(words));
       case 'pretend':
@@ -167,8 +168,9 @@ export class Server {
       request: { ...options.request, threads },
     });
     this.scanned = true;
-    const [{ name = path, fsname = '', clientMount = '', role = 'ext' } = {}] = factsOf(deviceSet);
-    return named({ path, name, fsname, mount: clientMount, threads, 'lustre?': role !== 'ext' });
+    const [own] = factsOf(deviceSet);
+    const texts = { path, name: own?.name ?? path, fsname: own?.fsname ?? '', mount: own?.clientMount ?? '' };
+    return named({ ...texts, threads, 'lustre?': own?.role !== 'ext' });
   }
 
   private async end([how, fidPaths, ...counts]: readonly string[]): Promise<number> {

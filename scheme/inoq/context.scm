@@ -4,7 +4,7 @@
   #:use-module (inoq bytes)
   #:use-module (inoq channel)
   #:use-module (rnrs bytevectors)
-  #:export (scan-device scan-fact thread-index current-row number-reader list-reader json-line unknown
+  #:export (scan-device scan-fact thread-index condemn! number-reader list-reader json-line unknown
             leave-policy count-fid-path! mount-descriptor))
 
 ;; What the scanner has said of the device, or #f outside of a scan.
@@ -23,7 +23,6 @@
 
 (define (scan-fact who name) (need-context who) (cadr (assq name facts)))
 (define (thread-index who) (need-context who) thread)
-(define (current-row who) (need-context who) row)
 (define (count-fid-path!) (set! fid-paths (+ fid-paths 1)))
 
 (define (mount-descriptor who)
@@ -93,6 +92,25 @@
           ((null? (cdr items)) (car items))
           (else (unknown (string->symbol (utf8->string (cadr items))))))))
 
+;;; Deletions
+
+;; The rows of this batch that are to go, each followed by its link. They are sent together.
+(define condemned '())
+
+;; LINK is the number of one link, or `all'.
+(define (condemn! who link)
+  (need-context who)
+  ;; This fails at once if there is no mount to delete through.
+  (when (null? condemned) (request 'delete))
+  (set! condemned (cons* row link condemned))
+  #t)
+
+(define (end-batch!)
+  (let ((words condemned))
+    (set! condemned '())
+    (drop-columns!)
+    (unless (null? words) (apply request 'delete words))))
+
 ;;; The loop
 
 ;; Returns from the policy. A STATUS other than #f ends the scan too. No `catch' in the policy stops it.
@@ -121,7 +139,7 @@
              (begin (set! row (+ row 1)) (resume))))))
 
 (define (run-batches policy)
-  (drop-columns!)
+  (end-batch!)
   (force-output)
   (let ((batch (request 'next)))
     (and batch
@@ -130,7 +148,7 @@
 
 ;; ENDING is `done' or `failed'. Returns 1 if files may be missing, and otherwise 0.
 (define (end-scan ending)
-  (drop-columns!)
+  (end-batch!)
   (set! facts #f)
   (set! row 0)
   (when mount-fd (close-fdes mount-fd) (set! mount-fd #f))

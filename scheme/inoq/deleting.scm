@@ -6,11 +6,7 @@
   #:use-module (srfi srfi-1)
   #:export (lipe-delete guard-deletions!))
 
-(define (ask-to-delete who . link)
-  (let ((reply (apply request 'delete (current-row who) link)))
-    (if (symbol? reply) (unknown reply) #t)))
-
-(define (lipe-delete) (ask-to-delete 'lipe-delete))
+(define (lipe-delete) (condemn! 'lipe-delete 'all))
 
 (define (components path)
   (remove (lambda (part) (member part '("" "."))) (string-split path #\/)))
@@ -32,7 +28,7 @@
                     (lambda (path)
                       (let ((link (link-at path)))
                         (cond ((and link (eq? directory? (= (logand (mode) #o170000) #o040000)))
-                               (ask-to-delete name link))
+                               (condemn! name link))
                               (link (scm-error 'system-error (symbol->string name) "~a: ~s"
                                                (list (strerror (if directory? ENOTDIR EISDIR)) path)
                                                (list (if directory? ENOTDIR EISDIR))))
