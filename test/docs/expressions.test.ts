@@ -7,7 +7,7 @@ import { cli } from '../support/run.js';
 import { expressionsOfCode, expressionsOfMarkdown, expressionsOfPage } from './expressions.js';
 import { MAN_PAGES, MARKDOWN_PAGES } from './pages.js';
 
-test('expressions are found wherever a page can hold one', async () => {
+test('expressions are found wherever a page can hold one', () => {
   const page = [
     'Try `-uid 1`, `! -uid 2` or `inoq find d -uid 3`, but neither `-uid N` nor `-uid`.',
     '```sh',
@@ -19,18 +19,18 @@ test('expressions are found wherever a page can hold one', async () => {
     "```js\nscan([d], { where: '-uid 6' });\n```",
     '```find\n-uid 7\n```',
   ].join('\n');
-  expect((await expressionsOfMarkdown(page)).map((text) => text.trim())).toEqual([
+  expect(expressionsOfMarkdown(page).map((text) => text.trim())).toEqual([
     "-name 'x | y' -exec rm {} \\;",
     ...['-uid 4', '-uid 5', '-uid 6', '-uid 7', '-uid 1', '! -uid 2', '-uid 3'],
   ]);
-  await expect(expressionsOfCode('inoq find --whith=a b')).rejects.toThrow('unknown option');
+  expect(() => expressionsOfCode('inoq find --whith=a b')).toThrow('unknown option');
 });
 
 test('every expression of the manual and of --help passes explain --check', async () => {
   const found = new Map([
-    ['help', await expressionsOfCode(ALL_COMMANDS.flatMap(({ examples }) => examples).join('\n'))],
+    ['help', expressionsOfCode(ALL_COMMANDS.flatMap(({ examples }) => examples).join('\n'))],
   ]);
-  for (const page of [...MARKDOWN_PAGES, ...MAN_PAGES]) found.set(page, await expressionsOfPage(page));
+  for (const page of [...MARKDOWN_PAGES, ...MAN_PAGES]) found.set(page, expressionsOfPage(page));
   for (const page of ['help', 'README.md', 'docs/recipes.md', 'man/inoq-find.1'])
     expect(found.get(page), page).not.toHaveLength(0);
 
