@@ -111,13 +111,12 @@ function longOptions(name: string): Option[] {
 }
 
 const isFindWord = (word: string): boolean =>
-  isPrimary(word) || OPERATORS.has(word) || REFUSALS.some(({ names }) => names.includes(word));
+  isPrimary(word) || REFUSALS.some(({ names }) => names.includes(word));
 
 const explainFindWord = (word: string): string =>
   `lfs find has no ${word}; leave out --dialect=lfs to write the expression as for GNU find`;
 
 function explainStray(word: string): string {
-  if (OPERATORS.has(word)) return explainFindWord(word);
   return (
     findLookalike(word)?.message ??
     `expected an option of lfs find, found ${cite(word)}; give only the options here, with no command or path`
@@ -126,6 +125,8 @@ function explainStray(word: string): string {
 
 /** The options that a word stands for, or else what is wrong with it. */
 export function optionsIn(word: string): Spelled[] | string {
+  // -o would pass for an abbreviation of --ost.
+  if (OPERATORS.has(word)) return explainFindWord(word);
   if (!word.startsWith('-')) return explainStray(word);
   const hasOneDash = !word.startsWith('--');
   const body = word.slice(hasOneDash ? 1 : 2);

@@ -64,6 +64,21 @@ withCluster.describe('a file system on several nodes', () => {
     expect(site.commandOn('n1')).toBe('inoq scan --agent');
   });
 
+  test('the lfs dialect lists each name, and prints times here', async () => {
+    const lfs = ['--dialect=lfs', ...ON_MDTS];
+    expect(records(await site.find([...lfs, '--ost', '1']))).toEqual(['a/b/c/deep', 'a/twin']);
+    const words = ['-s', '5c', '--comp-count', '0', '--ls'];
+    const local = await find(pathsOf(fs.mdts), words, { dialect: 'lfs' });
+    expect(records(local)).toHaveLength(3);
+    expect(records(await site.find([...lfs, ...words]))).toEqual(records(local));
+  });
+
+  test('the names of owners come from the calling host', async () => {
+    const result = await site.find([...ON_MDTS, '--debug-scan', '-name', 'moved', '-print-json', 'user,group']);
+    expect(records(result)).toEqual(['{"user":"root","group":"root"}']);
+    expect(result.stderr).toMatch(/rounds: .*relay\n/);
+  });
+
   test('-path is decided across nodes, and files are written on the calling host', async () => {
     const cwd = scratch();
     const words = ['-path', 'a/b/c/*', '-fprint', 'list', '-fprint-csv', 'table', 'path,size'];
