@@ -2,13 +2,26 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { compile, formatDiagnostic, joinSources, loadPlan, savePlan, sourceFromText } from '../../compiler/index.js';
+import {
+  compile,
+  formatDiagnostic,
+  joinSources,
+  loadPlan,
+  savePlan,
+  sourceFromText,
+} from '../../compiler/index.js';
 import { errorsOf, host } from '../language/helpers.js';
 import { makeExt, records, scratch } from '../support/index.js';
 import { cli } from '../support/run.js';
 import { expectRefusal } from './refusal.js';
 
-const image = makeExt({ 'keep/a.tmp': {}, 'keep/b.log': {}, 'a.tmp': {}, 'b.log': {}, 'c.log': { uid: 7 } }).path;
+const image = makeExt({
+  'keep/a.tmp': {},
+  'keep/b.log': {},
+  'a.tmp': {},
+  'b.log': {},
+  'c.log': { uid: 7 },
+}).path;
 const cwd = scratch();
 writeFileSync(join(cwd, 'site'), "# never these\n! -path 'keep/*' # no newline follows");
 writeFileSync(join(cwd, 'junk'), "-name '*.tmp' -o\r\n-name '*.log' \\");
@@ -24,7 +37,10 @@ test('a file must pass every part, each of which stands in parentheses', async (
 test('a saved plan holds all the parts', async () => {
   await cli(['explain', '--output=plan', '--file=site', '--file=-', '-uid', '7'], { cwd, input: '-type f' });
   expect(records(await cli(['scan', '--plan=plan', image], { cwd }))).toEqual(['c.log']);
-  expectRefusal(await cli(['explain', '--output=junk', '--file=site', '--file=junk'], { cwd }), 'holds the expression');
+  expectRefusal(
+    await cli(['explain', '--output=junk', '--file=site', '--file=junk'], { cwd }),
+    'holds the expression',
+  );
 });
 
 test('its words keep their meaning when another release compiles them again', () => {

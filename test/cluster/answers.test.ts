@@ -74,7 +74,14 @@ withCluster.describe('a file system on several nodes', () => {
   });
 
   test('the names of owners come from the calling host', async () => {
-    const result = await site.find([...ON_MDTS, '--debug-scan', '-name', 'moved', '-print-json', 'user,group']);
+    const result = await site.find([
+      ...ON_MDTS,
+      '--debug-scan',
+      '-name',
+      'moved',
+      '-print-json',
+      'user,group',
+    ]);
     expect(records(result)).toEqual(['{"user":"root","group":"root"}']);
     expect(result.stderr).toMatch(/rounds: .*relay\n/);
   });

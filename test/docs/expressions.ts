@@ -20,6 +20,7 @@ const hasPlaceholder = (text: string): boolean => /(?<=^|[ [=/-])[A-Z]+(?=$|[ ,\
 function expressionsOfCommands(code: string): string[] {
   const found = [];
   for (const [, subcommand, program, rest] of code.matchAll(COMMAND_LINE)) {
+    if (rest.includes('--dialect=lfs')) continue;
     const { flags } = COMMANDS[subcommand ?? program] as typeof InoqCommand;
     const words = Array.from(wordsOf(sourceFromText(rest)), ({ text }) => text);
     const allFlags = { ...flags, ...InoqCommand.baseFlags };

@@ -52,11 +52,25 @@ test.each([
 });
 
 test.each([
-  ...['01/02/2026', '13/02/2026', '1.2.2026', '01-02-26', '1/2', '01/02/2026 10:00'].map((text) => [text, 'day or the month']),
-  ...['1 year 2 months ago', 'now - 1 day 2 hours', '2026-01-01 12:00 +3 days'].map((text) => [text, 'its own "ago"']),
-  ...['', 'now - 2', 'weeks ago', '31 Feb 2026', '13pm', '1 Jan 26', 'last jan', 'nowhere', '999999999 years'].map(
-    (text) => [text, 'expected a date'],
-  ),
+  ...['01/02/2026', '13/02/2026', '1.2.2026', '01-02-26', '1/2', '01/02/2026 10:00'].map((text) => [
+    text,
+    'day or the month',
+  ]),
+  ...['1 year 2 months ago', 'now - 1 day 2 hours', '2026-01-01 12:00 +3 days'].map((text) => [
+    text,
+    'its own "ago"',
+  ]),
+  ...[
+    '',
+    'now - 2',
+    'weeks ago',
+    '31 Feb 2026',
+    '13pm',
+    '1 Jan 26',
+    'last jan',
+    'nowhere',
+    '999999999 years',
+  ].map((text) => [text, 'expected a date']),
 ])('%j is refused', (text, message) => {
   expect(errorsOf(() => compileText(`-newermt '${text}'`))[0].message).toContain(message);
 });

@@ -13,7 +13,15 @@ const lfs = { dialect: 'lfs' } as const;
 
 describe('spellings', () => {
   test.each([
-    ['--stripe-count +2', '-stripe-count +2', '--stripe_count=+2', '-stripe-c=+2', '--stripe-c +2', '-c +2', '-c+2'],
+    [
+      '--stripe-count +2',
+      '-stripe-count +2',
+      '--stripe_count=+2',
+      '-stripe-c=+2',
+      '--stripe-c +2',
+      '-c +2',
+      '-c+2',
+    ],
     ['--lazy --print0 --type f --size 1', '-l0tf -s1', '-0 -lt f --si 1', '-P -t file -s 1b -laz -print0'],
     ['--ost 0,1,8', '-O 0-1 -i 010', '--obd=fs-OST0000_UUID,0x1, --stripe-index OST0008'],
     ['--user bob', '-u 500', '-U bob', '--uid=bob', '-ubob'],
@@ -120,7 +128,10 @@ describe('the commands', () => {
     writeFileSync(join(cwd, 'projid'), 'climate:42\n');
     writeFileSync(join(cwd, 'site.lfs'), '# only files\n--type f\n');
     const env = { LIBLUSTREAPI_PROJID_FILE: 'projid' };
-    await listed(['explain', '--dialect=lfs', '--output=p', '--file=site.lfs', '--projid', 'climate'], { cwd, env });
+    await listed(['explain', '--dialect=lfs', '--output=p', '--file=site.lfs', '--projid', 'climate'], {
+      cwd,
+      env,
+    });
     expect(await listed(['scan', '--plan=p', mdt], { cwd })).toEqual(['one', 'twin']);
   });
 

@@ -44,12 +44,15 @@ requires('real-images').describe('lfs find on lab', () => {
       expect(paths.toSorted(), line).not.toEqual(answerTo(line).toSorted());
   });
 
-  test.each(queries.map((query) => [query.args.join(' '), query]))('%s', async (line, { args, now, paths }) => {
-    const result = await scan(mdts, [...args, '--print0'], { dialect: 'lfs', with: osts, now });
-    const readsNames = args.includes('-name');
-    expect(result.status, result.stderr).toBe(readsNames ? 1 : 0);
-    const found = records(result, '\0').map((path) => byFid.get(path) ?? path);
-    const wanted = (CORRECTED[line] ?? paths).filter((path) => !(readsNames && isEncrypted(path)));
-    expect(found.sort()).toEqual(wanted.toSorted());
-  });
+  test.each(queries.map((query) => [query.args.join(' '), query]))(
+    '%s',
+    async (line, { args, now, paths }) => {
+      const result = await scan(mdts, [...args, '--print0'], { dialect: 'lfs', with: osts, now });
+      const readsNames = args.includes('-name');
+      expect(result.status, result.stderr).toBe(readsNames ? 1 : 0);
+      const found = records(result, '\0').map((path) => byFid.get(path) ?? path);
+      const wanted = (CORRECTED[line] ?? paths).filter((path) => !(readsNames && isEncrypted(path)));
+      expect(found.sort()).toEqual(wanted.toSorted());
+    },
+  );
 });

@@ -14,7 +14,14 @@ describe('layouts', () => {
     none: { layout: null },
     link: { target: 'x' },
     plain: { layout: { osts: [1], pool: 'fast' } },
-    pfl: { layout: { components: [{ end: MiB, osts: [2], pool: 'fast' }, { init: false, pool: 'cold' }] } },
+    pfl: {
+      layout: {
+        components: [
+          { end: MiB, osts: [2], pool: 'fast' },
+          { init: false, pool: 'cold' },
+        ],
+      },
+    },
     flr: { layout: { state: 'wp', mirrors: [[{}], [{ flags: COMPONENT.stale }]] } },
     sel: { layout: { components: [{ end: 64 * MiB }, { extension: 128 * MiB }] } },
     foreign: withLov(s.encodeForeign('lov', 'x', { type: 0xda05 })),
@@ -66,7 +73,16 @@ describe('layouts', () => {
 });
 
 describe('ages', () => {
-  const ages = { s0: 0, h1: 3600, d1: DAY, d1h1: DAY + 3600, d2: 2 * DAY, d8: 8 * DAY, d372: 372 * DAY, d373: 373 * DAY };
+  const ages = {
+    s0: 0,
+    h1: 3600,
+    d1: DAY,
+    d1h1: DAY + 3600,
+    d2: 2 * DAY,
+    d8: 8 * DAY,
+    d372: 372 * DAY,
+    d373: 373 * DAY,
+  };
   const { mdt } = s.makeLustre(
     Object.fromEntries(Object.entries(ages).map(([name, age]) => [name, { mtime: DEFAULT_TIME - age }])),
   );
@@ -95,7 +111,12 @@ describe('ages', () => {
 describe('sizes, modes and xattrs', () => {
   const { mdt, osts } = s.makeLustre(
     {
-      grown: { size: 2 * MiB, som: { state: 'stale', size: 100 }, mode: 0o640, xattrs: { 'user.tag': 'keep\0' } },
+      grown: {
+        size: 2 * MiB,
+        som: { state: 'stale', size: 100 },
+        mode: 0o640,
+        xattrs: { 'user.tag': 'keep\0' },
+      },
       small: { size: 100, mode: 0o600, xattrs: { 'user.tag': 'junk', 'user.other': 'keep' } },
     },
     { osts: 1 },

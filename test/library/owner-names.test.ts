@@ -10,7 +10,9 @@ const NAMES = { user: 'root', group: '3999999999' };
 
 test('JSON, CSV and records have the name, or else the ID as text', async () => {
   expect(await json(image, '-type f -print-json user,group')).toEqual([NAMES]);
-  expect(String(await output(image, '-type f -print-csv user,group'))).toBe('user,group\r\nroot,3999999999\r\n');
+  expect(String(await output(image, '-type f -print-csv user,group'))).toBe(
+    'user,group\r\nroot,3999999999\r\n',
+  );
   expect(await collect(scan([image.path], { where: '-type f', attrs: ['user', 'group'] }))).toEqual([NAMES]);
 });
 

@@ -9,7 +9,17 @@ const SECOND = 1_000_000_000n;
 const dir = scratch();
 const tree = {};
 // Setting the atime sets the ctime, so only the image can have them exactly a day apart.
-for (const seconds of [-2 * DAY, -60, 60, DAY / 2 + 60, DAY - 60, DAY + 60, 2 * DAY - 60, 2 * DAY + 60, 9 * DAY]) {
+for (const seconds of [
+  -2 * DAY,
+  -60,
+  60,
+  DAY / 2 + 60,
+  DAY - 60,
+  DAY + 60,
+  2 * DAY - 60,
+  2 * DAY + 60,
+  9 * DAY,
+]) {
   const path = join(dir, `after${seconds}`);
   writeFileSync(path, '');
   tool('touch', ['-a', '-d', `@${Math.floor(Date.now() / 1000) + seconds}`, path]);
@@ -19,7 +29,10 @@ for (const seconds of [-2 * DAY, -60, 60, DAY / 2 + 60, DAY - 60, DAY + 60, 2 * 
 const image = makeExt(tree);
 
 test.each(['0', '1', '2', '+0', '+1', '-0', '-1', '-2', '+0.5', '1.5'])('-used %s', async (days) => {
-  for (const words of [['-used', days], ['!', '-used', days]]) {
+  for (const words of [
+    ['-used', days],
+    ['!', '-used', days],
+  ]) {
     const theirs = records(tool('find', [dir, '-type', 'f', ...words, '-printf', '%f\\n']));
     expect(await list(image, ['-type', 'f', ...words]), words.join(' ')).toEqual(theirs);
   }
