@@ -1,5 +1,7 @@
 #include "output/show_lfs.h"
 
+#include <algorithm>
+
 #include "output/names.h"
 
 namespace inoq {
@@ -28,8 +30,10 @@ void appendList(Buffer& out, size_t count, const AppendItem& appendItem) {
 }
 
 void appendOsts(Buffer& out, const Component& component) {
-  // What has no objects yet, or no longer, is one question mark.
-  const size_t count = component.isOnMdt() ? 0 : std::max<size_t>(component.objectCount(), 1);
+  // A stripe without an object is a question mark. A larger count is a wish, such as -1 for every OST.
+  constexpr size_t kMostStripes = 2000;
+  const size_t planned = component.stripeCount <= kMostStripes ? component.stripeCount : 0;
+  const size_t count = component.isOnMdt() ? 0 : std::max({component.objectCount(), planned, size_t{1}});
   appendList(out, count, [&](size_t stripe) {
     const bool exists = stripe < component.objectCount() && component.object(stripe).fid.isSet();
     exists ? out.appendNumber(component.object(stripe).ost) : out.append('?');
@@ -81,17 +85,9 @@ Presence showForFile(Field field, Record& record, Buffer& out) {
   return Presence::kKnown;
 }
 
-Presence showClientIno(Record& record, Buffer& out) {
-  if (!record.origin().isLustre()) return out.appendNumber(record.inode().number()), Presence::kKnown;
-  const auto fid = record.fileFid();
-  if (fid.known) out.appendNumber(fid->clientInodeNumber());
-  return presenceOf(fid);
-}
-
 }  // namespace
 
 Presence showLfs(Field field, Record& record, Buffer& out) {
-  if (field == Field::kClientIno) return showClientIno(record, out);
   if (field != Field::kFlagLetters && field != Field::kFlagNames)
     return record.inode().isDirectory() ? showForDirectory(field, record, out)
                                         : showForFile(field, record, out);

@@ -1,4 +1,4 @@
-// The %L directives of lfs find, and its %i.
+// The %L directives of lfs find.
 #pragma once
 
 #include "output/show.h"

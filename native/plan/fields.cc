@@ -78,6 +78,12 @@ Cause forEachKnown(std::span<const Item> items, std::string_view Item::*text,
   return unknown;
 }
 
+Number clientInodeNumber(Record& record) {
+  if (!record.origin().isLustre()) return Number::of(record.inode().number());
+  const auto fid = record.fileFid();
+  return {fid->clientInodeNumber(), fid.known, fid.unknown};
+}
+
 bool visitComponent(Field field, const Component& component, FunctionRef<bool(uint64_t)> visit) {
   if (field == Field::kPattern) return visit(component.pattern);
   if (field == Field::kExtensionSize) {
@@ -106,6 +112,7 @@ Number numberOf(Field field, Record& record) {
   if (const auto own = ownNumber(field, record.inode())) return Number::of(*own);
   switch (field) {
     case Field::kNlink: return Number::unless(record.status().unknown, record.status()->links);
+    case Field::kClientIno: return clientInodeNumber(record);
     case Field::kFlags: return record.flags();
     case Field::kEntries: return record.entryCount();
     case Field::kSize: return record.size();

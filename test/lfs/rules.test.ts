@@ -18,7 +18,7 @@ describe('layouts', () => {
       layout: {
         components: [
           { end: MiB, osts: [2], pool: 'fast' },
-          { init: false, pool: 'cold' },
+          { init: false, count: 2, pool: 'cold' },
         ],
       },
     },
@@ -57,6 +57,7 @@ describe('layouts', () => {
       ['--ext-size 128M', 'sel'],
       ['! --ext-size 128M -N +0', 'pfl flr'],
       ['! --ext-size 64M -N +0', 'pfl flr sel'],
+      ["-n pfl --printf '%Lo\\n'", '[2][?,?]'],
       ['--foreign=symlink', 'foreign'],
       ['! --foreign=none', 'foreign'],
       ['! --foreign ! -t d', 'none plain pfl flr sel'],
