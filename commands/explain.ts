@@ -37,6 +37,10 @@ export class Explain extends InoqCommand {
       summary: 'How --check reports: text, json or github.',
     }),
     strict: Flags.boolean({ dependsOn: ['check'], summary: 'Make --check fail on warnings.' }),
+    'from-directories': Flags.boolean({
+      exclusive: ['check'],
+      summary: 'Compile for starting points, not for devices.',
+    }),
     ...expressionFlags,
   };
 
@@ -57,6 +61,7 @@ export class Explain extends InoqCommand {
     const compiled = compileHere(chooseSource(expression, flags.file, flags.dialect), {
       dialect: flags.dialect,
       optimize: !flags['no-optimize'],
+      fromDirectories: flags['from-directories'],
       request: { now: flags.now },
     });
     for (const warning of compiled.warnings) await say(this.streams, formatDiagnostic(warning));

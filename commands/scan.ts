@@ -1,9 +1,10 @@
 import * as Flags from '@oclif/core/flags';
 import { InoqError } from '../runtime/base/errors.js';
-import { prepareDevices } from '../runtime/devices/device-set.js';
+import { prepareOperands } from '../runtime/devices/device-set.js';
 import { runPlan } from '../runtime/scan/run-plan.js';
 import { untilSignal } from '../runtime/scan/signals.js';
 import type { Language } from '../runtime/scheme/language.js';
+import { areStartingPoints } from '../runtime/starts/operands.js';
 import type { Job } from '../runtime/script/job.js';
 import { type CommandLine, InoqCommand } from './base.js';
 import { listAttributes, scanFlags, scanOptions } from './flags.js';
@@ -123,14 +124,22 @@ export class Scan extends InoqCommand {
       return untilSignal((signal) => runReadyMade(mode, flags['print-json'] ?? '', job, signal));
     }
     const { readPlanFile } = await import('../runtime/script/saved-plan.js');
-    const compiled = { plan: readPlanFile(flags.plan ?? ''), warnings: [] };
+    const compiled = {
+      plan: readPlanFile(flags.plan ?? '', areStartingPoints(job.deviceNames)),
+      warnings: [],
+    };
     return untilSignal(
       async (signal) =>
         (
-          await runPlan(compiled, await prepareDevices(job.deviceNames, job.options), job.streams, {
-            ...job.options,
-            signal,
-          })
+          await runPlan(
+            compiled,
+            await prepareOperands(job.deviceNames, compiled.plan, job.options),
+            job.streams,
+            {
+              ...job.options,
+              signal,
+            },
+          )
         ).status,
     );
   }

@@ -5,12 +5,12 @@ import type { Lookups } from '../grammar/host.js';
 import { parseLfs } from '../grammar/lfs/parser.js';
 import { Lowering } from '../grammar/parsing/lowering.js';
 import { parse } from '../grammar/parser.js';
-import type { Op, Operation } from '../grammar/vocabulary.js';
+import type { Field, Op, Operation } from '../grammar/vocabulary.js';
 import { noAnswers, recording, replaying } from './answers.js';
 import { generate, type Instruction } from './codegen.js';
 import { complete } from './complete.js';
 import { encode } from './encode.js';
-import { type Exclusion, protect } from './exclusions/protect.js';
+import { type Exclusion, exclusionsAsTyped, protect } from './exclusions/protect.js';
 import type { MountView } from './exclusions/spellings.js';
 import { adviseOnNegatedLayouts } from './negated-layouts.js';
 import { optimize, type Rewrite } from './optimize.js';
@@ -18,6 +18,7 @@ import type { CompileOptions } from './options.js';
 import type { Origin, Plan } from './plan.js';
 import { checkPruning, withPruning } from './pruning.js';
 import { attrsRead } from './reads.js';
+import { listsStarts, withClientInodeNumbers } from './starting.js';
 import { unparse } from './unparse.js';
 
 export interface Compiled extends Origin {
@@ -36,15 +37,23 @@ export interface Compiled extends Origin {
 }
 
 const LABEL_LENGTH = 120;
-const THROUGH_MOUNT: readonly Op[] = ['exec', 'execBatch', 'delete', 'sameFile'];
+const THROUGH_MOUNT: readonly Op[] = ['exec', 'execBatch', 'delete', 'sameFile', 'access'];
+const MOUNT_FIELDS: readonly Field[] = [
+  'absolutePath',
+  'absolutePaths',
+  'targetType',
+  'targetTypeLetter',
+  'deviceNumber',
+];
 const CENTRAL: readonly Op[] = ['exec', 'execBatch', 'delete', 'quit', 'limit'];
 
-const needsAbsolutePath = ({ field, flags }: Operation): boolean =>
-  (field === 'absolutePath' || field === 'absolutePaths') && !flags.includes('optional');
+const readsMountField = ({ field, flags }: Operation): boolean =>
+  MOUNT_FIELDS.includes(field) && !flags.includes('optional');
 
 function mountUser(leaves: readonly Leaf[]): string | undefined {
   const leaf = leaves.find(
-    ({ operation: { op, parts } }) => THROUGH_MOUNT.includes(op) || parts.some(needsAbsolutePath),
+    ({ operation }) =>
+      THROUGH_MOUNT.includes(operation.op) || [operation, ...operation.parts].some(readsMountField),
   );
   if (!leaf || 'kind' in leaf.origin) return undefined;
   return leaf.operation.op === 'emit' ? 'absolute_paths' : leaf.origin[0];
@@ -60,11 +69,16 @@ function build(
 ): Compiled {
   const { source, recipe } = origin;
   const problems = new Problems(source);
-  const lowering = new Lowering({ dialect: recipe.dialect, lookups, checkOnly }, problems);
+  const { fromDirectories = false } = recipe;
+  const lowering = new Lowering({ dialect: recipe.dialect, fromDirectories, lookups, checkOnly }, problems);
   const written = (recipe.dialect === 'lfs' ? parseLfs : parse)(source, lowering, problems);
   const parsed = complete(written, recipe.emit, lowering, problems);
   const prunes = checkPruning(parsed, lowering.settings, problems);
-  const { tree, exclusions } = protect(parsed, mounts, problems);
+  const { startsList, staysOnDevice, asks } = lowering.settings;
+  if (asks && startsList === '-') problems.fail('-ok and -files0-from - would both read standard input');
+  const { tree, exclusions } = fromDirectories
+    ? { tree: withClientInodeNumbers(parsed), exclusions: exclusionsAsTyped(parsed, problems) }
+    : protect(parsed, mounts, problems);
   // The passes always run, so that the warnings do not depend on the option.
   const improved = optimize(tree, problems);
   const { tree: optimized, rewrites } = recipe.optimize ? improved : { tree, rewrites: [] };
@@ -74,6 +88,8 @@ function build(
   if (recipe.dialect === 'lipe' && requiredAttrs.includes('size')) requiredAttrs.push('mdtBlocks');
   if (recipe.dialect === 'lipe' && requiredAttrs.some((attr) => attr === 'name' || attr === 'path'))
     requiredAttrs.push('firstLink');
+  // Only its path tells whether a file lies below a starting point.
+  if (fromDirectories && !requiredAttrs.includes('path')) requiredAttrs.push('path');
   const typed = leavesOf(parsed);
   const deletes = typed.some(({ operation }) => operation.op === 'delete');
   const hazard = problems.lostTestBeside(deletes ? '-delete' : '-exec');
@@ -86,6 +102,7 @@ function build(
     runsCentrally: typed.some(({ operation }) => CENTRAL.includes(operation.op)),
     ...(recipe.dialect === 'lfs' && { eachLink: true }),
     labels: instructions.map(({ leaf }) => unparse(leaf, LABEL_LENGTH)),
+    ...(fromDirectories && { starting: { list: startsList, staysOnDevice } }),
     ...((exclusions.length > 0 || requiredAttrs.includes('enclosure')) && { origin }),
   };
   return {
@@ -107,7 +124,16 @@ export function compile(source: Source, options: CompileOptions): Compiled {
   const { host, dialect = 'inoq', optimize = true, defaultAction = 'print', checkOnly } = options;
   const recipe = { dialect, optimize, emit: defaultAction === 'print' ? undefined : defaultAction.emit };
   const answers = noAnswers();
-  return build({ source, recipe, answers }, recording(host, answers), { checkOnly });
+  return build(
+    {
+      source,
+      recipe:
+        (options.fromDirectories ?? listsStarts(source)) ? { ...recipe, fromDirectories: true } : recipe,
+      answers,
+    },
+    recording(host, answers),
+    { checkOnly },
+  );
 }
 
 /** Asks the host nothing. With `mounts`, exclusions also hold for paths as those mounts show them. */

@@ -5,6 +5,8 @@ export interface CompileOptions {
   readonly host: Host;
   /** `inoq` by default. */
   readonly dialect?: Dialect | undefined;
+  /** For starting points, not devices: paths are then spelled as find spells them. */
+  readonly fromDirectories?: boolean | undefined;
   /** True by default. */
   readonly optimize?: boolean | undefined;
   /**

@@ -11,6 +11,8 @@ export interface HostNeeds {
   readonly accounts: boolean;
   /** Such a test leads to -prune, which only the servers can decide. */
   readonly accountsForPruning: boolean;
+  /** So does a test that asks the mount. */
+  readonly mountForPruning: boolean;
   /** It prints dates in the local time zone and language. */
   readonly dates: boolean;
   /** What it prints depends on where a client is mounted. */
@@ -25,6 +27,7 @@ const NAMING_MOUNT: readonly Field[] = ['absolutePath', 'absolutePaths', 'mounte
 const LAST_ID = 2n ** 32n - 1n;
 
 const testsAccount = ({ op }: Operation): boolean => op === 'noUser' || op === 'noGroup';
+const asksMount = ({ op, field }: Operation): boolean => op === 'access' || field === 'targetType';
 /** A report groups by ID, and gets its names where it is printed. */
 const printsAccount = ({ op, field }: Operation): boolean => op !== 'key' && NAMING_ACCOUNTS.includes(field);
 const isPattern = ({ op }: Operation): boolean => op === 'glob' || op === 'regex' || op === 'xattrMatch';
@@ -36,6 +39,7 @@ export function hostNeeds({ instructions }: Compiled): HostNeeds {
   const pruning = instructions.slice(Number(all.find(({ op }) => op === 'pruned')?.numbers[0] ?? Infinity));
   return {
     accountsForPruning: pruning.some(({ leaf }) => testsAccount(leaf.operation)),
+    mountForPruning: pruning.some(({ leaf }) => asksMount(leaf.operation)),
     accounts: all.some((one) => testsAccount(one) || printsAccount(one)),
     dates: all.some(isDate),
     mountPoint: all.some(({ field }) => NAMING_MOUNT.includes(field)),
@@ -65,18 +69,21 @@ const leafOf = (operation: Pick<Operation, 'op' | 'field' | 'numbers'>, acts: bo
 /**
  * The plan for a server that relays every file which reaches an action. Its own accounts must not decide -nouser
  * and -nogroup: they are false for an ID that the calling host is known to have, and any other file is relayed.
- * `knownIds` may be incomplete.
+ * `knownIds` may be incomplete. A file that gets to a test through the mount is relayed too.
  */
 export function relayPlan(
   { plan, instructions }: Compiled,
   knownIds: (field: 'uid' | 'gid') => readonly number[],
 ): Plan {
-  if (!instructions.some(({ leaf }) => testsAccount(leaf.operation))) return plan;
+  if (!instructions.some(({ leaf }) => testsAccount(leaf.operation) || asksMount(leaf.operation)))
+    return plan;
   const relay = instructions.length;
   const done = relay + 1;
   const moved = (target: number): number => (target === relay ? done : target);
   const strangers: Partial<Record<Field, bigint[]>> = {};
   const rewritten = instructions.map(({ leaf, yes, no }): Instruction => {
+    if (asksMount(leaf.operation))
+      return { leaf: leafOf({ op: 'range', field: 'type', numbers: [] }, false), yes: relay, no: relay };
     if (!testsAccount(leaf.operation)) return { leaf, yes: moved(yes), no: moved(no) };
     const field = leaf.operation.op === 'noUser' ? 'uid' : 'gid';
     const numbers = (strangers[field] ??= rangesWithout(knownIds(field)));

@@ -11,6 +11,7 @@ export type { Output, Report };
 export interface Recipe {
   readonly dialect: Dialect;
   readonly optimize: boolean;
+  readonly fromDirectories?: boolean | undefined;
   readonly emit?: readonly string[] | undefined;
 }
 
@@ -37,6 +38,9 @@ export interface Plan {
   readonly eachLink?: boolean | undefined;
   /** Each instruction in find syntax, for --stats. */
   readonly labels: readonly string[];
+  /** Only on a plan for starting points: the operand of -files0-from, and whether it has -xdev. */
+  readonly starting?:
+    { readonly list?: string | undefined; readonly staysOnDevice?: boolean | undefined } | undefined;
   /** Only on a plan with exclusions or subtrees, which is compiled again once the client mounts are known. */
   readonly origin?: Origin | undefined;
 }

@@ -62,11 +62,13 @@ function isManifest(value: unknown): value is Manifest {
       runsCentrally: typed('boolean'),
       eachLink: optional(typed('boolean')),
       labels: listOf(text),
+      starting: optional(shaped({ list: optional(text), staysOnDevice: optional(typed('boolean')) })),
     }),
     words: listOf(text),
     recipe: shaped({
       dialect: among(...DIALECTS),
       optimize: typed('boolean'),
+      fromDirectories: optional(typed('boolean')),
       emit: optional(listOf(text)),
     }),
     answers: shaped({

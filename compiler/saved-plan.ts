@@ -47,8 +47,25 @@ function planForThisRelease(manifest: Manifest): Plan {
   }
 }
 
-/** With `emit`, that takes the place of the default action, as in `compile`. Throws a PlanError. */
-export function loadPlan(bytes: Uint8Array, emit?: readonly string[]): Plan {
+/** What is safe from a starting point need not be so on a device, where paths are spelled otherwise. */
+function planForOtherOperands({ words, recipe, answers }: Manifest): Plan {
+  try {
+    const compiled = recompile({ source: sourceFromWords(words), recipe, answers });
+    refuseHazard(compiled);
+    return compiled.plan;
+  } catch (error) {
+    if (!(error instanceof ExpressionError)) throw error;
+    throw new PlanError(
+      `the plan cannot run on ${recipe.fromDirectories ? 'directories' : 'devices'}:\n${error.message}`,
+    );
+  }
+}
+
+/**
+ * With `emit`, that takes the place of the default action, as in `compile`. Without `fromDirectories`, the plan is
+ * for what it was saved for. Throws a PlanError.
+ */
+export function loadPlan(bytes: Uint8Array, emit?: readonly string[], fromDirectories?: boolean): Plan {
   const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const damaged = (how: string): PlanError =>
     new PlanError(`the plan is damaged (${how}); save it again with inoq explain --output`);
@@ -69,6 +86,12 @@ export function loadPlan(bytes: Uint8Array, emit?: readonly string[]): Plan {
     throw damaged('its checksum is wrong');
   const manifest = readManifest(file.toString('utf8', programEnd));
   if (!manifest) throw damaged('its description cannot be read');
+  const { recipe } = manifest;
+  if (fromDirectories !== undefined && fromDirectories !== (recipe.fromDirectories ?? false))
+    return planForOtherOperands({
+      ...manifest,
+      recipe: { ...recipe, emit: emit ?? recipe.emit, fromDirectories },
+    });
   if (emit) return planOf({ ...manifest, recipe: { ...manifest.recipe, emit } });
   const program = new Uint8Array(file.subarray(PROGRAM_AT, programEnd));
   if (!isCurrentProgram(program)) return planForThisRelease(manifest);

@@ -81,15 +81,16 @@ _inoq() {
     -stripe-index -stripe-count -stripe-size -layout -layout-kind -component-count -comp-count
     -component-start -comp-start -component-end -comp-end -component-flags -comp-flags -extension-size
     -ext-size -mirror-count -mirror-state -mirror-without -foreign -mdt -mdt-index -mdt-count -mdt-hash
-    -som -hsm-state -mindepth -maxdepth -daystart -regextype -depth -xdev -mount -noleaf
-    -ignore_readdir_race -noignore_readdir_race -lazy -print -print-relative-path -print0
-    -print-absolute-path -print-file-fid -print-self-fid -printf -ls -print-json -print-csv -fprint
-    -fprint0 -fprintf -fls -fprint-json -fprint-csv -exec -delete -quit -limit -count -summarize -top
-    -fsummarize -ftop -fncdu -not -a -and -o -or
+    -som -hsm-state -xtype -readable -writable -executable -fstype -mindepth -maxdepth -daystart
+    -regextype -depth -d -files0-from -xdev -mount -noleaf -ignore_readdir_race -noignore_readdir_race
+    -warn -nowarn -lazy -print -print-relative-path -print0 -print-absolute-path -print-file-fid
+    -print-self-fid -printf -ls -print-json -print-csv -fprint -fprint0 -fprintf -fls -fprint-json
+    -fprint-csv -exec -execdir -ok -okdir -delete -quit -limit -count -summarize -top -fsummarize -ftop
+    -fncdu -not -a -and -o -or
   )
   local -A options_of=(
     [find]='--file= --explain --each-link --nodes= --fs= --role= --no-optimize --now= --dialect= --thread-count= --with= --client-mount= --all-inodes --allow-unknown --report-format= --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
-    [explain]='--file= --json --output= --check --format= --strict --no-optimize --now= --dialect= -h --help -v --version'
+    [explain]='--file= --json --output= --check --format= --strict --from-directories --no-optimize --now= --dialect= -h --help -v --version'
     [scan]='--plan= -s --script= -i --interactive --print-file-fid --print-self-fid --print-absolute-path --print-relative-path --print-json= --language= --required-attrs= --thread-count= --with= --client-mount= --client-mount-path= --all-inodes --now= --allow-unknown --report-format= --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
     [info]='--json -h --help -v --version'
     [lipe_find3]='--file= --explain --each-link --nodes= --fs= --role= --no-optimize --now= --dialect= --thread-count= --with= --client-mount= --all-inodes --allow-unknown --report-format= --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
@@ -221,9 +222,12 @@ _inoq() {
     [-mdt-hash]='list=none,all_char,fnv_1a_64,crush,crush2,overstriped,fixed,merging,splitting,lost_lmv,bad_type,migrating'
     [-som]='list=strict,lazy,stale,none'
     [-hsm-state]='list=exists,dirty,released,archived,norelease,noarchive,lost,pccrw,pccro'
+    [-xtype]='list=b,c,d,f,l,p,s'
+    [-fstype]='text'
     [-mindepth]='text'
     [-maxdepth]='text'
     [-regextype]='one=findutils-default,ed,emacs,gnu-awk,grep,posix-awk,awk,posix-basic,posix-egrep,egrep,posix-extended,posix-minimal-basic,sed'
+    [-files0-from]='file'
     [-printf]='text'
     [-print-json]='optional-list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv,user,group'
     [-print-csv]='list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv,user,group'
@@ -234,6 +238,9 @@ _inoq() {
     [-fprint-json]='file list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv,user,group'
     [-fprint-csv]='file list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv,user,group'
     [-exec]='command'
+    [-execdir]='command'
+    [-ok]='command'
+    [-okdir]='command'
     [-limit]='text'
     [-summarize]='list=uid,user,gid,group,projid,type,pool,ost,target,stripe-count,extension,dir:1,size-range,atime-range,mtime-range'
     [-top]='text one=size,blocks,newest,oldest'

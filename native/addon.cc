@@ -49,6 +49,21 @@ auto listOf(const Napi::Value& value, const Convert& convert) {
   return items;
 }
 
+std::shared_ptr<const StartingPoints> startsOf(const Napi::Value& list) {
+  if (list.IsUndefined()) return nullptr;
+  const auto text = [](const Napi::Value& bytes) { return std::string(bytesOf(bytes)); };
+  return std::make_shared<StartingPoints>(listOf(list, [&](const Napi::Value& value) {
+    const auto from = value.As<Napi::Object>();
+    return StartingPoint{text(from["typed"]),
+                         text(from["path"]),
+                         listOf(from["covered"], text),
+                         text(from["fsType"]),
+                         static_cast<uint64_t>(bigIntOf(from["device"])),
+                         from.Get("isFollowed").ToBoolean(),
+                         from.Get("isAlias").ToBoolean()};
+  }));
+}
+
 DeviceRequest deviceOf(const Napi::Value& value) {
   const auto from = value.As<Napi::Object>();
   const auto id = [](const Napi::Value& number) { return static_cast<uint64_t>(bigIntOf(number)); };
@@ -57,7 +72,7 @@ DeviceRequest deviceOf(const Napi::Value& value) {
           from.Get("listed").ToBoolean(),
           {std::string(bytesOf(from["mount"])), std::string(bytesOf(from["mountRoot"])),
            listOf(from["mountIds"], id), listOf(from["mountCovers"], path),
-           from.Get("mountRootUnknown").ToBoolean()}};
+           from.Get("mountRootUnknown").ToBoolean(), startsOf(from["starts"])}};
 }
 
 Request requestOf(const Napi::Object& from) {

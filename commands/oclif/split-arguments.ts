@@ -5,7 +5,10 @@ import { splitLfsArguments } from './split-lfs-arguments.js';
 
 const GNU_SPELLINGS = ['-help', '-version'];
 
-const startsExpression = (word: string): boolean => word.startsWith('-') || ['(', '!', ','].includes(word);
+/** find's flags, which come before the starting points. Its -O tunes what needs no tuning here. */
+const GNU_FLAGS = /^-(?:[HLP]+|O\d+)$/;
+
+const startsExpression = (word: string): boolean => /^-./s.test(word) || word === '(' || word === '!';
 
 /** It passes on an unknown option, for oclif to refuse. */
 export function splitArguments(argv: readonly string[], flags: Interfaces.FlagInput): SplitArguments {
@@ -22,6 +25,8 @@ export function splitArguments(argv: readonly string[], flags: Interfaces.FlagIn
       if (options.at(-1) === '--dialect=lfs' && own.has('--dialect')) return splitLfsArguments(argv, own);
     } else if (!optionsEnded && GNU_SPELLINGS.includes(word)) {
       options.push(`-${word}`);
+    } else if (!optionsEnded && operands.length === 0 && 'symlinks' in flags && GNU_FLAGS.test(word)) {
+      options.push(...Array.from(word.match(/[HLP]/g) ?? [], (letter) => `--symlinks=${letter}`));
     } else if (startsExpression(word)) {
       break;
     } else {

@@ -83,6 +83,24 @@ class Protector {
   }
 }
 
+/** From starting points no pattern is respelled. Whether a path can match is known only with them. */
+export function exclusionsAsTyped(root: Expr, problems: Problems): Exclusion[] {
+  const protector = new Protector(undefined, problems);
+  for (const [leaf, { excludes }] of rolesIn(root)) {
+    const {
+      op,
+      field,
+      parts: [part],
+    } = leaf.operation;
+    if (!excludes || op !== 'match' || !part) continue;
+    const [pattern = ''] = part.strings;
+    if (field === 'name' && pattern !== '/') protector.protectName(leaf, part);
+    if (field === 'path')
+      protector.exclusions.push({ field, pattern, span: leaf.span, outlines: outlinesOf(part) });
+  }
+  return protector.exclusions;
+}
+
 /** `mounts` are known once there is a device to scan. */
 export function protect(
   root: Expr,

@@ -16,17 +16,23 @@ const row = (names: string, field: Field, help: string): Directive => ({
 
 export const DIRECTIVES: readonly Directive[] = [
   row('%p', 'path', 'path, as -print gives it'),
-  row('%P', 'pathBelowRoot', 'path from the root; empty for the root itself'),
+  row('%P', 'pathBelowRoot', 'path below the root, or the starting point; empty for that itself'),
   row('%f', 'baseName', 'last component of the path'),
   row('%h', 'dirName', 'path without its last component'),
-  row('%H', 'mountPoint', 'the client mount, or . without one'),
+  row('%H', 'mountPoint', 'the starting point; for a device, the client mount, or . without one'),
   row('%{absolute-path}', 'absolutePath', 'path under the client mount'),
-  row('%d', 'depth', 'depth below the root'),
+  row('%d', 'depth', 'depth below the root, or the starting point'),
   row('%l', 'symlinkTarget', 'what a symbolic link points to'),
-  row('%i', 'ino', 'inode number on the device'),
+  row('%i', 'ino', 'inode number on the device; from a starting point, as stat gives it'),
+  row('%D', 'deviceNumber', 'device number of the mount'),
   row('%n', 'nlink', 'number of hard links'),
   row('%{entries}', 'entries', 'number of names in a directory'),
   row('%y', 'typeLetter', 'file type, as the letter that -type takes'),
+  row(
+    '%Y',
+    'targetTypeLetter',
+    'as %y, of what a symbolic link leads to; N if that is missing, L for a loop',
+  ),
   row('%m', 'permissions', 'permission bits, in octal'),
   row('%M', 'modeText', 'type and permissions, as ls -l shows them'),
   row('%u', 'user', 'user name, or the ID if it has none'),
@@ -59,9 +65,3 @@ export const DIRECTIVES: readonly Directive[] = [
   row('%La', 'flagLetters', 'attribute flags, as letters'),
   row('%LA', 'flagNames', 'attribute flags, as names'),
 ];
-
-/** GNU find's directives that a device cannot answer. */
-export const REFUSED_DIRECTIVES: Readonly<Record<string, string>> = {
-  '%D': 'a device number belongs to a mount, and a scan has none; -print-json target names the device',
-  '%Y': 'a scan does not follow symbolic links; use %y and %l',
-};

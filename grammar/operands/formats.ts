@@ -5,7 +5,7 @@ import type { Dialect } from '../dialects.js';
 import { FIELDS, type Flag, type Operation } from '../vocabulary.js';
 import { byteCharacter, LETTER_ESCAPES } from '../words.js';
 import { unknownChoice, type Choices } from './choices.js';
-import { DIRECTIVES, REFUSED_DIRECTIVES, type Directive } from './directives.js';
+import { DIRECTIVES, type Directive } from './directives.js';
 import { integer } from './numbers.js';
 import { OperandError } from './operand-error.js';
 
@@ -51,8 +51,6 @@ function findDirective(name: string): [Directive | undefined, string] {
 function rejectUnknown(name: string): void {
   if (name === '%')
     throw new OperandError('the format ends in the middle of a directive; %% prints a percent sign');
-  const reason = REFUSED_DIRECTIVES[name];
-  if (reason !== undefined) throw new OperandError(`${name} cannot work on a device: ${reason}`);
   if (!/^%[{L]/.test(name)) return;
   const family = DIRECTIVES.flatMap(({ names }) => names).filter((known) => known[1] === name[1]);
   throw unknownChoice(name, 'a directive', family);

@@ -48,10 +48,12 @@ class WordReader {
 
 /** Up to and including `;` or `{} +`. lipe_find3 needs no `{}` before a `+` that ends the expression. */
 function readCommand(word: Word, reader: WordReader): Lexeme {
+  const takesBatches = !word.text.startsWith('-ok');
   const operands: Word[] = [];
   for (let next = reader.take(); next; next = reader.take()) {
     const ends =
-      next.text === ';' || (next.text === '+' && (!reader.next || operands.at(-1)?.text.includes('{}')));
+      next.text === ';' ||
+      (takesBatches && next.text === '+' && (!reader.next || operands.at(-1)?.text.includes('{}')));
     operands.push(next);
     if (ends) return complete(word, operands);
   }
@@ -59,7 +61,7 @@ function readCommand(word: Word, reader: WordReader): Lexeme {
   return {
     kind: 'incomplete',
     span,
-    message: `the command of ${word.text} never ends; close it with \\; or {} +`,
+    message: `the command of ${word.text} never ends; close it with \\;${takesBatches ? ' or {} +' : ''}`,
   };
 }
 

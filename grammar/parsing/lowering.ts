@@ -15,6 +15,7 @@ export interface LoweringOptions {
   readonly dialect: Dialect;
   readonly lookups: Lookups;
   readonly checkOnly: boolean;
+  readonly fromDirectories?: boolean | undefined;
 }
 
 export class Lowering {
@@ -57,6 +58,7 @@ export class Lowering {
     const context: Context = {
       name,
       dialect,
+      fromDirectories: this.options.fromDirectories === true,
       lookups,
       settings: this.settings,
       destinations: this.destinations,

@@ -5,7 +5,7 @@ import { attributeParts } from '../operands/attributes.js';
 import { formatParts, textPart } from '../operands/formats.js';
 import { positive } from '../operands/numbers.js';
 import { OperandError } from '../operands/operand-error.js';
-import type { Field, Operation } from '../vocabulary.js';
+import type { Field, Flag, Operation } from '../vocabulary.js';
 import { primary, type Context, type Operands, type Primary } from './primary.js';
 
 /** Lowers an action whose first operand is the file to write. */
@@ -39,19 +39,22 @@ const csv: Writer = ([file, list], { destinations }) => {
 };
 
 /** The last operand is the terminator. */
-function exec(operands: Operands): Operation {
-  const batch = operands.at(-1) === '+';
-  const command = operands.slice(0, batch && operands.at(-2) === '{}' ? -2 : -1);
-  if (!command[0]) throw new OperandError('expected a command after -exec', 0);
-  const stray = batch ? command.findIndex((word) => word.includes('{}')) : -1;
-  if (stray >= 0) throw new OperandError('with +, {} must stand alone, once, just before the +', stray);
-  return operation(batch ? 'execBatch' : 'exec', 'none', { strings: command });
-}
+const exec =
+  (...flags: Flag[]): Primary['lower'] =>
+  (operands, { name, settings }) => {
+    const batch = operands.at(-1) === '+';
+    const command = operands.slice(0, batch && operands.at(-2) === '{}' ? -2 : -1);
+    if (!command[0]) throw new OperandError(`expected a command after ${name}`, 0);
+    const stray = batch ? command.findIndex((word) => word.includes('{}')) : -1;
+    if (stray >= 0) throw new OperandError('with +, {} must stand alone, once, just before the +', stray);
+    if (flags.includes('asks')) settings.asks = true;
+    return operation(batch ? 'execBatch' : 'exec', 'none', { strings: command, flags });
+  };
 
 export const ACTIONS: readonly Primary[] = [
   primary(
     '-print -print-relative-path',
-    'print the path from the root; the default action',
+    'print the path from the root, or from the starting point; the default action',
     toStdout(record('path')),
   ),
   primary('-print0', 'as -print, ending in a NUL byte', toStdout(record('path', '\0'))),
@@ -79,9 +82,24 @@ export const ACTIONS: readonly Primary[] = [
   primary(
     '-exec COMMAND',
     'run COMMAND through the client mount: up to ; for each file, with its path for {}, or up to {} + for many at once',
-    exec,
+    exec(),
   ),
-  primary('-delete', 'remove every link of the file, through the client mount', () => operation('delete')),
+  primary(
+    '-execdir COMMAND',
+    'as -exec, in the directory of the file, with ./NAME for {}',
+    exec('inDirectory'),
+  ),
+  primary('-ok COMMAND', 'as -exec up to ;, but ask on standard input first', exec('asks')),
+  primary(
+    '-okdir COMMAND',
+    'as -execdir up to ;, but ask on standard input first',
+    exec('inDirectory', 'asks'),
+  ),
+  primary(
+    '-delete',
+    'remove every link of the file, through the client mount; from a starting point, just the one name',
+    () => operation('delete'),
+  ),
   primary('-quit', 'end the scan at once', () => operation('quit')),
   primary('-limit COUNT', 'end the scan after COUNT files have got here', ([count]) =>
     operation('limit', 'none', { numbers: [positive(count)] }),

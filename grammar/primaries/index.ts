@@ -2,6 +2,7 @@
 import { ACTIONS } from './actions.js';
 import { INODE_TESTS } from './inode.js';
 import { LUSTRE_TESTS } from './lustre.js';
+import { MOUNT_TESTS } from './mounted.js';
 import { NAME_TESTS } from './names.js';
 import { OPTIONS } from './options.js';
 import type { Primary } from './primary.js';
@@ -20,6 +21,7 @@ export const PRIMARY_GROUPS: readonly PrimaryGroup[] = [
   { title: 'Name and xattr tests', primaries: NAME_TESTS },
   { title: 'Subtrees', primaries: SUBTREE_PRIMARIES },
   { title: 'Lustre tests', primaries: LUSTRE_TESTS },
+  { title: 'Mount tests', primaries: MOUNT_TESTS },
   { title: 'Options', primaries: OPTIONS },
   { title: 'Actions', primaries: ACTIONS },
   { title: 'Reports', primaries: REPORTS },

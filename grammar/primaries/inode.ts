@@ -158,7 +158,7 @@ export const INODE_TESTS: readonly Primary[] = [
   ),
   primary(
     '-inum N',
-    'the inode number on the device, which is not the one that a Lustre client sees',
+    'the inode number on the device; from a starting point, the one that a Lustre client sees',
     counted('ino'),
   ),
   primary('-links N', 'the number of hard links', counted('nlink')),

@@ -10,7 +10,7 @@ const ROOTED = 'paths are relative to the root and have no prefix, as in a/b; le
 const name =
   (foldCase: boolean): Primary['lower'] =>
   ([pattern], context) => {
-    if (pattern.includes('/') && !pattern.includes('[')) {
+    if (pattern.includes('/') && !pattern.includes('[') && !(context.fromDirectories && pattern === '/')) {
       context.warnOfLostTest(
         `a name holds no slash, so this matches nothing; did you mean ${foldCase ? '-ipath' : '-path'}?`,
       );
@@ -21,6 +21,7 @@ const name =
 const path =
   (foldCase: boolean): Primary['lower'] =>
   ([pattern], context) => {
+    if (context.fromDirectories) return match('path', glob(pattern, foldCase));
     if (/^\.?\//.test(pattern)) context.warnOfLostTest(ROOTED);
     else if (pattern.endsWith('/'))
       context.warnOfLostTest('no path ends in a slash, so this matches nothing');
@@ -39,7 +40,8 @@ const regex =
     const problem = context.lookups.regexProblem(pattern, syntax);
     if (problem !== undefined)
       throw new OperandError(`${cite(pattern)} is not a regular expression: ${problem}`);
-    if (/^\^?(?:\\\.)?\/(?![*?]|\\[?{]|\{)/.test(pattern)) context.warnOfLostTest(ROOTED);
+    if (!context.fromDirectories && /^\^?(?:\\\.)?\/(?![*?]|\\[?{]|\{)/.test(pattern))
+      context.warnOfLostTest(ROOTED);
     const flags = foldCase ? (['foldCase'] as const) : [];
     return match(
       'path',

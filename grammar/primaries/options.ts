@@ -1,6 +1,7 @@
 // Primaries that are always true, and change how others are read.
 import { unknownChoice } from '../operands/choices.js';
 import { integer } from '../operands/numbers.js';
+import { OperandError } from '../operands/operand-error.js';
 import { REGEX_SYNTAXES } from '../vocabulary.js';
 import { primary, type Primary, type Settings } from './primary.js';
 
@@ -20,12 +21,12 @@ function regexSyntax(name: string): number {
 export const OPTIONS: readonly Primary[] = [
   primary(
     '-mindepth LEVELS',
-    'wherever it stands, leave out files fewer than LEVELS below the root',
+    'wherever it stands, leave out files fewer than LEVELS below the root, or the starting point',
     setting((levels) => ({ minDepth: integer(levels) })),
   ),
   primary(
     '-maxdepth LEVELS',
-    'wherever it stands, leave out files more than LEVELS below the root',
+    'wherever it stands, leave out files more than LEVELS below the root, or the starting point',
     setting((levels) => ({ maxDepth: integer(levels) })),
   ),
   primary(
@@ -39,13 +40,28 @@ export const OPTIONS: readonly Primary[] = [
     setting((name) => ({ regexSyntax: regexSyntax(name) })),
   ),
   primary(
-    '-depth',
+    '-depth -d',
     'makes -prune do nothing, as in GNU find; a scan has no order',
     setting(() => ({ depthFirst: true })),
   ),
   primary(
-    '-xdev -mount -noleaf -ignore_readdir_race -noignore_readdir_race -lazy',
-    'accepted and ignored: a scan stays on its devices, has no order, and always uses lazy sizes',
+    '-files0-from FILE',
+    'read the starting points from FILE, with a NUL byte after each; - is stdin',
+    ([file], { settings, fromDirectories }) => {
+      if (!fromDirectories)
+        throw new OperandError('-files0-from gives starting points, and cannot go with devices');
+      settings.startsList = file;
+      return undefined;
+    },
+  ),
+  primary(
+    '-xdev -mount',
+    'do not warn of other file systems below a starting point; a scan never enters them',
+    setting(() => ({ staysOnDevice: true })),
+  ),
+  primary(
+    '-noleaf -ignore_readdir_race -noignore_readdir_race -warn -nowarn -lazy',
+    'accepted and ignored: a scan always warns, and always uses lazy sizes',
     () => undefined,
   ),
 ];

@@ -17,12 +17,19 @@ export interface Settings {
   /** -depth, which makes -prune do nothing. */
   depthFirst?: boolean;
   allowsMissing?: boolean;
+  /** -xdev, and the operand of -files0-from. */
+  staysOnDevice?: boolean;
+  startsList?: string;
+  /** Whether -ok or -okdir reads answers from standard input. */
+  asks?: boolean;
 }
 
 export interface Context {
   /** The primary as typed. */
   readonly name: string;
   readonly dialect: Dialect;
+  /** Whether paths begin with a starting point, as in find. */
+  readonly fromDirectories: boolean;
   readonly lookups: Lookups;
   readonly settings: Settings;
   readonly destinations: Destinations;

@@ -8,17 +8,11 @@ export interface Refusal {
 const refuse = (names: string, reason: string): Refusal => ({ names: names.split(' '), reason });
 
 export const REFUSALS: readonly Refusal[] = [
-  refuse('-ok -okdir', 'a scan runs on many threads, and cannot stop to ask; preview -exec with --dry-run'),
-  refuse('-execdir', 'a scan visits no directory; use -exec, whose {} is an absolute path'),
   refuse(
-    '-readable -writable -executable',
-    'only a mounted file system can judge access; use -perm, -user and -group',
+    '-L -follow',
+    'a scan does not follow symbolic links; -H follows starting points, and -xtype tests where a link leads',
   ),
-  refuse('-xtype -follow', 'a scan does not follow symbolic links; use -type l and -lname'),
-  refuse('-fstype', 'all the files of a device are on one file system; inoq info describes it'),
   refuse('-context', 'a scan does not consult the SELinux policy; use -xattr-match security.selinux PATTERN'),
-  refuse('-files0-from', 'a scan has no starting points; select files with -path or -fid'),
-  refuse('-warn -nowarn', 'warnings are always shown; inoq explain --check shows them without a scan'),
   refuse('-threads', 'it is an option here; put --thread-count=N before the expression'),
   refuse('-skip', 'it belongs to lfs find; put --dialect=lfs first, or use -limit'),
   refuse('-collect-fsize-stats', 'reports take its place; use -fsummarize FILE size-range'),

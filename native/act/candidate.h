@@ -20,6 +20,13 @@ struct Candidate {
   std::vector<std::string> paths;
   size_t link = 0;  // which of the snapshot's links that is
   bool isDirectory = false;
+  bool isStart = false;
+  std::string fromStart;  // the first path as find spells it; empty without a starting point
+
+  // For messages and commands.
+  std::string shown(const std::string& path) const {
+    return fromStart.empty() ? tree->absolute(path) : fromStart;
+  }
 
   // What the scan saw, for -delete.
   bool mayShareInode = false;  // with another candidate, under --each-link

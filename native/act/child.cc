@@ -50,6 +50,8 @@ struct Launch {
   rlimit files{};
   bool leadsGroup = false;
   int errorPipe = -1;
+  int directory = -1;
+  int input = -1;
 };
 
 [[noreturn]] void becomeCommand(const Launch& launch) {
@@ -64,7 +66,9 @@ struct Launch {
   sigset_t none{};
   ::sigemptyset(&none);
   ::sigprocmask(SIG_SETMASK, &none, nullptr);
-  ::execvp(launch.arguments[0], launch.arguments.data());
+  if (launch.input >= 0) ::dup2(launch.input, STDIN_FILENO);
+  if (launch.directory < 0 || ::fchdir(launch.directory) == 0)
+    ::execvp(launch.arguments[0], launch.arguments.data());
   const int error = errno;
   constexpr int kNotRun = 127;
   ::_exit(::write(launch.errorPipe, &error, sizeof error) < 0 ? kNotRun : 1);
@@ -81,7 +85,7 @@ struct Launch {
 
 }  // namespace
 
-pid_t startChild(std::span<const std::string> words) {
+pid_t startChild(std::span<const std::string> words, const Surroundings& surroundings) {
   INOQ_ASSERT(!words.empty());
   // A process group of its own holds on to all that the command starts, but would cut it off from a terminal.
   static const bool hasTerminal =
@@ -92,7 +96,10 @@ pid_t startChild(std::span<const std::string> words) {
   if (::pipe2(ends.data(), O_CLOEXEC) != 0) throwErrno();
   const Descriptor reader(ends[0]);
   Descriptor writer(ends[1]);
-  Launch launch{{}, numberedEntries("/proc/self/fd"), files, !hasTerminal, writer.get()};
+  const Descriptor input(surroundings.hasInput ? -1 : ::open("/dev/null", O_RDONLY | O_CLOEXEC));
+  if (!surroundings.hasInput && !input) throwErrno();
+  Launch launch{{},           numberedEntries("/proc/self/fd"), files,      !hasTerminal,
+                writer.get(), surroundings.directory,           input.get()};
   std::erase_if(launch.strayDescriptors,
                 [](int fd) { return fd <= STDERR_FILENO || ::fcntl(fd, F_GETFD) != 0; });
   for (const std::string& word : words) launch.arguments.push_back(const_cast<char*>(word.c_str()));

@@ -44,9 +44,10 @@ bool readerHasLeft() {
 
 }  // namespace
 
-std::optional<int> runCommand(std::span<const std::string> words, Control& control) {
+std::optional<int> runCommand(std::span<const std::string> words, const Surroundings& surroundings,
+                              Control& control) {
   if (control.aborted()) return std::nullopt;
-  const pid_t child = startChild(words);
+  const pid_t child = startChild(words, surroundings);
   const siginfo_t end = awaitEnd(child, control);
   const bool exited = end.si_code == CLD_EXITED;
   // A shell adds 128 to the number of a signal.

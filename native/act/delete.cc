@@ -1,9 +1,12 @@
 #include "act/delete.h"
 
+#include <algorithm>
+#include <array>
 #include <cerrno>
 #include <mutex>
 
 #include "act/directory_order.h"
+#include "act/held_directories.h"
 #include "act/mount_action.h"
 #include "act/removal_queue.h"
 #include "act/routes.h"
@@ -19,6 +22,8 @@ struct PendingRemovals {
   RemovalQueue files;
   std::mutex mutex;
   std::vector<Removal> directories;  // for the end of the scan
+  HeldDirectories held;
+  bool isReleasing = false;
 };
 
 // What the device tells that bears on how to remove the file, or on the closing line. No test has asked for
@@ -46,6 +51,7 @@ class Delete final : public MountAction {
       : MountAction(session, index),
         mayEndScan_(session.program.canEndScan() && isFollowedBy({Op::kQuit, Op::kLimit})),
         keepsOrder_(standsBetweenActions()),
+        deletesOnlyDirectories_(session.program.emptier() == index && !canDeleteFiles()),
         pending_(pendingOfEarlier()) {
     control_.actions.hasDelete = true;
   }
@@ -56,19 +62,50 @@ class Delete final : public MountAction {
     return std::make_unique<Part>(*this, interpreter);
   }
 
+  bool holdBack(Record& directory, uint32_t test) override {
+    if (pending_->isReleasing) return false;
+    // With two links it has no subdirectory, so it holds a file.
+    const bool isPlain =
+        !directory.origin().isMdt() || (!directory.lmv().known && directory.lmv().unknown == 0);
+    if (deletesOnlyDirectories_ && isPlain && directory.inode().linkCount() == 2) return false;
+    std::optional<Candidate> candidate = remember(directory);
+    if (candidate) pending_->held.add(std::move(*candidate), test);
+    return candidate.has_value();
+  }
+
+  // Level by level from the bottom, since each removal can empty the directory above.
+  void release(Interpreter& interpreter) override {
+    pending_->isReleasing = true;
+    while (const std::optional<size_t> depth = pending_->held.greatestDepth()) {
+      if (control_.ended()) return;
+      concludeAll(interpreter);
+      std::vector<Removal>& waiting = pending_->directories;
+      const auto deeper = std::partition(waiting.begin(), waiting.end(), [&](const Removal& one) {
+        return depthOf(one.candidate) <= *depth;
+      });
+      std::vector<Removal> due(std::make_move_iterator(deeper), std::make_move_iterator(waiting.end()));
+      waiting.erase(deeper, waiting.end());
+      removeDirectories(interpreter, std::move(due));
+      pending_->held.resumeDeepest(interpreter, state());
+    }
+  }
+
   // The first -delete to finish does so for them all.
   void finish(Interpreter& interpreter) override {
     concludeAll(interpreter);
-    while (!pending_->directories.empty() && !control_.aborted()) removeDirectories(interpreter);
+    while (!pending_->directories.empty() && !control_.aborted())
+      removeDirectories(interpreter, std::exchange(pending_->directories, {}));
   }
 
  private:
+  using Name = std::pair<const MountedTree*, std::string>;
+
   class Part final : public Action {
    public:
     Part(Delete& shared, Interpreter& interpreter)
         : shared_(shared), interpreter_(interpreter), remover_(shared.session_, shared.state()) {}
 
-    Verdict run(Record& record) override { return shared_.take(interpreter_, record, remover_); }
+    Verdict run(Record& record) override { return shared_.take(interpreter_, record, remover_, latest_); }
     void pause() override {
       shared_.pending_->files.release();
       while (shared_.concludeBatch(interpreter_, false)) {
@@ -79,6 +116,7 @@ class Delete final : public MountAction {
     Delete& shared_;
     Interpreter& interpreter_;
     Remover remover_;
+    Name latest_;
   };
 
   std::shared_ptr<PendingRemovals> pendingOfEarlier() const {
@@ -87,6 +125,20 @@ class Delete final : public MountAction {
         return static_cast<const Delete&>(*session_.actions[earlier]).pending_;
     }
     return std::make_shared<PendingRemovals>(session_, state());
+  }
+
+  bool canDeleteFiles() const {
+    const auto canDelete = [this](uint32_t type) {
+      return canReach(
+          session_.program, 0, [](const Instruction& at) { return at.operation.op == Op::kDelete; },
+          [&](uint32_t index) {
+            const NumberTest* const test = session_.tests.numberTest(index);
+            if (test == nullptr || test->field() != Field::kType) return Truth::kUnknown;
+            return test->passes(type >> 12) ? Truth::kTrue : Truth::kFalse;
+          });
+    };
+    return std::ranges::any_of(std::array<uint32_t, 6>{S_IFREG, S_IFLNK, S_IFIFO, S_IFSOCK, S_IFCHR, S_IFBLK},
+                               canDelete);
   }
 
   // What one file prints before and after its removal belongs together, and a command may count on what has
@@ -111,12 +163,25 @@ class Delete final : public MountAction {
     return mayGoByFid || !keepsOrder_;
   }
 
-  Verdict take(Interpreter& interpreter, Record& record, Remover& remover) {
+  Verdict take(Interpreter& interpreter, Record& record, Remover& remover, Name& latest) {
+    // As in find, which cannot remove the directory that it works in, and says nothing of it.
+    if (record.isStart() && record.start()->typed == ".") return Verdict::kTrue;
     auto nominated = nominate(interpreter, record);
     if (const Verdict* const verdict = std::get_if<Verdict>(&nominated)) return *verdict;
     Removal removal{this, std::get<Candidate>(std::move(nominated))};
     Candidate& candidate = removal.candidate;
+    if (record.isStart() && (record.start()->isAlias || candidate.paths[0] == ".")) {
+      removal.obstacle = Obstacle{
+          .kind = Obstacle::Kind::kRefused,
+          .reason = candidate.paths[0] == "." ? "it is a mount point" : "it was named by a link, . or .."};
+      return account(interpreter, removal);
+    }
     if (candidate.paths[0] == ".") return Verdict::kFalse;
+    // A name comes once for each starting point that holds it, but find would not meet it again.
+    if (record.start() != nullptr) {
+      const Name name(candidate.tree, candidate.paths[0]);
+      if (std::exchange(latest, name) == name) return Verdict::kSuspended;
+    }
     noteScannedFacts(record, candidate, session_.settings.eachLink);
 
     if (!candidate.isDirectory && canWait(candidate)) {
@@ -143,12 +208,13 @@ class Delete final : public MountAction {
       report(interpreter, candidate, *removal.obstacle);
       return removal.obstacle->kind == Obstacle::Kind::kRefused ? Verdict::kFalse : Verdict::kSuspended;
     }
+    if (session_.program.emptier()) pending_->held.noteRemoval(candidate);
     ActionCounts& counts = control_.actions;
     ++(candidate.isDirectory ? counts.directories : counts.files);
     removal.bytes ? counts.bytes += *removal.bytes : ++counts.unsized;
     if (session_.settings.dryRun) {
       for (const std::string& path : candidate.paths)
-        describe(interpreter, "delete", std::array{candidate.tree->absolute(path)});
+        describe(interpreter, "delete", std::array{candidate.shown(path)});
     }
     return Verdict::kTrue;
   }
@@ -183,9 +249,9 @@ class Delete final : public MountAction {
     }
   }
 
-  void removeDirectories(Interpreter& interpreter) {
+  void removeDirectories(Interpreter& interpreter, std::vector<Removal> due) {
     const bool mayOverlap = !session_.program.canEndScan() && !keepsOrder_;
-    DirectoryOrder order = orderDirectories(std::exchange(pending_->directories, {}), mayOverlap);
+    DirectoryOrder order = orderDirectories(std::move(due), mayOverlap);
     Remover remover(session_, state());
     const auto removeInTurn = [&](std::vector<Removal>& directories) {
       for (Removal& directory : directories) {
@@ -203,6 +269,7 @@ class Delete final : public MountAction {
 
   const bool mayEndScan_;
   const bool keepsOrder_;
+  const bool deletesOnlyDirectories_;
   const std::shared_ptr<PendingRemovals> pending_;
 };
 

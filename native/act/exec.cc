@@ -3,10 +3,14 @@
 #include <algorithm>
 #include <cerrno>
 #include <mutex>
+#include <tuple>
 
 #include "act/command.h"
 #include "act/mount_action.h"
+#include "act/question.h"
 #include "act/routes.h"
+#include "act/working_directory.h"
+#include "mount/paths.h"
 
 namespace inoq {
 namespace {
@@ -17,7 +21,9 @@ class Exec : public MountAction {
       : MountAction(session, index),
         failureMayChangeFiles_(
             operation_.op == Op::kExec &&
-            canReach(session.program, session.program[index].no, {Op::kDelete, Op::kExec, Op::kExecBatch})) {}
+            canReach(session.program, session.program[index].no, {Op::kDelete, Op::kExec, Op::kExecBatch})) {
+    if (runsInDirectory()) requireAbsoluteSearchPath();
+  }
 
   std::unique_ptr<Action> forThread(Interpreter& interpreter) final {
     return std::make_unique<Part>(*this, interpreter);
@@ -26,27 +32,59 @@ class Exec : public MountAction {
  protected:
   virtual Verdict take(Interpreter& interpreter, Candidate candidate) = 0;
 
+  bool runsInDirectory() const { return operation_.has(flag::kInDirectory); }
+  bool asks() const { return operation_.has(flag::kAsks); }
+
   // The caller holds the session's turn, for this and the next: commands run one at a time, as in find, so
   // their output never mixes.
-  std::optional<std::string> confirmedPath(Interpreter& interpreter, const Candidate& candidate) {
+  std::optional<std::string> confirmedPath(Interpreter& interpreter, const Candidate& candidate,
+                                           bool isAgain = false) {
     const std::string& path = candidate.paths[0];
     // After a -delete the command gets the name, as in find, unless another file has taken it.
     if (!isDeleted(candidate) || !(session_.settings.dryRun || candidate.tree->isVacant(path))) {
-      if (const uint64_t commands = state().commandsRun; std::exchange(commandsSeen_, commands) != commands)
+      if (const uint64_t commands = state().commandsRun;
+          std::exchange(commandsSeen_, commands) != commands || isAgain)
         scratch_.walker.forget();
-      const Recheck::Result result = recheck().confirm(scratch_, candidate);
+      const Recheck::Result result =
+          isAgain ? recheck().confirmAgain(scratch_, candidate) : recheck().confirm(scratch_, candidate);
       if (const Obstacle* const obstacle = std::get_if<Obstacle>(&result))
         return report(interpreter, candidate, *obstacle), std::nullopt;
     }
-    return candidate.tree->absolute(path);
+    if (!runsInDirectory()) return candidate.shown(path);
+    try {
+      WorkingDirectory directory = workingDirectoryOf(candidate, scratch_.walker);
+      if (!directory.held) return report(interpreter, candidate, {Obstacle::Kind::kChanged}), std::nullopt;
+      // The names of one batch have to be in the very same directory.
+      if (directory_ && directory_->key() != directory.held->key())
+        return report(interpreter, candidate, {Obstacle::Kind::kChanged}), std::nullopt;
+      directory_ = std::move(directory.held);
+      const std::string shown = candidate.shown(path);
+      shownDirectory_ =
+          path == "." && !candidate.isStart
+              ? shown
+              : cat(directoryOf(std::string_view(shown).substr(0, shown.find_last_not_of('/'))));
+      return std::move(directory.name);
+    } catch (const std::system_error& error) {
+      report(interpreter, candidate, {.kind = Obstacle::Kind::kUnchecked, .reason = error.what()});
+      return std::nullopt;
+    }
   }
+
+  // Before the first file of each command.
+  void forgetDirectory() { directory_.reset(); }
 
   // Gives the exit status; nothing if the command gave no answer, which has been reported.
   std::optional<int> execute(Interpreter& interpreter, std::span<const std::string> words) {
-    if (session_.settings.dryRun) return describe(interpreter, "exec", words), 0;
+    const std::shared_ptr<const HeldDirectory> directory = std::move(directory_);
+    if (session_.settings.dryRun) {
+      std::vector<std::string> line(words.begin(), words.end());
+      if (directory) line.insert(line.begin(), shownDirectory_.empty() ? "." : shownDirectory_);
+      return describe(interpreter, directory ? "execdir" : "exec", line), 0;
+    }
     interpreter.outputs().flush();
     try {
-      const std::optional<int> status = runCommand(words, control_);
+      const std::optional<int> status =
+          runCommand(words, {directory ? directory->fd() : -1, !asks()}, control_);
       ++state().commandsRun;
       return status;
     } catch (const std::system_error& error) {
@@ -72,6 +110,10 @@ class Exec : public MountAction {
     Part(Exec& shared, Interpreter& interpreter) : shared_(shared), interpreter_(interpreter) {}
 
     Verdict run(Record& record) override {
+      // A .lustre/fid path does not pass through the file's directory.
+      const auto isUnknown = [](const Path& path) { return path.unknown != 0; };
+      if (shared_.runsInDirectory() && std::ranges::any_of(record.paths(), isUnknown))
+        return Verdict::kWithheld;
       auto nominated = shared_.nominate(interpreter_, record);
       if (const Verdict* const verdict = std::get_if<Verdict>(&nominated)) return *verdict;
       return shared_.take(interpreter_, std::get<Candidate>(std::move(nominated)));
@@ -86,6 +128,9 @@ class Exec : public MountAction {
   // Used under the session's turn.
   RecheckScratch scratch_;
   uint64_t commandsSeen_ = 0;
+  // For -execdir: that of the files which have been confirmed for the next command.
+  std::shared_ptr<const HeldDirectory> directory_;
+  std::string shownDirectory_;
 };
 
 class ExecEach final : public Exec {
@@ -95,8 +140,16 @@ class ExecEach final : public Exec {
  private:
   Verdict take(Interpreter& interpreter, Candidate candidate) override {
     const std::lock_guard turn(session_.turn);
-    const std::optional<std::string> path =
+    forgetDirectory();
+    std::optional<std::string> path =
         control_.aborted() ? std::nullopt : confirmedPath(interpreter, candidate);
+    if (path && asks() && !session_.settings.dryRun) {
+      interpreter.outputs().flush();
+      if (!userAgrees(operation_.strings[0], candidate.shown(candidate.paths[0]), control_))
+        return control_.aborted() ? Verdict::kSuspended : Verdict::kFalse;
+      // The answer may have taken long.
+      path = confirmedPath(interpreter, candidate, true);
+    }
     if (!path) return Verdict::kSuspended;
     std::vector<std::string> words = operation_.strings;
     for (std::string& word : words) {
@@ -121,7 +174,7 @@ class ExecBatch final : public Exec {
  private:
   Verdict take(Interpreter& interpreter, Candidate candidate) override {
     if (runsAtOnce_) return flush(interpreter, {std::move(candidate)}), Verdict::kSuspended;
-    const size_t cost = costOfArgument(candidate.tree->absolute(candidate.paths[0]));
+    const size_t cost = costOfArgument(candidate.shown(candidate.paths[0])) + (runsInDirectory() ? 2 : 0);
     std::vector<Candidate> full;
     {
       const std::lock_guard lock(mutex_);
@@ -132,13 +185,28 @@ class ExecBatch final : public Exec {
       batch_.push_back(std::move(candidate));
       used_ += cost;
     }
-    flush(interpreter, full);
+    flush(interpreter, std::move(full));
     return holdsFiles_ ? Verdict::kSuspended : Verdict::kTrue;
   }
 
-  void flush(Interpreter& interpreter, const std::vector<Candidate>& batch) {
+  // -execdir takes a command for each directory.
+  void flush(Interpreter& interpreter, std::vector<Candidate> batch) {
+    if (!runsInDirectory()) return runOn(interpreter, batch);
+    const auto placeOf = [](const Candidate& one) {
+      return std::tuple(one.tree, one.isStart,
+                        one.isStart ? std::string_view(one.fromStart) : directoryOf(one.paths[0]));
+    };
+    std::ranges::stable_sort(batch, {}, placeOf);
+    for (auto first = batch.begin(); first != batch.end();) {
+      const auto end = std::ranges::upper_bound(first, batch.end(), placeOf(*first), {}, placeOf);
+      runOn(interpreter, {std::exchange(first, end), end});
+    }
+  }
+
+  void runOn(Interpreter& interpreter, std::span<const Candidate> batch) {
     if (batch.empty()) return;
     const std::lock_guard turn(session_.turn);
+    forgetDirectory();
     std::vector<std::string> words = operation_.strings;
     std::vector<const Candidate*> handed;
     for (const Candidate& candidate : batch) {

@@ -24,9 +24,10 @@ bool followsCommand(const Program& program, uint32_t index) {
 }
 
 // From the mount; empty if that does not lead to the file.
-std::optional<std::string_view> wayTo(const Path& path, const Mount& mount) {
+std::optional<std::string_view> wayTo(const Record& record, const Path& shown) {
+  const Path& path = record.fromRoot(shown);
   if (path.text.empty() || (path.unknown & cause::kDamage) != 0) return std::nullopt;
-  return mount.below(path.text);
+  return record.origin().mount->below(path.text);
 }
 
 std::string shellQuoted(std::string_view word) {
@@ -76,7 +77,7 @@ std::optional<size_t> MountAction::linkThatPasses(Interpreter& interpreter, Reco
     record.selectLink(link);
     if (!interpreter.leadsTo(record, 0, index_, interpreter.results())) continue;
     found = link;
-    if (wayTo(paths[link], *record.origin().mount)) break;
+    if (wayTo(record, paths[link])) break;
   }
   record.selectAllLinks();
   record.causes = before;
@@ -114,7 +115,7 @@ std::variant<Candidate, Verdict> MountAction::nominate(Interpreter& interpreter,
   candidate.link = *passing;
   candidate.isDirectory = record.inode().isDirectory();
   for (size_t link = 0; link < paths.size(); ++link) {
-    if (const auto way = wayTo(paths[link], mount)) {
+    if (const auto way = wayTo(record, paths[link])) {
       candidate.paths.emplace(link == *passing ? candidate.paths.begin() : candidate.paths.end(), *way);
     } else if (paths[link].unknown == 0) {
       record.causes |= cause::kMount;
@@ -124,20 +125,34 @@ std::variant<Candidate, Verdict> MountAction::nominate(Interpreter& interpreter,
       }
     }
   }
-  if (!wayTo(paths[*passing], mount) || (deletes() && !canRemove(record, candidate))) {
+  if (!wayTo(record, paths[*passing]) || (deletes() && !canRemove(record, candidate))) {
     if (knowsPaths && (record.causes & cause::kMount) == 0) record.causes |= cause::kPath;
     return Verdict::kWithheld;
   }
   candidate.tree = &state_->treeOf(record.origin());
+  if (record.start() != nullptr) candidate.fromStart = paths[0].text;
+  candidate.isStart = record.isStart();
   candidate.id = idOf(record);
   candidate.results = interpreter.results();
   captureSnapshot(record, session_.program.mask(), session_.program.testedBlocks(), candidate.snapshot);
   return candidate;
 }
 
+std::optional<Candidate> MountAction::remember(Record& record) {
+  const std::span<const Path> paths = record.paths();
+  const auto way = paths.empty() || paths[0].unknown != 0 ? std::nullopt : wayTo(record, paths[0]);
+  if (!way) return std::nullopt;
+  Candidate candidate;
+  candidate.paths.emplace_back(*way);
+  candidate.tree = &state_->treeOf(record.origin());
+  candidate.id = idOf(record);
+  captureSnapshot(record, session_.program.mask(), session_.program.testedBlocks(), candidate.snapshot);
+  return candidate;
+}
+
 void MountAction::report(Interpreter& interpreter, const Candidate& candidate,
                          const Obstacle& obstacle) const {
-  const auto path = [&] { return candidate.tree->absolute(candidate.paths[0]); };
+  const auto path = [&] { return candidate.shown(candidate.paths[0]); };
   switch (obstacle.kind) {
     case Obstacle::Kind::kDropped: break;
     case Obstacle::Kind::kChanged: ++control_.changed; break;

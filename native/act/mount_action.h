@@ -24,6 +24,8 @@ class MountAction : public SharedAction {
  protected:
   // Or else what to answer for a file that is not to be acted on.
   std::variant<Candidate, Verdict> nominate(Interpreter& interpreter, Record& record);
+  // Enough to find a file again by its first path, if the mount shows that.
+  std::optional<Candidate> remember(Record& record);
   // Counts or reports it. Unless the file system has refused, nothing more is to run for the file: a false
   // result could lead to another change.
   void report(Interpreter& interpreter, const Candidate& candidate, const Obstacle& obstacle) const;

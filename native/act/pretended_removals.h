@@ -21,6 +21,11 @@ class PretendedRemovals {
     const auto found = counts_.find(key);
     return found == counts_.end() ? 0 : found->second;
   }
+  // Whether the directory would be empty by now. Throws std::system_error.
+  bool leaveEmpty(const LiveFile& directory) {
+    const uint64_t removed = of(keyOf(statusOf(directory.self())));
+    return directory.countEntries(removed + 1) <= removed;
+  }
 
  private:
   std::mutex mutex_;

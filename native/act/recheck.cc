@@ -133,6 +133,9 @@ Recheck::Result Recheck::check(RecheckScratch& scratch, const Candidate& candida
 
   const Time scannedAtime = facts.status->atime;
   const LiveFacts live(facts, *found.file, status, tested);
+  if (session_.settings.dryRun && candidate.isDirectory && tested.any(attr::kEntries) &&
+      facts.isEmptyDirectory.known)
+    facts.isEmptyDirectory.value = pretended_.leaveEmpty(*found.file);
   if (facts.origin.isOst()) {
     scratch.snapshot.open(record);
     if (!isInOwnersLayout(record)) return Obstacle{Kind::kChanged};

@@ -228,8 +228,7 @@ int Remover::unlink(const LiveFile& file) {
 Remover::Outcome Remover::pretend(const Candidate& candidate, const Confirmed& confirmed) {
   const LiveFile& file = confirmed.file;
   if (candidate.isDirectory) {
-    const uint64_t removed = state_.pretended.of(keyOf(statusOf(file.self())));
-    if (file.countEntries(removed + 1) > removed) return outcomeOf(ENOTEMPTY);
+    if (!state_.pretended.leaveEmpty(file)) return outcomeOf(ENOTEMPTY);
   } else if (candidate.mayShareInode) {
     state_.pretended.add(keyOf(statusOf(file.self())));
   }

@@ -27,7 +27,8 @@ Presence writeTexts(JsonWriter& json, std::string_view exactSibling, Texts forEa
 
 Presence forEachPath(Record& record, bool absolute, FunctionRef<void(std::string_view)> visit) {
   Buffer text;
-  for (const Path& path : record.paths()) {
+  for (const Path& shown : record.paths()) {
+    const Path& path = record.fromRoot(shown);
     if (absolute) {
       text.clear();
       const Fact<bool> appended = record.appendAbsolute(path, text);

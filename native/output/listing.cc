@@ -2,6 +2,7 @@
 
 #include "output/dates.h"
 #include "output/escape.h"
+#include "plan/fields.h"
 
 namespace inoq {
 namespace {
@@ -26,7 +27,8 @@ std::string numberIf(bool known, uint64_t number) { return known ? cat(number) :
 void appendListing(Record& record, ShowContext& context, Buffer& out) {
   const ext4::Inode& inode = record.inode();
   const Fact<Status>& status = record.status();
-  appendRight(out, 9, cat(inode.number()));
+  const Fact<uint64_t> number = numberOf(record.start() != nullptr ? Field::kClientIno : Field::kIno, record);
+  appendRight(out, 9, numberIf(number.known, number.value));
   appendRight(out, 6, numberIf(record.blocks().known, divideRoundingUp(record.blocks().value, 2)));
   appendModeText(out, inode.mode());
   out.append(' ');

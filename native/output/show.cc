@@ -1,5 +1,6 @@
 #include "output/show.h"
 
+#include <cerrno>
 #include <cmath>
 #include <cstdio>
 
@@ -7,7 +8,9 @@
 #include "output/listing.h"
 #include "output/names.h"
 #include "output/show_lfs.h"
+#include "output/show_start.h"
 #include "plan/fields.h"
+#include "plan/through_mount.h"
 
 namespace inoq {
 namespace {
@@ -20,6 +23,8 @@ Presence showPath(Field field, Record& record, Buffer& out) {
         paths.empty() ? Presence::kAbsent : presenceOf(record.appendAbsolute(paths[record.shownLink()], out));
     if (absolute == Presence::kKnown || !mounted) return absolute;
   }
+  if (record.start() != nullptr && field != Field::kPath && !mounted)
+    return showPartFromStart(field, record, out);
   const std::string_view path = record.shownPath();
   const size_t slash = field == Field::kBaseName || field == Field::kDirName ? path.rfind('/') : 0;
   // The last part of a .lustre/fid path is a name only if the name is known.
@@ -31,6 +36,17 @@ Presence showPath(Field field, Record& record, Buffer& out) {
     case Field::kPathBelowRoot: out.append(path == "." ? "" : path); break;
     default: out.append(path);
   }
+  return Presence::kKnown;
+}
+
+Presence showTargetType(Record& record, Buffer& out) {
+  if (record.paths().empty()) return Presence::kAbsent;
+  int error = 0;
+  const Fact<uint64_t> type = followedType(record, record.paths()[record.shownLink()], error);
+  if (type.unknown != 0) return Presence::kUnknown;
+  out.append(type.known       ? names::typeLetter(static_cast<uint32_t>(type.value << 12))
+             : error == ELOOP ? 'L'
+                              : 'N');
   return Presence::kKnown;
 }
 
@@ -119,14 +135,21 @@ Presence show(const Operation& part, Record& record, ShowContext& context, Buffe
       return presenceOf(record.blocks());
     case Field::kListing: appendListing(record, context, out); break;
     case Field::kMountPoint:
-      out.append(origin.mount->path.empty() ? "." : std::string_view(origin.mount->path));
+      out.append(record.start() != nullptr    ? std::string_view(record.start()->typed)
+                 : origin.mount->path.empty() ? "."
+                                              : std::string_view(origin.mount->path));
       break;
+    case Field::kDeviceNumber:
+      if (record.start() == nullptr && origin.mount->ids.empty()) return Presence::kAbsent;
+      out.appendNumber(record.start() != nullptr ? record.start()->device : origin.mount->ids[0]);
+      break;
+    case Field::kTargetTypeLetter: return showTargetType(record, out);
     case Field::kUser: return showAccount(context.accounts.user(inode.uid()), inode.uid(), record, out);
     case Field::kGroup: return showAccount(context.accounts.group(inode.gid()), inode.gid(), record, out);
     case Field::kTypeLetter: out.append(names::typeLetter(inode.mode())); break;
     case Field::kPermissions: out.appendNumber<8>(inode.mode() & 07777); break;
     case Field::kModeText: appendModeText(out, inode.mode()); break;
-    case Field::kFsType: out.append(origin.fsType); break;
+    case Field::kFsType: out.append(fsTypeOf(record)); break;
     case Field::kTarget: out.append(origin.name); break;
     default: return showLfs(field, record, out);
   }

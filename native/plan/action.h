@@ -37,6 +37,11 @@ class SharedAction {
   virtual ~SharedAction() = default;
 
   virtual std::unique_ptr<Action> forThread(Interpreter& interpreter) = 0;
+  // For a -delete: takes a directory that has just failed the -empty at `test`, to go on from there once its
+  // contents have had their turn. False if it is to go on now.
+  virtual bool holdBack(Record& /*directory*/, uint32_t /*test*/) { return false; }
+  // Lets those go on. Comes before any `finish`.
+  virtual void release(Interpreter& /*interpreter*/) {}
   // Follows the `finish` of every thread's part.
   virtual void finish(Interpreter& /*interpreter*/) {}
 };

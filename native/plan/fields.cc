@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "plan/through_mount.h"
+
 namespace inoq {
 namespace {
 
@@ -12,7 +14,7 @@ using Number = Fact<uint64_t>;
 
 bool hasManyValues(Field field) {
   return field == Field::kDepth || field == Field::kOst || field == Field::kPattern ||
-         field == Field::kExtensionSize;
+         field == Field::kExtensionSize || field == Field::kTargetType;
 }
 
 Number layoutNumber(Field field, Record& record) {
@@ -84,6 +86,21 @@ Number clientInodeNumber(Record& record) {
   return {fid->clientInodeNumber(), fid.known, fid.unknown};
 }
 
+// As -xtype has it: a link that leads nowhere is a link, and so is one that -H has followed.
+Cause forEachTargetType(Record& record, FunctionRef<bool(uint64_t)> visit) {
+  constexpr uint64_t kLink = S_IFLNK >> 12;
+  if (record.isStart() && record.start()->isFollowed) return visit(kLink), 0;
+  if (!record.inode().isSymlink()) return visit(record.inode().mode() >> 12), 0;
+  Cause unknown = 0;
+  for (const Path& path : record.paths()) {
+    int error = 0;
+    const Number type = followedType(record, path, error);
+    unknown |= type.unknown;
+    if (type.unknown == 0 && !visit(type.known ? type.value : kLink)) break;
+  }
+  return unknown;
+}
+
 bool visitComponent(Field field, const Component& component, FunctionRef<bool(uint64_t)> visit) {
   if (field == Field::kPattern) return visit(component.pattern);
   if (field == Field::kExtensionSize) {
@@ -150,10 +167,14 @@ Cause forEachNumber(Field field, Record& record, FunctionRef<bool(uint64_t)> vis
     return number.unknown;
   }
   if (field == Field::kDepth) {
-    return forEachText(Field::kPath, record, [&](std::string_view path) {
-      return visit(path == "." ? 0 : 1 + static_cast<uint64_t>(std::ranges::count(path, '/')));
-    });
+    Cause unknown = 0;
+    for (const Path& path : record.paths()) {
+      unknown |= path.unknown;
+      if (path.unknown == 0 && !visit(path.leastDepth())) break;
+    }
+    return unknown;
   }
+  if (field == Field::kTargetType) return forEachTargetType(record, visit);
   if (field == Field::kOst && record.origin().isOst()) return visit(record.origin().identity.index), 0;
   const auto& layout = record.layout();
   for (const Component& component : layout->components()) {
@@ -164,7 +185,10 @@ Cause forEachNumber(Field field, Record& record, FunctionRef<bool(uint64_t)> vis
 
 Cause forEachText(Field field, Record& record, FunctionRef<bool(std::string_view)> visit) {
   switch (field) {
-    case Field::kName: return forEachKnown(record.links(), &Link::name, visit);
+    case Field::kName:
+      if (record.isStart()) return visit(record.start()->name()), 0;
+      return forEachKnown(record.links(), &Link::name, visit);
+    case Field::kFsType: return visit(fsTypeOf(record)), 0;
     case Field::kPath: return forEachKnown(record.paths(), &Path::text, visit);
     case Field::kSymlinkTarget: {
       const auto& target = record.symlinkTarget();

@@ -20,6 +20,11 @@ namespace inoq {
   }
 }
 
+// From a starting point it is the type of the mount.
+inline std::string_view fsTypeOf(const Record& record) {
+  return record.start() != nullptr ? record.start()->fsType : record.origin().fsType;
+}
+
 Fact<Time> timeOf(Field field, Record& record);
 // For a field with many values, the first.
 Fact<uint64_t> numberOf(Field field, Record& record);

@@ -97,6 +97,15 @@ bool Interpreter::act(Visit& visit) {
   return true;
 }
 
+// find tests a directory after it has deleted what is inside. Returns whether the file stops here for now.
+bool Interpreter::awaitsRemovals(Visit& visit) {
+  const std::optional<uint32_t> emptier = program_.emptier();
+  if (!emptier || !visit.record.inode().isDirectory() || !visit.cursor.isCertain() || !visit.results.empty())
+    return false;
+  return !(visit.admitted || begin(visit)) ||
+         session_.actions[*emptier]->holdBack(visit.record, visit.cursor.at());
+}
+
 inline void Interpreter::proceed(Visit& visit) {
   const bool stats = session_.settings.stats;
   for (Cursor& cursor = visit.cursor; cursor.at() < program_.size();) {
@@ -105,6 +114,7 @@ inline void Interpreter::proceed(Visit& visit) {
       if (!(visit.admitted || begin(visit)) || !act(visit)) return;
     } else {
       const Truth truth = session_.tests.evaluate(cursor.at(), visit.record, scratch_);
+      if (instruction.operation.op == Op::kEmpty && truth == Truth::kFalse && awaitsRemovals(visit)) return;
       if (stats) trace_.emplace_back(cursor.at(), truth);
       if (truth == Truth::kUnknown) visit.firstUnknown = std::min(visit.firstUnknown, cursor.at());
       cursor.follow(instruction, truth);

@@ -66,6 +66,8 @@ class Interpreter {
   // `start` skips tests whose result is already known.
   Outcome run(Record& record, uint32_t start = 0);
 
+  Truth evaluate(uint32_t test, Record& record) { return session_.tests.evaluate(test, record, scratch_); }
+
   // The outcome for a file that its source has not admitted.
   Outcome putOff(Record& record, uint32_t resumePoint);
   // After kPending: a `start` that skips the tests which have been settled.
@@ -107,6 +109,7 @@ class Interpreter {
   void proceed(Visit& visit);
   bool begin(Visit& visit);
   bool act(Visit& visit);
+  bool awaitsRemovals(Visit& visit);
   void showMatchingLink(Visit& visit);
   Verdict reachLimit(Visit& visit);
   void conclude(const Visit& visit);

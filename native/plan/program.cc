@@ -54,6 +54,7 @@ Program::Program(std::string_view bytes, size_t outputCount) {
       if (!isValid(operation, outputCount)) throw Damage(cat("instruction ", index, " has wrong operands"));
       canEndScan_ |= operation.op == Op::kQuit || operation.op == Op::kLimit;
       prunes_ |= operation.op == Op::kPruned || operation.op == Op::kPrune;
+      if (operation.op == Op::kDelete && !emptier_ && reads(attr::kEntries)) emptier_ = index;
       if (operation.op == Op::kOwnsBlock) testedBlocks_.push_back(operation.count(0));
     }
     if (prunes_ && !isValidPruning(instructions_)) throw Damage("its -prune is out of place");

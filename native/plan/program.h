@@ -1,6 +1,7 @@
 // The compiled expression. Jumps only go forward, so every program that is accepted ends.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -46,6 +47,8 @@ class Program {
   // It has -quit or -limit.
   bool canEndScan() const { return canEndScan_; }
   bool prunes() const { return prunes_; }
+  // The first -delete, if the program also has an -empty whose result that may change.
+  std::optional<uint32_t> emptier() const { return emptier_; }
   const std::vector<uint64_t>& testedBlocks() const { return testedBlocks_; }
 
  private:
@@ -53,6 +56,7 @@ class Program {
   std::vector<Instruction> instructions_;
   bool canEndScan_ = false;
   bool prunes_ = false;
+  std::optional<uint32_t> emptier_;
   std::vector<uint64_t> testedBlocks_;
 };
 

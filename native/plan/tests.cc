@@ -1,6 +1,7 @@
 #include "plan/tests.h"
 
 #include "plan/fields.h"
+#include "plan/through_mount.h"
 
 namespace inoq {
 namespace {
@@ -238,6 +239,7 @@ Truth Tests::evaluate(uint32_t index, Record& record, TestScratch& scratch) cons
     case Op::kNoUser: return testNameless(scratch.accounts.user(record.inode().uid()), record);
     case Op::kNoGroup: return testNameless(scratch.accounts.group(record.inode().gid()), record);
     case Op::kUnknown: return testUnknown(operation.field, record);
+    case Op::kAccess: return truthOf(grantsAccess(record, static_cast<int>(operation.count(0))));
     case Op::kOwnsBlock: return truthOf(record.ownsBlock(operation.count(0)));
     default: return Truth::kUnknown;
   }

@@ -101,6 +101,7 @@ bool isValid(const Operation& operation, size_t outputCount) {
       });
     case Op::kMirrorWithout: return hasRanges(operation);
     case Op::kFid: return hasNumbers(operation, operation.numbers.size(), 0, (Int128{1} << 96) - 1);
+    case Op::kAccess: return hasNumbers(operation, 1, 0, 7);
     case Op::kSameFile: return hasNumbers(operation, 2);
     case Op::kUnknown: return isNumeric || kind == FieldKind::kText;
     case Op::kOwnsBlock:

@@ -30,7 +30,7 @@ DeviceSource::DeviceSource(const Session& session, Mode mode, Names& names, Join
       ownChanges_(ownChangesOf(session)),
       joins_(joins),
       enclosures_(enclosures),
-      readsPaths_(readsPaths(session.program)),
+      readsPaths_(readsPaths(session.program) || names.system().mount().starts),
       namer_(names, joins.owners, (mask_ & attr::kPath) != 0) {}
 
 bool DeviceSource::isListed(Record& record) {
@@ -167,6 +167,8 @@ Fact<bool> DeviceSource::isEnclosed(Record& record, size_t index, const Link& li
   if (!enclosures_->isReady()) return Fact<bool>::missing(cause::kPending);
   if (link.unknown != 0 && !link.parent.isSet()) return Fact<bool>::missing(link.unknown);
   if (!enclosureScratch_) enclosureScratch_ = std::make_unique<EnclosureScratch>(prefixes());
+  if (record.start() != nullptr && enclosures_->isForPruning(slot))
+    return enclosures_->isCutOff(record, link, *enclosureScratch_);
   lustre::Fid self;
   if (record.inode().isDirectory() && !enclosures_->markers().empty())
     self = record.origin().isLustre() ? record.selfFid().value : lustre::Fid{record.inode().number(), 0};

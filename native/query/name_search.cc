@@ -13,12 +13,13 @@ using ext4::DirectoryEntry;
 // Sorts out the entries whose inodes wait for one name.
 class Picker {
  public:
-  Picker(ext4::InodeSet& waiting, Interpreter* filter)
-      : waiting_(waiting), filter_(filter), dismissed_(waiting) {}
+  Picker(ext4::InodeSet& waiting, Interpreter* filter, const Mount& mount)
+      : waiting_(waiting), filter_(filter), starts_(mount.starts.get()), dismissed_(waiting) {}
 
   void offer(const DirectoryRun& directory, const DirectoryEntry& entry) {
     if (!waiting_.contains(entry.inode)) return;
-    if (filter_ == nullptr || directory.encryptsNames || filter_->nameMayMatter(entry.name)) {
+    if (filter_ == nullptr || directory.encryptsNames || filter_->nameMayMatter(entry.name) ||
+        (starts_ != nullptr && starts_->rename(entry.name))) {
       batch.add(directory, entry.inode, entry.name);
     } else {
       dismissed_.add(entry.inode);
@@ -30,6 +31,7 @@ class Picker {
  private:
   const ext4::InodeSet& waiting_;
   Interpreter* filter_;
+  const StartingPoints* starts_;
   ext4::InodeSet::Removals dismissed_;
 };
 
@@ -110,7 +112,7 @@ void NameSearch::gatherFrom(Worker& worker, size_t piece, PieceReader read) {
   const bool saves = !query_.system.isLustre() && savingBudget_ > 0;
   const bool hasAgents = !index_.agents.empty();
   Findings findings;
-  Picker picker(sought_.singles(), filtersByName_ ? &worker.interpreter : nullptr);
+  Picker picker(sought_.singles(), filtersByName_ ? &worker.interpreter : nullptr, query_.system.mount());
   read([&](const DirectoryRun& directory, Bytes entries) {
     ext4::forEachEntry(entries, [&](const DirectoryEntry& entry) {
       if (sought_.directories().contains(entry.inode))
@@ -152,7 +154,7 @@ void NameSearch::evaluate(NameBatch batch, Backlog& backlog) {
 
 NameBatch NameSearch::pickFrom(Worker& worker, size_t piece, PieceReader read) {
   if (auto saved = std::exchange(saved_[piece], std::nullopt)) return std::move(*saved);
-  Picker picker(sought_.singles(), filtersByName_ ? &worker.interpreter : nullptr);
+  Picker picker(sought_.singles(), filtersByName_ ? &worker.interpreter : nullptr, query_.system.mount());
   read([&](const DirectoryRun& directory, Bytes entries) {
     ext4::forEachEntry(entries,
                        [&](const DirectoryEntry& entry) { return picker.offer(directory, entry), true; });

@@ -136,7 +136,9 @@ void Naming::reportCycle(DirectoryId member) const {
 
 void Naming::sealMap() {
   query_.names.map().seal([this](DirectoryId member) { reportCycle(member); });
-  if (const auto depth = onlyDepthRead(query_.session.program); depth && mode_ == Mode::kScan)
+  // Starting points are told by whole paths.
+  const bool mayCollapse = mode_ == Mode::kScan && !system_.mount().starts;
+  if (const auto depth = onlyDepthRead(query_.session.program); depth && mayCollapse)
     query_.names.map().collapseBelow(*depth);
   system_.enter(Phase::kMapped);
 }

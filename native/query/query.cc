@@ -1,6 +1,7 @@
 #include "query/query.h"
 
 #include "base/wire.h"
+#include "query/from_starts.h"
 #include "query/passes.h"
 #include "record/snapshot.h"
 
@@ -20,6 +21,10 @@ void Query::run(FileSystem& system, const std::vector<std::string>& exchange) {
   runGuarded(session_.control, [&] {
     try {
       runPasses({engine_, session_, workers_, system, names, joins, enclosures.get()}, mode_, exchange);
+      if (system.mount().starts && mode_ == Mode::kScan) {
+        EnclosureScratch scratch(workers_.front().source().prefixes());
+        runOnMountPoints(workers_.front().interpreter, system.mount(), enclosures.get(), &scratch);
+      }
     } catch (const MissingPlace& missing) {
       refusal_ = missing;
     }
@@ -30,6 +35,7 @@ void Query::run(FileSystem& system, const std::vector<std::string>& exchange) {
 
 void Query::replay(const Mount& mount) {
   Control& control = session_.control;
+  if (mount.starts) runOnMountPoints(workers_.front().interpreter, mount, nullptr, nullptr);
   engine_.onEachThread([&](EngineThread& thread) {
     Worker& worker = workers_[thread.index];
     Snapshot snapshot;
@@ -52,6 +58,8 @@ void Query::replay(const Mount& mount) {
 // In program order, since an action that resumes files passes them on to later ones.
 void Query::finishActions() {
   Interpreter& first = workers_.front().interpreter;
+  if (const auto emptier = session_.program.emptier(); emptier && !session_.actions.empty())
+    runGuarded(session_.control, [&] { session_.actions[*emptier]->release(first); });
   for (uint32_t index = 0; index < session_.actions.size(); ++index) {
     if (!session_.actions[index]) continue;
     for (Worker& worker : workers_) {

@@ -11,6 +11,12 @@ bool SubtreeFilter::isUseful(const Session& session) {
   return false;
 }
 
+// The tests see other paths than the map has, so only the starting points themselves rule anything out.
+Truth SubtreeFilter::startsMayMatter(std::string_view prefix) const {
+  if (starts_->holdDirectory(prefix)) return Truth::kTrue;
+  return starts_->lieBelow(prefix) ? Truth::kUnknown : Truth::kFalse;
+}
+
 uint8_t SubtreeFilter::judge(DirectoryId directory, Worker& worker) {
   // Ancestors beyond these are judged when their own files come.
   std::array<DirectoryId, 64> way{};
@@ -25,9 +31,9 @@ uint8_t SubtreeFilter::judge(DirectoryId directory, Worker& worker) {
     const DirectoryId at = way[--length];
     if (verdict != kRuledOut && verdict != kSettled) {
       const Prefix& prefix = worker.source().prefixes().of(map_.fidOf(at));
-      const Truth matters = prefix.unknown != 0 || prefix.isHidden
-                                ? Truth::kUnknown
-                                : worker.interpreter.subtreeMayMatter(prefix.text.view());
+      const Truth matters = prefix.unknown != 0 || prefix.isHidden ? Truth::kUnknown
+                            : starts_ != nullptr                   ? startsMayMatter(prefix.text.view())
+                                                 : worker.interpreter.subtreeMayMatter(prefix.text.view());
       verdict = matters == Truth::kFalse ? kRuledOut : matters == Truth::kTrue ? kSettled : kOpen;
     }
     verdicts_.set(at, verdict);

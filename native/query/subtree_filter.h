@@ -13,7 +13,9 @@ namespace inoq {
 class SubtreeFilter {
  public:
   explicit SubtreeFilter(const QueryContext& query)
-      : map_(query.names.map()), verdicts_(query.engine.memory().tables()) {
+      : map_(query.names.map()),
+        starts_(query.system.mount().starts.get()),
+        verdicts_(query.engine.memory().tables()) {
     verdicts_.growTo(map_.idCount());
   }
 
@@ -31,9 +33,11 @@ class SubtreeFilter {
   // The last two hold for all that is below.
   enum Verdict : uint8_t { kUnjudged, kOpen, kRuledOut, kSettled };
 
+  Truth startsMayMatter(std::string_view prefix) const;
   uint8_t judge(DirectoryId directory, Worker& worker);
 
   const DirectoryMap& map_;
+  const StartingPoints* starts_;
   PagedArray<uint8_t> verdicts_;
 };
 

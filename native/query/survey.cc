@@ -60,7 +60,8 @@ void workOff(const QueryContext& query, Mode mode, const Target& target, Backlog
   Evaluator evaluator(query, mode, target, backlog);
   if (records && records->size() > 0) {
     std::optional<SubtreeFilter> filter;
-    if (query.system.hasReached(Phase::kMapped) && SubtreeFilter::isUseful(query.session))
+    if (query.system.hasReached(Phase::kMapped) &&
+        (query.system.mount().starts || SubtreeFilter::isUseful(query.session)))
       filter.emplace(query);
     Control& control = query.session.control;
     for (size_t chunk = 0; chunk < records->size(); ++chunk)

@@ -1,5 +1,6 @@
 #include "query/worker.h"
 
+#include "query/from_starts.h"
 #include "query/name_by_name.h"
 
 namespace inoq {
@@ -21,6 +22,8 @@ Worker::Outcome Worker::runOnce(uint32_t start, bool isSecondLook) {
   // reported.
   if ((settings.stats || isSecondLook) && !source_->isListed(record))
     return interpreter.putOff(record, start);
+  if (settings.eachLink && record.origin().mount->starts)
+    return runFromStarts(interpreter, *source_, record, start);
   const ext4::Inode& inode = record.inode();
   const bool isByName = settings.eachLink || interpreter.session().program.prunes();
   if (!isByName || inode.isDirectory() || (inode.linkCount() == 1 && !record.origin().isOst())) {

@@ -2,11 +2,13 @@
 #pragma once
 
 #include <algorithm>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "lustre/identity.h"
+#include "record/starting_points.h"
 
 namespace inoq {
 
@@ -19,6 +21,8 @@ struct Mount {
   std::vector<std::string> covered;
   // It shows a subdirectory, but there is no telling which.
   bool isRootUnknown = false;
+  // Null unless the command starts from directories.
+  std::shared_ptr<const StartingPoints> starts{};
 
   // A path from the file system's root as a path from the mount; empty if the mount does not show that file.
   std::optional<std::string_view> below(std::string_view fromRoot) const {

@@ -15,18 +15,22 @@ struct Path {
   Cause unknown = 0;
   // If unknown: the path with those marks in place of what is missing, or empty if nothing is known of it.
   std::string_view outline;
+  // How much of a known text, or of an outline, spells a starting point and the slash after it.
+  uint32_t startLength = 0;
 
   // What an outline starts and ends with. Something lies between the two.
   std::string_view knownStart() const { return outline.substr(0, outline.find('\0')); }
   std::string_view knownEnd() const { return outline.substr(outline.rfind('\0') + 1); }
 
-  // Below the root. It may be more, unless `hasExactDepth`.
+  // Below the root, or the starting point. It may be more, unless `hasExactDepth`.
   uint64_t leastDepth() const {
-    const std::string_view parts = unknown == 0 ? text : outline;
-    return parts == "." ? 0 : 1 + static_cast<uint64_t>(std::ranges::count(parts, '/'));
+    const std::string_view parts = (unknown == 0 ? text : outline).substr(startLength);
+    return parts == "." || (parts.empty() && startLength != 0)
+               ? 0
+               : 1 + static_cast<uint64_t>(std::ranges::count(parts, '/'));
   }
   bool hasExactDepth() const {
-    return unknown == 0 || (!outline.empty() && !outline.starts_with(kUnknownNames));
+    return unknown == 0 || (!outline.empty() && !outline.substr(startLength).starts_with(kUnknownNames));
   }
 };
 

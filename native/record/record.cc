@@ -220,7 +220,8 @@ std::span<const Path> Record::paths() {
       paths_[i].outline = {outlineText_.view().data() + start.second, pathEnds_[i].second - start.second};
     }
   }
-  return selection(paths_);
+  const std::span<const Path> selected = selection(paths_);
+  return start_ == nullptr ? selected : std::span(&seen_, 1);
 }
 
 std::string_view Record::shownPath() {
@@ -235,7 +236,8 @@ std::string_view Record::shownPath() {
   return {};
 }
 
-Fact<bool> Record::appendAbsolute(const Path& path, Buffer& out) {
+Fact<bool> Record::appendAbsolute(const Path& shown, Buffer& out) {
+  const Path& path = fromRoot(shown);
   const Mount& mount = *origin_->mount;
   if (mount.path.empty()) return Fact<bool>::absent();
   const auto below = path.text.empty() ? std::nullopt : mount.below(path.text);

@@ -26,6 +26,7 @@ class Record {
     loaded_ = 0;
     causes = 0;
     selected_ = kAllLinks;
+    start_ = nullptr;
     shown_ = 0;
     showedFidPath = false;
   }
@@ -79,14 +80,22 @@ class Record {
   std::span<const Path> paths();
   // From now on the file has only this link, as --each-link asks.
   void selectLink(size_t index) { selected_ = index; }
-  void selectAllLinks() { selected_ = kAllLinks; }
+  void selectAllLinks() { selected_ = kAllLinks, start_ = nullptr; }
+  // Selects a link that the starting point holds, and spells its path from there.
+  void seeFrom(const StartingPoint& start, size_t link);
+  const StartingPoint* start() const { return start_; }
+  bool isStart() const {
+    return start_ != nullptr && seen_.unknown == 0 && seen_.text.size() == seen_.startLength;
+  }
+  // One of `paths`, as it is without a starting point.
+  const Path& fromRoot(const Path& path) const { return start_ == nullptr ? path : paths_[selected_]; }
   // Which of `links` and `paths` stands for the file where only one is shown.
   size_t shownLink() const { return selected_ == kAllLinks ? shown_ : 0; }
   void showLink(size_t index) { shown_ = index; }
   // What -print prints; empty if there is nothing to print.
   std::string_view shownPath();
   // Appends the path through the mount. Absent without a mount; unknown if the path does not lead through it.
-  Fact<bool> appendAbsolute(const Path& path, Buffer& out);
+  Fact<bool> appendAbsolute(const Path& shown, Buffer& out);
 
   const Fact<std::string>& symlinkTarget();
   Fact<bool> isEmpty();
@@ -143,6 +152,7 @@ class Record {
   ext4::Inode inode_;
   uint32_t loaded_ = 0;
   size_t selected_ = kAllLinks;
+  const StartingPoint* start_ = nullptr;
   size_t shown_ = 0;
   ext4::XattrSet xattrs_;
   Fact<Status> status_;
@@ -161,6 +171,8 @@ class Record {
   Buffer pathText_;
   Buffer outlineText_;
   std::string scratch_;
+  Path seen_;  // from `start_`
+  Buffer seenText_;
 };
 
 }  // namespace inoq

@@ -79,11 +79,15 @@ void putNames(WireWriter& out, Record& record, uint32_t mask) {
   }
   const auto paths = (mask & attr::kPath) != 0 ? record.paths() : std::span<const Path>();
   out.put(static_cast<uint32_t>(paths.size()));
-  for (const Path& path : paths) {
+  for (const Path& shown : paths) {
+    const Path& path = record.fromRoot(shown);
     out.putText(path.text);
     out.put(path.unknown);
     out.putText(path.outline);
   }
+  const StartingPoint* const start = record.start();
+  out.put(static_cast<uint32_t>(
+      start == nullptr ? 0 : 1 + (start - record.origin().mount->starts->all().data())));
 }
 
 void putEnclosed(WireWriter& out, Record& record, uint32_t mask) {
@@ -172,6 +176,12 @@ void Snapshot::load(std::string_view bytes, const Mount& mount) {
   for (Link& link : facts.links) link = {in.get<lustre::Fid>(), in.getText(), getCause(in)};
   facts.paths.resize(in.getCount(sizeof(uint32_t)));
   for (Path& path : facts.paths) path = {in.getText(), getCause(in), in.getText()};
+  facts.start = nullptr;
+  if (const auto number = in.get<uint32_t>(); number != 0) {
+    if (!mount.starts || number > mount.starts->all().size() || facts.links.size() != 1)
+      throw Damage("it has no such starting point");
+    facts.start = &mount.starts->all()[number - 1];
+  }
 
   getValue(in, facts.hasAllXattrs);
   facts.xattrs.resize(in.getCount(3 * sizeof(uint32_t)));
@@ -186,6 +196,7 @@ void Snapshot::load(std::string_view bytes, const Mount& mount) {
 void Snapshot::open(Record& record) {
   record.reset(facts.origin, *this, ext4::Inode(facts.number, Bytes(facts.inode.data(), facts.inode.size())));
   record.xattrs().assign(facts.xattrs, facts.hasAllXattrs);
+  if (facts.start != nullptr) record.seeFrom(*facts.start, 0);
 }
 
 Cause Snapshot::path(Record&, size_t index, const Link&, Buffer& out, Buffer& outline) {

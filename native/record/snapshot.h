@@ -29,7 +29,8 @@ class Snapshot final : public Source {
     Fact<Status> status;
     Space space;
     std::vector<Link> links;
-    std::vector<Path> paths;  // one for each link, or none if the mask has no path
+    std::vector<Path> paths;               // one for each link, or none if the mask has no path
+    const StartingPoint* start = nullptr;  // then there is one path, which it holds
     std::array<Fact<std::string>, kFileXattrs.size()> ownersXattrs;
     Fact<std::string> symlinkTarget;
     Fact<bool> isEmptyDirectory;

@@ -39,6 +39,16 @@ std::string_view directoryOf(std::string_view path, bool isDirectory, uint64_t d
   return end == 0 ? "." : path.substr(0, end);
 }
 
+// The same for a path that is spelled from a starting point, where the levels are counted from.
+std::string_view directoryFromStart(const Record& record, const Path& path, uint64_t depth) {
+  const std::string_view whole = path.unknown == 0 ? path.text : path.outline;
+  if (depth > 0 && !path.hasExactDepth()) return Path::kUnknownName;
+  const std::string_view below =
+      directoryOf(whole.substr(path.startLength), record.inode().isDirectory(), depth);
+  return below.empty() || below == "." ? record.start()->typed
+                                       : whole.substr(0, path.startLength + below.size());
+}
+
 }  // namespace
 
 Key::Key(const Operation& part, uint8_t position, const Settings& settings)
@@ -68,6 +78,10 @@ Code Key::nameCode(Record& record) {
   const bool byName = field_ == Field::kExtension;
   const bool isDirectory = record.inode().isDirectory();
   if (byName && isDirectory) return kNone;
+  if (!byName && record.start() != nullptr) {
+    const std::string_view directory = directoryFromStart(record, record.paths()[0], depth_);
+    return directory.find('\0') == std::string_view::npos ? intern(directory) : kUnknown;
+  }
   if (!byName && depth_ == 0) return intern(".");
   if (!byName && !record.paths().empty()) {
     const Path& path = record.paths()[record.shownLink()];

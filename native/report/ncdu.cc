@@ -15,14 +15,17 @@ class Lister final : public Action {
 
   Verdict run(Record& record) override {
     const Origin& origin = record.origin();
-    enter(origin.isLustre() ? origin.identity.fsname : origin.name);
+    enter(record.start() != nullptr ? record.start()->typed
+          : origin.isLustre()       ? origin.identity.fsname
+                                    : origin.name);
     describe(record);
     const size_t before = entries_.size();
     for (const Path& path : record.paths()) {
-      if (path.unknown == 0) add(path.text);
+      if (path.unknown == 0) add(record.isStart() ? "." : path.text.substr(path.startLength));
     }
     if (entries_.size() == before) {
-      const std::string_view standIn = record.shownPath();
+      const std::string_view standIn =
+          record.start() != nullptr ? record.fromRoot(record.paths()[0]).text : record.shownPath();
       if (standIn.empty()) return Verdict::kWithheld;
       add(standIn);
     }

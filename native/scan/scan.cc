@@ -1,8 +1,12 @@
 #include "scan/scan.h"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <ctime>
 
 #include "act/acting.h"
+#include "base/descriptor.h"
 #include "output/batch.h"
 #include "output/print.h"
 #include "plan/skip.h"
@@ -32,6 +36,16 @@ std::unique_ptr<SharedAction> makeAction(Session& session, uint32_t index) {
   }
 }
 
+// find would see the files that were just written, which the kernel may still hold only in its memory.
+void writeOut(const Mount& mount, Control& control) {
+  if (!mount.starts || mount.starts->all().empty() || !mount.starts->all()[0].fsType.starts_with("ext"))
+    return;
+  const Descriptor top(::open(mount.path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
+  if (!top || ::syncfs(top.get()) != 0)
+    control.warn(
+        cat("cannot sync ", mount.path, ", so the latest changes may be missing: ", errorText(errno)));
+}
+
 void run(const Request& request, Control& control, Summary& summary) {
   const Locale locale(request.locale);
   const Locale::Scope scope(locale);
@@ -41,6 +55,7 @@ void run(const Request& request, Control& control, Summary& summary) {
   MemoryBudget memory(request.memory, request.threads);
   IoGate gate(request.io, control);
   const bool replays = request.mode == Mode::kReplay;
+  for (const DeviceRequest& device : request.devices) writeOut(device.mount, control);
   const FileSystems systems = replays ? FileSystems() : openFileSystems(request.devices, gate);
   for (uint32_t index = 0; index < program.size() && systems.size() > 1; ++index) {
     if (program[index].operation.op == Op::kUnder)

@@ -115,13 +115,15 @@ Fact<bool> Enclosures::holds(size_t slot, const Descent& directory, EnclosureScr
                        underMarker_[column].of(directory.id, scratch.prefixes, MarkerRule{*marks_, column}));
 }
 
-void Enclosures::openNamed(const Descent& directory, EnclosureScratch& scratch) const {
+void Enclosures::openNamed(const Descent& directory, EnclosureScratch& scratch,
+                           const StartingPoint* start) const {
   Snapshot::Facts& facts = scratch.named.facts;
   facts.origin.mount = &names_.system().mount();
   ext4::InodeEditor(facts.inode).setMode(S_IFDIR);
   facts.links.assign(1, {{}, directory.name, directory.nameUnknown});
   facts.paths.assign(1, {directory.path, 0, {}});
-  if (prunesByPath_ && directory.id != kNoDirectory) {
+  facts.start = start;
+  if (start == nullptr && prunesByPath_ && directory.id != kNoDirectory) {
     const Prefix& prefix = scratch.prefixes.of(names_.map().fidOf(directory.id));
     const auto withoutSlash = [](std::string_view text) { return text.substr(0, text.size() - 1); };
     scratch.path = prefix.text.empty() ? "." : withoutSlash(prefix.text.view());
@@ -131,8 +133,8 @@ void Enclosures::openNamed(const Descent& directory, EnclosureScratch& scratch) 
   scratch.named.open(scratch.record);
 }
 
-Mark Enclosures::isPruned(const Descent& directory, EnclosureScratch& scratch) {
-  openNamed(directory, scratch);
+Mark Enclosures::isPruned(const Descent& directory, EnclosureScratch& scratch, const StartingPoint* start) {
+  openNamed(directory, scratch, start);
   Record& record = scratch.record;
   const auto judge = [&](uint32_t index) {
     const Instruction& test = session_.program[index];

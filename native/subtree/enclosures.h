@@ -3,6 +3,7 @@
 #pragma once
 
 #include <deque>
+#include <map>
 #include <optional>
 #include <span>
 #include <vector>
@@ -24,6 +25,8 @@ struct EnclosureScratch {
   Snapshot named;
   Record record;
   std::string path, outline;
+  // Whether what is in a directory is pruned, as seen from a starting point.
+  std::map<std::pair<const StartingPoint*, DirectoryId>, Mark> cutOff;
 };
 
 // For one file system. Threads share it.
@@ -49,6 +52,9 @@ class Enclosures {
   // The same for a file whose parent is not known: the root, which is ".", or one that only the mount can
   // name.
   Fact<bool> holds(size_t slot, std::string_view path, lustre::Fid self, EnclosureScratch& scratch);
+  // For a record that has a starting point, `isCutOff` takes the place of the test for -prune.
+  bool isForPruning(size_t slot) const { return testIn(slot).op == Op::kPruned; }
+  Fact<bool> isCutOff(Record& record, const Link& link, EnclosureScratch& scratch);
 
  private:
   struct MarkerRule;
@@ -59,8 +65,8 @@ class Enclosures {
   }
   Mark ownMarker(size_t column, lustre::Fid self) const;
   Fact<bool> holds(size_t slot, const Descent& directory, EnclosureScratch& scratch);
-  Mark isPruned(const Descent& directory, EnclosureScratch& scratch);
-  void openNamed(const Descent& directory, EnclosureScratch& scratch) const;
+  Mark isPruned(const Descent& directory, EnclosureScratch& scratch, const StartingPoint* start = nullptr);
+  void openNamed(const Descent& directory, EnclosureScratch& scratch, const StartingPoint* start) const;
 
   const Session& session_;
   Names& names_;

@@ -3,6 +3,21 @@
 
 export type NativeErrorCode = 'device' | 'plan' | 'mount' | 'usage' | 'internal';
 
+export interface NativeStart {
+  readonly typed: Uint8Array;
+  /** From the root of the file system, which is `.`. */
+  readonly path: Uint8Array;
+  /** Likewise: where other file systems are mounted below it. */
+  readonly covered: readonly Uint8Array[];
+  /** The type and the `st_dev` of its mount. */
+  readonly fsType: Uint8Array;
+  readonly device: bigint;
+  /** It was typed as a symbolic link, which -H has followed. */
+  readonly isFollowed: boolean;
+  /** What was typed is not the file's own entry in its directory: `.`, `a/..`, or a link to it. */
+  readonly isAlias: boolean;
+}
+
 export interface NativeDevice {
   readonly path: Uint8Array;
   /** False for a sibling that is only consulted (`--with`). */
@@ -17,6 +32,8 @@ export interface NativeDevice {
   readonly mountCovers?: readonly Uint8Array[];
   /** The `st_dev` of each mount of this file system, for -samefile. */
   readonly mountIds?: readonly bigint[];
+  /** With these, only what lies below them is listed, as find spells it. It takes `eachLink`. */
+  readonly starts?: readonly NativeStart[] | undefined;
 }
 
 /**

@@ -10,6 +10,7 @@ import { defaultThreads } from '../scan/request.js';
 import { EXIT } from '../scan/verdict.js';
 import { send } from '../base/streams.js';
 import { Condition } from '../base/condition.js';
+import { receiveStart } from '../starts/wire.js';
 import { Assembler, type Frame, linesOf, parseLine } from './frames.js';
 import { takeInventory } from './inventory.js';
 import { adoptLocale } from './locale.js';
@@ -34,6 +35,7 @@ interface Job {
 
 function requestFor({ plan, settings }: Job, mode: RoundMode, task: Task, exchange: Buffer[]): NativeRequest {
   const mountIds = settings.mountIds.map(BigInt);
+  const starts = settings.starts?.map(receiveStart);
   // The executor wants a device to be listed, and these rounds list nothing from an MDT in any case.
   const onlyConsulted = !task.devices.some(({ listed }) => listed);
   return {
@@ -46,6 +48,7 @@ function requestFor({ plan, settings }: Job, mode: RoundMode, task: Task, exchan
       path: toBytes(path),
       listed: listed || onlyConsulted,
       mountIds,
+      starts,
     })),
     threads: settings.threads ?? defaultThreads(),
     now: BigInt(settings.now),

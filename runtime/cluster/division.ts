@@ -43,17 +43,25 @@ export function divideWork(
   table: MountTable,
   clientMount: string | undefined,
   dryRun = false,
+  withStarts?: MountFields,
 ): Division {
   const { needsMount, runsCentrally } = compiled.plan;
-  const found = findClientMount(table, { fsname }, clientMount);
+  const found = withStarts ?? findClientMount(table, { fsname }, clientMount);
   const needs = hostNeeds(compiled);
-  const usesMount = needsMount !== undefined || (needs.mountPoint && found.mount !== undefined);
-  const mount = usesMount ? withRootFromClient(found) : { mountIds: found.mountIds };
+  const listsMountPoints = found.starts?.some(({ covered }) => covered.length > 0) ?? false;
+  const usesMount =
+    needsMount !== undefined || listsMountPoints || (needs.mountPoint && found.mount !== undefined);
+  const mount = usesMount ? withRootFromClient(found) : { mountIds: found.mountIds, starts: found.starts };
   requireMount(mount, { fsname }, compiled.plan, dryRun);
   if (needs.accountsForPruning)
     throw new InoqError(
       'usage',
       'with --nodes, -prune cannot depend on -nouser or -nogroup: the servers have other accounts',
+    );
+  if (needs.mountForPruning)
+    throw new InoqError(
+      'usage',
+      'with --nodes, -prune cannot depend on a test that asks the mount, such as -readable',
     );
   const placesMount =
     !usesMount && compiled.plan.requiredAttrs.includes('enclosure') ? withRootFromClient(found) : mount;

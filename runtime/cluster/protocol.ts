@@ -5,6 +5,7 @@ import manifest from '../../package.json' with { type: 'json' };
 import type { NativeChunk, NativeRequest, NativeSummary } from '../addon/types.js';
 import type { HostTarget } from '../devices/host-targets.js';
 import type { Progress } from '../scan/native-run.js';
+import type { SentStart } from '../starts/wire.js';
 import type { LocaleWish } from './locale.js';
 
 /** All that a remote shell ever sees. */
@@ -46,6 +47,7 @@ export interface Settings extends Partial<
   readonly now: string;
   readonly endOfDay: string;
   readonly mountIds: readonly string[];
+  readonly starts?: readonly SentStart[] | undefined;
   readonly locale: LocaleWish | undefined;
   /** The bytes that a node may send beyond those that the calling host has taken. */
   readonly window: number;

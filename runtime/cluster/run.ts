@@ -10,10 +10,12 @@ import { planLines } from '../scan/debug.js';
 import { NativeRun } from '../scan/native-run.js';
 import { guardStreams } from '../scan/outputs.js';
 import { buildRequest } from '../scan/request.js';
-import { optionsFor, type ScanOptions } from '../scan/run-plan.js';
+import { optionsFor, runPlan, type ScanOptions } from '../scan/run-plan.js';
 import { type Outcome, Session } from '../scan/session.js';
 import { EXIT } from '../scan/verdict.js';
 import { isTerminal, say, type Streams } from '../base/streams.js';
+import { startsOnClient } from '../starts/on-nodes.js';
+import { sendStart } from '../starts/wire.js';
 import { type Assignments, assignTargets } from './assignment.js';
 import { expandNodes } from './clush.js';
 import { Cluster, type ClusterOptions } from './cluster.js';
@@ -89,7 +91,8 @@ function settingsOf(
   const mountIds = (mount.mountIds ?? []).map(String);
   return {
     threads,
-    eachLink,
+    eachLink: mount.starts ? true : eachLink,
+    starts: mount.starts?.map(sendStart),
     allInodes,
     direct,
     rateLimit,
@@ -140,16 +143,34 @@ export async function runOnNodes(
   chosen: ScanOptions,
 ): Promise<Outcome> {
   const options = optionsFor(compiled.plan, chosen);
-  const choice = check(given, [...devices, ...(options.with ?? []).map((device) => `--with=${device}`)]);
   const table = options.mountTable ?? readMountTable();
-  const division = divideWork(compiled, choice.fsname, table, options.clientMount, options.request?.dryRun);
+  const starts = compiled.plan.starting && startsOnClient(devices, compiled.plan, given, table, options);
+  const siblings = (options.with ?? []).map((device) => `--with=${device}`);
+  const { problems: missing = [], warnings: otherMounts = [] } = starts ?? {};
+  if (starts && starts.fsname === undefined)
+    return runPlan(compiled, { devices: [], warnings: [], problems: missing }, streams, options);
+  const choice = check(
+    { ...given, fs: starts?.fsname ?? given.fs },
+    starts ? siblings : [...devices, ...siblings],
+  );
+  const division = divideWork(
+    compiled,
+    choice.fsname,
+    table,
+    options.clientMount,
+    options.request?.dryRun,
+    starts?.mount,
+  );
   const { plan } = division;
   const guarded = await ownTargets(table);
   guardStreams(streams, guarded);
   for (const warning of [...compiled.warnings, ...division.warnings])
     await say(streams, formatDiagnostic(warning));
+  for (const message of [...otherMounts.map((warning) => `warning: ${warning}`), ...missing])
+    await say(streams, message);
 
-  const attrs = options.request?.eachLink ? [...plan.requiredAttrs, 'name' as const] : plan.requiredAttrs;
+  const attrs =
+    options.request?.eachLink || starts ? [...plan.requiredAttrs, 'name' as const] : plan.requiredAttrs;
   const cluster = new Cluster(expandNodes(choice.nodes), { ...given, signal: options.signal });
   let session: Session | undefined;
   try {
@@ -183,7 +204,7 @@ export async function runOnNodes(
       ending: options.signal?.aborted ? 'stopped' : rounds.hasLosses ? 'failed' : total.ending,
       instructions: total.instructions.slice(0, plan.labels.length),
     });
-    return { status: problems.length > 0 ? EXIT.incomplete : status, summary };
+    return { status: problems.length + missing.length > 0 ? EXIT.incomplete : status, summary };
   } finally {
     await cluster.close();
     await session?.close();

@@ -139,7 +139,7 @@ function checkedMount(table: MountTable, system: FileSystem, directory: string):
 
 export interface MountFields extends Pick<
   NativeDevice,
-  'mount' | 'mountRoot' | 'mountRootUnknown' | 'mountCovers' | 'mountIds'
+  'mount' | 'mountRoot' | 'mountRootUnknown' | 'mountCovers' | 'mountIds' | 'starts'
 > {
   readonly mountIsReadOnly?: boolean;
   /** With `mountRootUnknown`: the FID of the directory that the mount shows. */

@@ -1,7 +1,9 @@
 // The devices of one scan, checked against each other and against the plan.
-import { toBytes } from '../../compiler/index.js';
+import { type Plan, toBytes } from '../../compiler/index.js';
 import type { NativeDevice } from '../addon/types.js';
 import { InoqError } from '../base/errors.js';
+import type { ScanOptions } from '../scan/run-plan.js';
+import type { LinkRule } from '../starts/operands.js';
 import { fileSystemOf, findClientMount, journalWarnings, type MountFields } from './client-mount.js';
 import { type Device, resolveDevice } from './device.js';
 import { type MountTable, readMountTable } from './mount-table.js';
@@ -11,6 +13,7 @@ export interface DeviceOptions {
   /** Siblings that are consulted but not listed. */
   readonly with?: readonly string[] | undefined;
   readonly clientMount?: string | undefined;
+  readonly links?: LinkRule | undefined;
   /** By default, this process's. */
   readonly mountTable?: MountTable | undefined;
 }
@@ -24,9 +27,11 @@ export interface DeviceSet {
   readonly devices: readonly ScanDevice[];
   /** Those that the scan does not send itself. */
   readonly warnings: readonly string[];
+  /** Each makes the answer incomplete. */
+  readonly problems?: readonly string[];
 }
 
-function refuseRepeat(device: Device, earlier: readonly Device[]): void {
+export function refuseRepeat(device: Device, earlier: readonly Device[]): void {
   const { name } = device.info;
   const twin = earlier.find(
     (other) =>
@@ -86,3 +91,13 @@ export async function prepareDevices(names: readonly string[], options: DeviceOp
     ],
   };
 }
+
+/** The operands are devices or starting points, whichever the plan was compiled for. */
+export const prepareOperands = async (
+  operands: readonly string[],
+  plan: Pick<Plan, 'starting' | 'needsMount'>,
+  options: ScanOptions,
+): Promise<DeviceSet> =>
+  plan.starting
+    ? (await import('../starts/devices.js')).prepareStarts(operands, plan, options)
+    : prepareDevices(operands, options);

@@ -1,5 +1,5 @@
 // What the compiler may ask of this machine.
-import { lstatSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, lstatSync, readFileSync, statSync } from 'node:fs';
 import { fromBytes, type Host, type ReferenceFile, toBytes } from '../../compiler/index.js';
 import { loadAddon } from '../addon/load.js';
 import { askNameService } from './accounts.js';
@@ -24,12 +24,13 @@ function stat(path: string, follow = false): ReferenceFile | string {
 }
 
 /** Looks names up through the name service. The addon is loaded only if the expression asks for that. */
-export const systemHost = (now: bigint = currentTime()): Host => ({
+export const systemHost = (now: bigint = currentTime(), followsLinks = false): Host => ({
   userId: (name) => askNameService((addon) => addon.userId(toBytes(name))),
   groupId: (name) => askNameService((addon) => addon.groupId(toBytes(name))),
   regexProblem: (pattern, syntax) => loadAddon().regexProblem(toBytes(pattern), syntax),
   projectId,
-  stat,
+  // Under -H a link that leads nowhere stands for itself.
+  stat: (path, follow = false) => stat(path, follow || (followsLinks && existsSync(toBytes(path)))),
   now: () => now,
   zone: localZone,
 });

@@ -43,9 +43,9 @@ const sourceOf = (expression: Expression): Compiled['source'] =>
 function compileChecked(expression: Expression, options: CompileOptions): Compiled {
   check('the expression', expression, EXPRESSION);
   checkOptions(options, COMPILE_RULES);
-  const { now, dialect, optimize } = options;
+  const { now, dialect, optimize, fromDirectories } = options;
   const host = systemHost(nanosecondsOf(now));
-  return translating(() => compileSource(sourceOf(expression), { host, dialect, optimize }));
+  return translating(() => compileSource(sourceOf(expression), { host, dialect, optimize, fromDirectories }));
 }
 
 /** Checks and compiles an expression, to scan with or to save. Throws an `expression` error. */
@@ -66,11 +66,17 @@ export function compileQuery(
   where: ScanOptions['where'] = [],
   emit: readonly string[],
   now: bigint,
+  fromDirectories = false,
 ): Pick<Compiled, 'plan' | 'warnings'> {
   return translating(() => {
-    if (where instanceof Uint8Array) return { plan: loadPlan(where, emit), warnings: [] };
-    if (typeof where === 'object' && 'save' in where) return compileQuery(where.save(), emit, now);
-    const compiled = compileSource(sourceOf(where), { host: systemHost(now), defaultAction: { emit } });
+    if (where instanceof Uint8Array) return { plan: loadPlan(where, emit, fromDirectories), warnings: [] };
+    if (typeof where === 'object' && 'save' in where)
+      return compileQuery(where.save(), emit, now, fromDirectories);
+    const compiled = compileSource(sourceOf(where), {
+      host: systemHost(now),
+      defaultAction: { emit },
+      fromDirectories,
+    });
     refuseHazard(compiled);
     return compiled;
   });

@@ -25,6 +25,8 @@ export interface CompileOptions {
   /** The clock for relative dates, such as `-newermt yesterday`. */
   readonly now?: Clock | undefined;
   readonly dialect?: 'inoq' | 'lipe' | 'lfs' | undefined;
+  /** For a scan that starts from directories, where paths begin with the starting point. */
+  readonly fromDirectories?: boolean | undefined;
   /** True by default. */
   readonly optimize?: boolean | undefined;
 }
@@ -94,6 +96,7 @@ export const COMPILE_RULES: Record<keyof CompileOptions, Rule> = {
   now: CLOCK,
   dialect: rule('"inoq", "lipe" or "lfs"', (value) => DIALECTS.some((dialect) => dialect === value)),
   optimize: BOOLEAN,
+  fromDirectories: BOOLEAN,
 };
 
 export const SCAN_RULES: Record<keyof ScanOptions, Rule> = {

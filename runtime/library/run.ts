@@ -3,9 +3,10 @@ import { setImmediate } from 'node:timers/promises';
 import type { NativeChunk, NativeSummary } from '../addon/types.js';
 import { currentTime } from '../host/clock.js';
 import { InoqError } from '../base/errors.js';
-import { prepareDevices } from '../devices/device-set.js';
+import { prepareOperands } from '../devices/device-set.js';
 import { runPlan } from '../scan/run-plan.js';
 import { EXIT, judge } from '../scan/verdict.js';
+import { areStartingPoints } from '../starts/operands.js';
 import { Rows } from './batch.js';
 import { compileQuery } from './compile.js';
 import { factsOf } from './devices.js';
@@ -51,7 +52,12 @@ export class Run {
     private readonly options: ScanOptions,
   ) {
     this.now = nanosecondsOf(options.now) ?? currentTime();
-    this.compiled = compileQuery(options.where, options.attrs ?? DEFAULT_ATTRS, this.now);
+    this.compiled = compileQuery(
+      options.where,
+      options.attrs ?? DEFAULT_ATTRS,
+      this.now,
+      areStartingPoints(deviceNames),
+    );
   }
 
   /** The first call starts the scan. Undefined at the end of a complete answer. */
@@ -112,7 +118,11 @@ export class Run {
   private async runToEnd(): Promise<void> {
     const { clientMount, allowUnknown, onOutput, onMessage } = this.options;
     const { threads, eachLink, allInodes, dryRun, direct, rateLimit, memory } = this.options;
-    const deviceSet = await prepareDevices(this.deviceNames, { with: this.options.with, clientMount });
+    const deviceSet = await prepareOperands(this.deviceNames, this.compiled.plan, {
+      with: this.options.with,
+      clientMount,
+      request: { allInodes },
+    });
     this.devices = factsOf(deviceSet);
     const messages = new Messages(onMessage && this.guarded(onMessage));
     const streams = {

@@ -11,6 +11,7 @@ import {
 } from '../../compiler/index.js';
 import type { MountFields } from '../devices/client-mount.js';
 import { InoqError } from '../base/errors.js';
+import { checkExclusions } from '../starts/exclusions.js';
 import { MountProbe } from './mount-probe.js';
 import { fitPlaces } from './places.js';
 
@@ -72,6 +73,15 @@ export function fitExclusions(
   if (hazard && !dryRun) throw new InoqError('expression', formatDiagnostic(hazard));
   const refusal: Diagnostic[] = hazard ? [{ ...hazard, severity: 'warning' }] : [];
   const placed = fitPlaces(compiled, mounts.find(({ mount }) => mount) ?? {});
-  const probed = views.length > 0 ? warningsOf(compiled, views) : [];
+  const starts = [...new Set(mounts.map((mount) => mount.starts ?? []))].flat();
+  const probed = plan.starting
+    ? checkExclusions(
+        compiled,
+        starts.map(({ typed }) => fromBytes(typed)),
+        dryRun,
+      )
+    : views.length > 0
+      ? warningsOf(compiled, views)
+      : [];
   return { compiled: placed.compiled, warnings: [...refusal, ...probed, ...placed.warnings] };
 }

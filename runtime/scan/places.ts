@@ -77,6 +77,10 @@ class Speller {
 /** As native/subtree/places.cc reads it. */
 const packed = (line: number, path: string, trimmed = ''): string => `${line}\0${path}\0${trimmed}\0`;
 
+/** Beside starting points, a relative DIR means what it would as one of them. */
+const fromHere = (text: string): string =>
+  text.startsWith('/') ? text : `${fromBytes(realpathSync.native('.', 'buffer'))}/${text}`;
+
 function packDirectory(text: string, speller: Speller): string {
   const path = speller.fromRoot(`${text}/`);
   if (typeof path !== 'string') throw new InoqError('usage', `-under ${text}: this ${path.reason}`);
@@ -124,6 +128,8 @@ export function fitPlaces(
   const warn = (message: string): void =>
     void warnings.push({ severity: 'warning', message: printable(message) });
   const lookUp = (operand: PlaceOperand): string =>
-    operand.isList ? packList(operand, speller, warn) : packDirectory(operand.text, speller);
+    operand.isList
+      ? packList(operand, speller, warn)
+      : packDirectory(mount.starts ? fromHere(operand.text) : operand.text, speller);
   return { compiled: withPlaces(compiled, lookUp), warnings };
 }

@@ -21,6 +21,7 @@ export function buildRequest(
   const now = options.now ?? currentTime();
   return {
     ...options,
+    ...(devices.some(({ starts }) => starts) && { eachLink: true }),
     mode: options.mode ?? 'scan',
     program: plan.program,
     devices,

@@ -10,6 +10,7 @@ import { NativeRun } from './native-run.js';
 import { guardStreams } from './outputs.js';
 import { buildRequest } from './request.js';
 import { type ChunkHandler, type Outcome, Session, type SessionOptions } from './session.js';
+import { EXIT } from './verdict.js';
 
 export interface ScanOptions extends DeviceOptions, SessionOptions {
   /** Describe the plan, and the scan, on standard error. */
@@ -41,12 +42,12 @@ async function withMountRoots(
 /** Throws an InoqError if nothing could be scanned. Files are created only once the devices are accepted. */
 export async function runPlan(
   given: Pick<Compiled, 'plan' | 'warnings'>,
-  { devices: described, warnings: deviceWarnings }: DeviceSet,
+  { devices: described, warnings: deviceWarnings, problems = [] }: DeviceSet,
   streams: Streams,
   chosen: ScanOptions,
 ): Promise<Outcome> {
   const options = optionsFor(given.plan, chosen);
-  if (described.length === 0) throw new InoqError('usage', 'no device to scan');
+  if (described.length === 0 && !given.plan.starting) throw new InoqError('usage', 'no device to scan');
   const devices = await withMountRoots(described, given.plan, options);
   for (const device of devices)
     requireMount(device.native, fileSystemOf(device), given.plan, options.request?.dryRun);
@@ -57,9 +58,17 @@ export async function runPlan(
   guardStreams(streams, devices);
   for (const warning of warnings) await say(streams, formatDiagnostic(warning));
   for (const warning of deviceWarnings) await say(streams, `warning: ${warning}`);
+  for (const problem of problems) await say(streams, problem);
 
   const session = await Session.open(plan, devices, streams, options);
+  const conclude = async (summary: NativeSummary): Promise<Outcome> => {
+    const outcome = await session.conclude(summary);
+    return problems.length === 0
+      ? outcome
+      : { status: EXIT.incomplete, summary: { ...outcome.summary, ending: 'failed' } };
+  };
   try {
+    if (devices.length === 0) return await conclude((await import('../cluster/summaries.js')).NOTHING);
     const request = buildRequest(
       plan,
       devices.map(({ native }) => native),
@@ -74,7 +83,7 @@ export async function runPlan(
     const run = new NativeRun(request, { signal: options.signal });
     await session.consume(run, options.onChunk);
     if (options.debugScan) await session.say(`debug: summary: ${JSON.stringify(run.summary)}`);
-    return await session.conclude((await options.amend?.(run.summary)) ?? run.summary);
+    return await conclude((await options.amend?.(run.summary)) ?? run.summary);
   } finally {
     await session.close();
   }

@@ -56,7 +56,7 @@ export class Session {
   ): Promise<Session> {
     const onTerminal = options.progress !== false && (await isTerminal(streams.stderr));
     // The commands of -exec write to the terminal themselves, where they would run into the bar.
-    const runsCommands = plan.labels.some((label) => label.startsWith('-exec '));
+    const runsCommands = plan.labels.some((label) => /^-(?:exec|ok)(?:dir)? /.test(label));
     const showsBar = options.progress ?? (onTerminal && !runsCommands);
     const shares = showsBar && onTerminal && !runsCommands && (await isTerminal(streams.stdout));
     const bar = showsBar ? new ProgressBar(streams.stderr, onTerminal) : undefined;

@@ -1,11 +1,12 @@
 // What scripts, the REPL and the ready-made policies share: the options, and checked devices.
 import { JSON_ATTRIBUTES } from '../../compiler/index.js';
 import { InoqError } from '../base/errors.js';
-import { type DeviceSet, prepareDevices } from '../devices/device-set.js';
+import { type DeviceSet, prepareOperands } from '../devices/device-set.js';
 import type { Attr } from '../library/records.js';
 import { guardStreams } from '../scan/outputs.js';
 import type { ScanOptions } from '../scan/run-plan.js';
 import type { Streams } from '../base/streams.js';
+import { areStartingPoints } from '../starts/operands.js';
 import type { Invocation } from './module-types.js';
 
 /** The command line of `inoq scan`. */
@@ -62,7 +63,8 @@ export function invocationOf({ deviceNames, requiredAttrs, options }: Job): Invo
 
 /** Comes before any code of the user's runs, since that may print. */
 export async function acceptDevices({ deviceNames, options, streams }: Job): Promise<DeviceSet> {
-  const deviceSet = await prepareDevices(deviceNames, options);
+  const starting = areStartingPoints(deviceNames) ? {} : undefined;
+  const deviceSet = await prepareOperands(deviceNames, { starting, needsMount: undefined }, options);
   guardStreams(streams, deviceSet.devices);
   return deviceSet;
 }

@@ -1,6 +1,6 @@
 // Calls a JavaScript function for each file that a native plan selects.
 import { setImmediate } from 'node:timers/promises';
-import type { DeviceSet } from '../devices/device-set.js';
+import { type DeviceSet, prepareOperands } from '../devices/device-set.js';
 import { currentTime } from '../host/clock.js';
 import { type AnyRecord, Rows } from '../library/batch.js';
 import { compileQuery } from '../library/compile.js';
@@ -10,6 +10,7 @@ import { type Summary, summaryOf } from '../library/run.js';
 import { defaultThreads } from '../scan/request.js';
 import { runPlan, type ScanOptions } from '../scan/run-plan.js';
 import { EXIT, judge } from '../scan/verdict.js';
+import { areStartingPoints } from '../starts/operands.js';
 import type { Streams } from '../base/streams.js';
 import type { Invocation, PolicyContext } from './module-types.js';
 import type { ScriptOutput } from './output.js';
@@ -50,10 +51,19 @@ const isThenable = (value: unknown): value is PromiseLike<unknown> =>
 
 /** Gives the exit status. */
 export async function runPolicy(policy: PolicyModule, stage: Stage, signal: AbortSignal): Promise<number> {
-  const { invocation, deviceSet, options, streams, output } = stage;
-  const devices = factsOf(deviceSet);
+  const { invocation, options, streams, output } = stage;
   const { now = currentTime(), threads = defaultThreads() } = options.request ?? {};
-  const compiled = compileQuery(policy.where, [...policy.attrs, ...invocation.requiredAttrs], now);
+  const compiled = compileQuery(
+    policy.where,
+    [...policy.attrs, ...invocation.requiredAttrs],
+    now,
+    areStartingPoints(invocation.devices),
+  );
+  // What there is to say about starting points depends on the expression.
+  const deviceSet = compiled.plan.starting
+    ? await prepareOperands(invocation.devices, compiled.plan, options)
+    : stage.deviceSet;
+  const devices = factsOf(deviceSet);
 
   output.paced = true;
   const stopper = new AbortController();

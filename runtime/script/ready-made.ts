@@ -4,6 +4,7 @@ import { compileHere } from '../find.js';
 import type { AnyRecord } from '../library/batch.js';
 import { toJson } from '../text/json.js';
 import { runPlan } from '../scan/run-plan.js';
+import { areStartingPoints } from '../starts/operands.js';
 import { acceptDevices, invocationOf, type Job } from './job.js';
 import type { PolicyModule } from './policy.js';
 
@@ -44,7 +45,10 @@ export async function runReadyMade(
   signal: AbortSignal,
 ): Promise<number> {
   const words = name === 'print-json' ? ['-print-json', attrs] : [`-${name}`];
-  const compiled = compileHere(sourceFromWords(words), job.options);
+  const compiled = compileHere(sourceFromWords(words), {
+    ...job.options,
+    fromDirectories: areStartingPoints(job.deviceNames),
+  });
   const invocation = invocationOf(job);
   const deviceSet = await acceptDevices(job);
   if (job.requiredAttrs === undefined)

@@ -7,13 +7,13 @@ import { readInput } from '../files/expression.js';
 const MAX_PLAN_BYTES = 256 * 2 ** 20;
 
 /** `-` is standard input. */
-export function readPlanFile(file: string): Plan {
+export function readPlanFile(file: string, fromDirectories = false): Plan {
   const name = file === '-' ? 'standard input' : file;
   const bytes = readInput(file, MAX_PLAN_BYTES);
   if (bytes.length > MAX_PLAN_BYTES)
     throw new InoqError('plan', `${name}: it is too large to be a saved plan`);
   try {
-    return loadPlan(bytes);
+    return loadPlan(bytes, undefined, fromDirectories);
   } catch (cause) {
     throw cause instanceof PlanError ? new InoqError('plan', `${name}: ${cause.message}`, { cause }) : cause;
   }

@@ -1,13 +1,6 @@
 // The reference lists, in a form that suits both Markdown and man pages.
 import { termsOf } from '../../commands/oclif/help.js';
-import {
-  DIRECTIVES,
-  JSON_ATTRIBUTES,
-  PRIMARY_GROUPS,
-  REFUSALS,
-  REFUSED_DIRECTIVES,
-  REPORT_KEYS,
-} from '../../compiler/index.js';
+import { DIRECTIVES, JSON_ATTRIBUTES, PRIMARY_GROUPS, REFUSALS, REPORT_KEYS } from '../../compiler/index.js';
 import { commandNamed, type Option, SUBCOMMANDS } from './commands.js';
 
 export interface Entry {
@@ -66,10 +59,7 @@ export const LISTS: Readonly<Record<string, (argument: string) => List[]>> = {
   refusals: () =>
     single(
       ['Refused', 'Why, and what to use'],
-      [
-        ...REFUSALS.map(({ names, reason }) => ({ terms: names, help: reason })),
-        ...Object.entries(REFUSED_DIRECTIVES).map(([name, help]) => ({ terms: [name], help })),
-      ],
+      REFUSALS.map(({ names, reason }) => ({ terms: names, help: reason })),
     ),
   directives: () =>
     single(

@@ -78,7 +78,7 @@ function mayStay(name: Name, purge: Purge, outcome: Outcome): boolean {
   if (status === 2 || purge.words.foreign) return true;
   if (name.isDirectory) {
     const holdsMore = before.some((one) => one.path.startsWith(`${name.path}/`) && !byUs.includes(one));
-    return holdsMore || purge.words.ours.includes('-empty');
+    return holdsMore;
   }
   // Without --each-link, an exclusion of one link holds for the whole file, and a command gets one name.
   if (!purge.eachLink) return linksOf(name, before).length > 1;

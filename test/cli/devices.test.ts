@@ -24,19 +24,13 @@ describe('a device that cannot be scanned', () => {
     expectRefusal(await cli(['find', '/proc']), '/proc is a directory; it is on proc, of type proc');
   });
 
-  requires('mount').test('is a directory: the message names its device', async () => {
-    const { dir } = mount(plain.copy());
-    const device = tool('findmnt', ['-no', 'SOURCE', dir]).stdout.toString().trim();
-    expectRefusal(
-      await cli(['find', `${dir}/lost+found`]),
-      `the device that holds it is ${device}; select the directory on it with -path 'lost+found/*'`,
-    );
-  });
-
   test('is a directory of a Lustre client', async () => {
     const dir = scratch();
     const mountinfo = `30 1 0:50 / ${dir} rw - lustre mgs@tcp:/home rw`;
-    expectRefusal(await find(dir, [], { mountinfo }), 'a client of the Lustre file system home');
+    expectRefusal(
+      await find(dir, [], { mountinfo }),
+      'the Lustre file system home, and this host cannot read home-MDT0000',
+    );
   });
 
   test('is a ZFS dataset', async () => {

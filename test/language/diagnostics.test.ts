@@ -50,7 +50,6 @@ test.each([
   ['-ost fs-MDT0000', 'fs-MDT0000', 'expected OST indices'],
   ['-fid 0x1:0x2', '0x1:0x2', 'expected a FID'],
   ['-comp-flags init,^init', 'init,^init', 'both set and clear'],
-  ['-printf %D', '%D', 'cannot work on a device'],
   ['-printf a%', 'a%', 'middle of a directive'],
   ['-printf %{stripe-cuont}', '%{stripe-cuont}', 'did you mean %{stripe-count}?'],
   ['-printf %{fid', '%{fid', 'closing brace'],

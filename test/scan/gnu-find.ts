@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { fromBytes, toBytes } from '../../grammar/bytes.js';
 import { scratch, tool } from '../support/index.js';
 
-const shellWord = (word: string): string => `'${word.replaceAll("'", "'\\''")}'`;
+export const shellWord = (word: string): string => `'${word.replaceAll("'", "'\\''")}'`;
 
 const ACTIONS = ['-print', '-print0', '-printf', '-ls'];
 
@@ -12,7 +12,7 @@ const ACTIONS = ['-print', '-print0', '-printf', '-ls'];
  * and can move a test ahead of an action (`-print ! -perm -700 -iname q -o -name a` omits `a`). An action that
  * prints nothing keeps it from both.
  */
-function fenced(words: readonly string[]): string[] {
+export function fenced(words: readonly string[]): string[] {
   const inner = words.flatMap((word) =>
     [',', '-o', '-or', ')'].includes(word) ? [word, '-printf', ''] : [word],
   );
