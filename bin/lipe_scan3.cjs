@@ -1,2 +1,2 @@
 #!/usr/bin/env node
-require('./launch.cjs').launch('lipe_scan3');
+require('./inoq.cjs').launch('lipe_scan3');

@@ -17,10 +17,7 @@ import { printVersion } from './oclif/print.js';
 import { suggestion } from '../runtime/text/suggestion.js';
 import { Scan } from './scan.js';
 
-// package.json tells oclif of these two exports.
-export { InoqHelp } from './oclif/help.js';
-
-/** The original programs are commands under their own names. */
+/** package.json tells oclif of these. The original programs are commands under their own names. */
 export const COMMANDS: Readonly<Record<string, Omit<typeof InoqCommand, 'prototype'>>> = {
   find: Find,
   explain: Explain,

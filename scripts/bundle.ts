@@ -1,21 +1,21 @@
 // Writes dist/: the commands as CommonJS bundles with their code caches, and the library as an ES module.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { build, type BuildOptions } from 'esbuild';
-import { lazyRules } from './lazy-rules.js';
+import { basename, join } from 'node:path';
+import { build, transform, type BuildOptions, type TransformOptions } from 'esbuild';
+import { chunkEntry, chunkName, chunks, MAIN, nameOfCore, ROOT, withPlainExports } from './chunks.js';
+import { LAZY_MODULES, lazyFunctions } from './lazy-functions.js';
 import { notices } from './notices.js';
-import { oclifImports } from './oclif-imports.js';
+import { LAZY_OCLIF_MODULES, LIBRARIES_FILE, oclifImports, WSL_UTILS } from './oclif-imports.js';
 
-const root = join(import.meta.dirname, '..');
-const dist = join(root, 'dist');
+const dist = join(ROOT, 'dist');
 
 // V8 matches a cache to its source by length alone, so none may outlive its bundle.
 mkdirSync(dist, { recursive: true });
 for (const file of readdirSync(dist)) if (/\.(cache|cjs)$/.test(file)) rmSync(join(dist, file));
 
 const common = {
-  absWorkingDir: root,
+  absWorkingDir: ROOT,
   bundle: true,
   platform: 'node',
   target: 'node20',
@@ -25,37 +25,61 @@ const common = {
   logLevel: 'warning',
 } satisfies BuildOptions;
 
-const program = {
-  ...common,
+const asFunction = {
   format: 'cjs',
+  target: common.target,
   minify: true,
-  // As bin/launch.cjs runs it.
-  banner: { js: '(function (module, exports, require, __dirname) {' },
-  footer: { js: '})' },
   // Keeps Node's ES module loader out of the start.
   supported: { 'dynamic-import': false },
-} satisfies BuildOptions;
+} satisfies TransformOptions;
 
-// A module of ours behind `await import` stays in the main bundle, and is run only when it is asked for.
-const chunks = [oclifImports(), lazyRules()];
+/** As bin/inoq.cjs runs it. */
+function writeBundle(name: string, code: string): void {
+  writeFileSync(join(dist, name), `(function (module, exports, require, __dirname) {${code}})`);
+}
+
+const oclif = oclifImports();
 const commands = await build({
-  ...program,
-  entryPoints: ['commands/main.ts'],
-  outfile: 'dist/cli.cjs',
+  ...common,
+  entryPoints: [
+    // package.json names these two for oclif.
+    { in: chunkEntry(MAIN), out: 'cli' },
+    { in: chunkEntry(join(ROOT, 'commands/oclif/help.ts')), out: 'help' },
+    ...[...LAZY_MODULES, ...LAZY_OCLIF_MODULES].map((path) => ({
+      in: chunkEntry(path),
+      out: chunkName(path),
+    })),
+  ],
+  // esbuild splits only ES modules, so they become CommonJS afterwards.
+  format: 'esm',
+  splitting: true,
+  minify: true,
+  write: false,
+  outdir: dist,
+  outExtension: { '.js': '.cjs' },
   // oclif wants these only to load plugins that are written in TypeScript.
   external: ['typescript', 'ts-node', 'tsx'],
-  plugins: chunks.map(({ plugin }) => plugin),
+  plugins: [chunks, lazyFunctions, oclif.plugin],
 });
 
-const dependencies = await Promise.all(
-  chunks.map(({ file, entry }) =>
-    build({
-      ...program,
-      stdin: { contents: entry(), resolveDir: root },
-      outfile: `dist/${file}`,
-    }),
-  ),
+const core = nameOfCore(commands.metafile);
+await Promise.all(
+  commands.outputFiles.map(async ({ path, text }) => {
+    const isCore = basename(path) === core;
+    const source = isCore ? withPlainExports(text) : text.replaceAll(core, 'core.cjs');
+    const { code } = await transform(source, asFunction);
+    writeBundle(isCore ? 'core.cjs' : basename(path), `'use strict';${code}`);
+  }),
 );
+
+const libraries = await build({
+  ...common,
+  ...asFunction,
+  stdin: { contents: oclif.librariesSource(), resolveDir: ROOT },
+  write: false,
+});
+for (const { text } of libraries.outputFiles) writeBundle(LIBRARIES_FILE, text);
+writeBundle(WSL_UTILS.file, WSL_UTILS.source);
 
 const library = await build({
   ...common,
@@ -72,9 +96,9 @@ const __dirname = require('node:url').fileURLToPath(new URL('.', import.meta.url
 writeFileSync(
   join(dist, 'THIRD-PARTY-NOTICES.txt'),
   notices(
-    root,
-    [commands, ...dependencies, library].map(({ metafile }) => metafile),
+    ROOT,
+    [commands, libraries, library].map(({ metafile }) => metafile),
   ),
 );
 
-execFileSync(process.execPath, [join(root, 'scripts/code-cache.cjs')], { stdio: 'inherit' });
+execFileSync(process.execPath, [join(ROOT, 'scripts/code-cache.cjs')], { stdio: 'inherit' });

@@ -4,19 +4,32 @@ const { spawnSync } = require('node:child_process');
 const { mkdtempSync, renameSync, rmSync, writeFileSync } = require('node:fs');
 const { tmpdir } = require('node:os');
 const { join } = require('node:path');
-const { cacheOf, dist, loaded, run } = require('../bin/launch.cjs');
+const { cachedDataVersionTag, setFlagsFromString } = require('node:v8');
+const { cacheOf, dist, loaded, run } = require('../bin/inoq.cjs');
 
 const EXPRESSIONS = [
   '-type f -uid 0 -name *.core',
   '( -size +1G -o -mtime +30 -o ! -user root ) -path a/* -print0',
+  '( -uid 1 -o -uid 2 -o -name a -o -iname b? ) ! -gid 0 -links +1',
   '-pool p -stripe-count 4 -print-file-fid',
   '-print-json path,uid,[size] -printf %p:%s\\n',
 ];
 
+// A cache marks the functions that ran often enough to get machine code, and V8 would make it anew at every start.
+async function withoutMachineCode(work) {
+  const tag = cachedDataVersionTag();
+  setFlagsFromString('--no-sparkplug');
+  await work();
+  // A cache holds only for the flags that it was written with.
+  if (cachedDataVersionTag() !== tag) setFlagsFromString('--sparkplug');
+}
+
 async function rehearse(image) {
-  for (const expression of EXPRESSIONS) {
-    await run('inoq', ['find', '--thread-count=1', image, ...expression.split(' ')]);
-  }
+  await withoutMachineCode(async () => {
+    for (const expression of EXPRESSIONS) {
+      await run('inoq', ['find', '--thread-count=1', image, ...expression.split(' ')]);
+    }
+  });
   for (const [name, { script }] of loaded) {
     writeFileSync(`${cacheOf(name)}.new`, script.createCachedData());
     renameSync(`${cacheOf(name)}.new`, cacheOf(name));

@@ -2,7 +2,7 @@
 const { spawnSync } = require('node:child_process');
 const { existsSync } = require('node:fs');
 const { join } = require('node:path');
-const { cacheOf, dist, MAIN_BUNDLE } = require('../bin/launch.cjs');
+const { cacheOf, dist, MAIN_BUNDLE } = require('../bin/inoq.cjs');
 const { build } = require('./build-native.cjs');
 const { writeCodeCache } = require('./code-cache.cjs');
 

@@ -22,7 +22,8 @@ function notice(folder: string): string {
 export function notices(root: string, bundles: readonly Metafile[]): string {
   const folders = bundles
     .flatMap(({ outputs }) => Object.values(outputs))
-    .flatMap(({ inputs }) => Object.keys(inputs))
+    // What a plugin makes up has a namespace.
+    .flatMap(({ inputs }) => Object.keys(inputs).filter((path) => !/^[\w-]+:/.test(path)))
     .flatMap((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []);
   return `${[...new Set(folders)]
     .sort()

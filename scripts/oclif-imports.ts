@@ -1,11 +1,33 @@
-// oclif imports libraries for help, spinners and plugins that take longer to load than Node takes to start, and
-// that a scan never calls. This resolves each of them to a module that loads it, from a file of its own, on first use.
+// oclif imports code for help, spinners and plugins that takes longer to load than Node takes to start, and that
+// a scan never calls. This resolves each such import to a module that loads it, from another file, on first use.
 import { createRequire, isBuiltin } from 'node:module';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import type { Plugin } from 'esbuild';
-import type { LazyChunk } from './lazy-chunk.js';
+import { chunkName } from './chunks.js';
 
-const USED_AT_START = /^(\.|@oclif\/|node:(fs|os|path|url|util)$)/;
+const OCLIF = dirname(createRequire(import.meta.url).resolve('@oclif/core'));
+const HELP = join(OCLIF, 'help/index.js');
+
+/** Of its own modules, those that get a chunk each. */
+export const LAZY_OCLIF_MODULES = [
+  'config/ts-path.js',
+  'errors/error.js',
+  'errors/handle.js',
+  'errors/warn.js',
+  'help/index.js',
+  'module-loader.js',
+  'parser/errors.js',
+  'parser/help.js',
+  'util/cache-command.js',
+  'util/find-root.js',
+  'util/read-pjson.js',
+  'ux/index.js',
+].map((path) => join(OCLIF, path));
+
+/** Holds the libraries that oclif imports. */
+export const LIBRARIES_FILE = 'oclif-libraries.cjs';
+
+const USED_AT_START = /^(@oclif\/|node:(fs|os|path|url|util)$)/;
 
 /** oclif calls these at every start, for answers that are known. */
 const FIXED: Readonly<Record<string, string>> = {
@@ -13,36 +35,51 @@ const FIXED: Readonly<Record<string, string>> = {
   debug: 'module.exports = () => () => {};',
   // Its colours would be escaped in our messages.
   'supports-color': 'module.exports = { stdout: false, stderr: false };',
-  // It only changes the name of the platform in a user agent.
-  'wsl-utils': 'export const isWsl = false;',
 };
 
-const ON_FIRST_USE = JSON.stringify(join(import.meta.dirname, 'on-first-use.cjs'));
+/** Likewise: it only changes a user agent. oclif awaits this import, so it has to be a file. */
+export const WSL_UTILS = { file: 'wsl-utils.cjs', source: 'exports.isWsl = false;' };
 
-export function oclifImports(): LazyChunk {
-  const file = 'oclif-libraries.cjs';
+const requireOf = (path: string): string => `require(${JSON.stringify(path)})`;
+
+function loaderOf(name: string): string {
+  if (LAZY_OCLIF_MODULES.includes(name)) return `require('./${chunkName(name)}.cjs').default`;
+  return isBuiltin(name) ? requireOf(name) : `require('./${LIBRARIES_FILE}')['${name}']()`;
+}
+
+function standInFor(name: string): string {
+  const onFirstUse = requireOf(join(import.meta.dirname, 'on-first-use.cjs'));
+  // Every start calls two functions that the help only passes on from there.
+  const atHand = name === HELP ? requireOf(join(OCLIF, 'help/util.js')) : '';
+  return FIXED[name] ?? `module.exports = ${onFirstUse}(() => ${loaderOf(name)}, ${atHand});`;
+}
+
+/** Once a build has run with `plugin`, `librariesSource` gives the source of LIBRARIES_FILE. */
+export function oclifImports(): { plugin: Plugin; librariesSource: () => string } {
   const libraries = new Map<string, string>();
-  const contentsOf = (name: string): string => {
-    const load = isBuiltin(name) ? `require('${name}')` : `require('./${file}')['${name}']()`;
-    return FIXED[name] ?? `module.exports = require(${ON_FIRST_USE})(() => ${load});`;
-  };
   const plugin: Plugin = {
     name: 'oclif-imports',
     setup(build) {
-      build.onResolve({ filter: /./ }, ({ path, importer, namespace }) => {
-        if (namespace === 'oclif') return path.startsWith('/') ? { path } : { path, external: true };
-        if (!importer.includes('node_modules/@oclif/core/') || USED_AT_START.test(path)) return undefined;
+      const namespace = 'oclif';
+      build.onResolve({ filter: /./ }, ({ path, importer, namespace: from }) => {
+        if (from === namespace) return path.startsWith('/') ? { path } : { path, external: true };
+        if (from !== 'file' || !importer.startsWith(OCLIF) || USED_AT_START.test(path)) return undefined;
         if (build.initialOptions.external?.includes(path)) return undefined;
-        if (!isBuiltin(path) && !(path in FIXED)) libraries.set(path, createRequire(importer).resolve(path));
-        return { path, namespace: 'oclif' };
+        if (path === 'wsl-utils') return { path: `./${WSL_UTILS.file}`, external: true };
+        if (isBuiltin(path) || path in FIXED) return { path, namespace };
+        const file = createRequire(importer).resolve(path);
+        if (path.startsWith('.'))
+          return LAZY_OCLIF_MODULES.includes(file) ? { path: file, namespace } : undefined;
+        libraries.set(path, file);
+        return { path, namespace };
       });
-      build.onLoad({ filter: /./, namespace: 'oclif' }, ({ path }) => ({ contents: contentsOf(path) }));
+      build.onLoad({ filter: /./, namespace }, ({ path }) => ({ contents: standInFor(path) }));
     },
   };
-  const entry = (): string =>
+  const librariesSource = (): string =>
     [...libraries]
       .sort()
-      .map(([name, path]) => `exports['${name}'] = () => require(${JSON.stringify(path)});`)
+      .map(([name, path]) => `exports['${name}'] = () => ${requireOf(path)};`)
       .join('\n');
-  return { file, plugin, entry };
+  return { plugin, librariesSource };
 }

@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { makeExt, records, requires, scratch, tool } from '../support/index.js';
@@ -24,15 +24,23 @@ test("a scan loads none of Node's slow modules", async () => {
   expect(readFileSync(list, 'utf8').match(slow)).toBeNull();
 });
 
+const AT_EVERY_START = { 'cli.cjs': true, 'core.cjs': true, 'wsl-utils.cjs': true };
+
 test.each([
-  [['-name', 'none', '-uid', '0'], { 'cli.cjs': true }],
-  [['-name', 'none', '-o', '-false'], { 'cli.cjs': true, 'chevrotain.cjs': true }],
+  [['-name', 'none', '-uid', '0'], AT_EVERY_START],
+  [['-type', 'f', '-size', '+1G', '-mtime', '+30', '-user', 'root', '-print0'], AT_EVERY_START],
+  [['-name', 'none', '-o', '-false'], { ...AT_EVERY_START, 'grammar-rules.cjs': true }],
 ])('%j loads only the bundles that it needs, each from its code cache', (words, cached) => {
-  const script = `const { loaded, run } = require('./bin/launch.cjs');
+  const script = `const { loaded, run } = require('./bin/inoq.cjs');
     run('inoq', process.argv.slice(1)).then(() => console.log(JSON.stringify(
       [...loaded].map(([name, { script }]) => [name, script.cachedDataRejected === false]))));`;
   const { stdout } = tool(process.execPath, ['-e', script, '--', 'find', image, ...words], { cwd: ROOT });
   expect(Object.fromEntries(JSON.parse(stdout.toString()))).toEqual(cached);
+});
+
+// Each 25 kB costs about a millisecond. Put rare code behind `await import`, or in scripts/lazy-functions.ts.
+test('the code that every start loads stays small', () => {
+  expect(statSync(join(ROOT, 'dist/core.cjs')).size).toBeLessThan(260_000);
 });
 
 describe('oclif', () => {
@@ -72,7 +80,7 @@ describe('a copy of the package', () => {
       cpSync(join(ROOT, part), join(dir, part), { recursive: true });
     const run = (...args: string[]) =>
       tool(process.execPath, [join(dir, 'bin/inoq.cjs'), ...args], { tolerate: 2 });
-    const caches = readdirSync(join(dir, 'dist')).filter((name) => /^cli.*cache$/.test(name));
+    const caches = readdirSync(join(dir, 'dist')).filter((name) => /^core.*cache$/.test(name));
     return { dir, run, cache: join(dir, 'dist', caches[0]) };
   }
 
