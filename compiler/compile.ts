@@ -13,6 +13,7 @@ import { encode } from './encode.js';
 import { type Exclusion, exclusionsAsTyped, protect } from './exclusions/protect.js';
 import type { MountView } from './exclusions/spellings.js';
 import { adviseOnNegatedLayouts } from './negated-layouts.js';
+import { checkOldest, stageOldest } from './oldest.js';
 import { optimize, type Rewrite } from './optimize.js';
 import type { CompileOptions } from './options.js';
 import type { Origin, Plan } from './plan.js';
@@ -83,7 +84,8 @@ function build(
   const improved = optimize(tree, problems);
   const { tree: optimized, rewrites } = recipe.optimize ? improved : { tree, rewrites: [] };
   if (recipe.dialect === 'inoq') adviseOnNegatedLayouts(parsed, problems);
-  const instructions = withPruning(generate(optimized), prunes, problems);
+  const { staged, changes } = stageOldest(optimized, recipe.oldest);
+  const instructions = withPruning(generate(staged), prunes, problems);
   const requiredAttrs = attrsRead(instructions.map(({ leaf }) => leaf.operation));
   if (recipe.dialect === 'lipe' && requiredAttrs.includes('size')) requiredAttrs.push('mdtBlocks');
   if (recipe.dialect === 'lipe' && requiredAttrs.some((attr) => attr === 'name' || attr === 'path'))
@@ -91,6 +93,7 @@ function build(
   // Only its path tells whether a file lies below a starting point.
   if (fromDirectories && !requiredAttrs.includes('path')) requiredAttrs.push('path');
   const typed = leavesOf(parsed);
+  checkOldest(typed, problems);
   const deletes = typed.some(({ operation }) => operation.op === 'delete');
   const hazard = problems.lostTestBeside(deletes ? '-delete' : '-exec');
   const plan: Plan = {
@@ -103,7 +106,8 @@ function build(
     ...(recipe.dialect === 'lfs' && { eachLink: true }),
     labels: instructions.map(({ leaf }) => unparse(leaf, LABEL_LENGTH)),
     ...(fromDirectories && { starting: { list: startsList, staysOnDevice } }),
-    ...((exclusions.length > 0 || requiredAttrs.includes('enclosure')) && { origin }),
+    ...changes,
+    ...((exclusions.length > 0 || requiredAttrs.includes('enclosure') || changes.ranksFirst) && { origin }),
   };
   return {
     plan,

@@ -79,10 +79,14 @@ function operandsOf(operation: Operation): string {
     case 'csv':
       return `to output ${first}: ${list(parts, listOperation)}`;
     case 'count':
+    case 'subtrees':
     case 'ncdu':
       return `in report ${first}`;
     case 'top':
       return `${second} in report ${first}`;
+    case 'oldest':
+      return `until ${second} bytes, found by a scan before this one`;
+    case 'printEach':
     case 'summarize':
       return `in report ${first}: ${list(parts, listOperation)}`;
     default:

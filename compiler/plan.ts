@@ -4,6 +4,7 @@ import type { Source } from '../grammar/diagnostics.js';
 import type { Dialect } from '../grammar/dialects.js';
 import type { Attr } from '../grammar/vocabulary.js';
 import type { Answers } from './answers.js';
+import type { OldestStage } from './oldest.js';
 
 export type { Output, Report };
 
@@ -13,6 +14,7 @@ export interface Recipe {
   readonly optimize: boolean;
   readonly fromDirectories?: boolean | undefined;
   readonly emit?: readonly string[] | undefined;
+  readonly oldest?: OldestStage | undefined;
 }
 
 /** What it takes to compile an expression again. */
@@ -41,6 +43,8 @@ export interface Plan {
   /** Only on a plan for starting points: the operand of -files0-from, and whether it has -xdev. */
   readonly starting?:
     { readonly list?: string | undefined; readonly staysOnDevice?: boolean | undefined } | undefined;
-  /** Only on a plan with exclusions or subtrees, which is compiled again once the client mounts are known. */
+  /** It has -oldest-until, and is not run itself: it is compiled again for each of two scans. */
+  readonly ranksFirst?: boolean | undefined;
+  /** On such a plan, and on one with exclusions or subtrees, which is compiled again once the mounts are known. */
   readonly origin?: Origin | undefined;
 }

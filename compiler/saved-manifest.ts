@@ -1,5 +1,6 @@
 // The JSON part of a saved plan. Its shape belongs to the format version.
 import { DIALECTS } from '../grammar/dialects.js';
+import { RANKINGS } from '../grammar/primaries/destinations.js';
 import type { Answers } from './answers.js';
 import type { Plan, Recipe } from './plan.js';
 
@@ -49,8 +50,16 @@ function isManifest(value: unknown): value is Manifest {
       output: integer,
       kind: among('top'),
       count: integer,
-      by: among('size', 'blocks', 'newest', 'oldest'),
+      by: among(...RANKINGS),
     }),
+    shaped({
+      output: integer,
+      kind: among('subtrees'),
+      count: integer,
+      by: among('size', 'blocks', 'count'),
+    }),
+    shaped({ output: integer, kind: among('each'), keys: listOf(text), directory: text }),
+    shaped({ output: integer, kind: among('oldest'), bytes: big }),
   );
   const file = shaped({ atime: big, mtime: big, ctime: big, crtime: optional(big), dev: big, ino: big });
   return shaped({

@@ -94,7 +94,7 @@ export function loadPlan(bytes: Uint8Array, emit?: readonly string[], fromDirect
     });
   if (emit) return planOf({ ...manifest, recipe: { ...manifest.recipe, emit } });
   const program = new Uint8Array(file.subarray(PROGRAM_AT, programEnd));
-  if (!isCurrentProgram(program)) return planForThisRelease(manifest);
+  if (!isCurrentProgram(program) || manifest.metadata.ranksFirst) return planForThisRelease(manifest);
   // Whether it has exclusions is not recorded, and only a plan that runs centrally can have any.
   const { runsCentrally, requiredAttrs } = manifest.metadata;
   const origin =

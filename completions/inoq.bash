@@ -86,15 +86,15 @@ _inoq() {
     -warn -nowarn -lazy -print -print-relative-path -print0 -print-absolute-path -print-file-fid
     -print-self-fid -printf -ls -print-json -print-csv -fprint -fprint0 -fprintf -fls -fprint-json
     -fprint-csv -exec -execdir -ok -okdir -delete -quit -limit -count -summarize -top -fsummarize -ftop
-    -fncdu -not -a -and -o -or
+    -fncdu -fprintf-each -oldest-until -not -a -and -o -or
   )
   local -A options_of=(
-    [find]='--file= --explain --each-link --nodes= --fs= --role= --no-optimize --now= --dialect= --thread-count= --with= --client-mount= --all-inodes --allow-unknown --report-format= --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
+    [find]='--file= --explain --each-link --nodes= --fs= --role= --no-optimize --now= --dialect= --thread-count= --with= --client-mount= --all-inodes --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
     [explain]='--file= --json --output= --check --format= --strict --from-directories --no-optimize --now= --dialect= -h --help -v --version'
-    [scan]='--plan= -s --script= -i --interactive --print-file-fid --print-self-fid --print-absolute-path --print-relative-path --print-json= --language= --required-attrs= --thread-count= --with= --client-mount= --client-mount-path= --all-inodes --now= --allow-unknown --report-format= --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
+    [scan]='--plan= -s --script= -i --interactive --print-file-fid --print-self-fid --print-absolute-path --print-relative-path --print-json= --language= --required-attrs= --thread-count= --with= --client-mount= --client-mount-path= --all-inodes --now= --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
     [info]='--json -h --help -v --version'
-    [lipe_find3]='--file= --explain --each-link --nodes= --fs= --role= --no-optimize --now= --dialect= --thread-count= --with= --client-mount= --all-inodes --allow-unknown --report-format= --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
-    [lipe_scan3]='--plan= -s --script= -i --interactive --print-file-fid --print-self-fid --print-absolute-path --print-relative-path --print-json= --language= --required-attrs= --thread-count= --with= --client-mount= --client-mount-path= --all-inodes --now= --allow-unknown --report-format= --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
+    [lipe_find3]='--file= --explain --each-link --nodes= --fs= --role= --no-optimize --now= --dialect= --thread-count= --with= --client-mount= --all-inodes --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
+    [lipe_scan3]='--plan= -s --script= -i --interactive --print-file-fid --print-self-fid --print-absolute-path --print-relative-path --print-json= --language= --required-attrs= --thread-count= --with= --client-mount= --client-mount-path= --all-inodes --now= --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
   )
   local -A operands_of=(
     [--file]='file'
@@ -243,10 +243,12 @@ _inoq() {
     [-okdir]='command'
     [-limit]='text'
     [-summarize]='list=uid,user,gid,group,projid,type,pool,ost,target,stripe-count,extension,dir:1,size-range,atime-range,mtime-range'
-    [-top]='text one=size,blocks,newest,oldest'
+    [-top]='text one=size,blocks,newest,oldest,newest-atime,oldest-atime,newest-ctime,oldest-ctime,newest-crtime,oldest-crtime,newest-mtime,oldest-mtime,subtree-size,subtree-blocks,subtree-count'
     [-fsummarize]='file list=uid,user,gid,group,projid,type,pool,ost,target,stripe-count,extension,dir:1,size-range,atime-range,mtime-range'
-    [-ftop]='file text one=size,blocks,newest,oldest'
+    [-ftop]='file text one=size,blocks,newest,oldest,newest-atime,oldest-atime,newest-ctime,oldest-ctime,newest-crtime,oldest-crtime,newest-mtime,oldest-mtime,subtree-size,subtree-blocks,subtree-count'
     [-fncdu]='file'
+    [-fprintf-each]='list=uid,user,gid,group,projid,type,pool,ost,target,stripe-count,extension,dir:1,size-range,atime-range,mtime-range directory one=uid,user,gid,group,projid,type,pool,ost,target,stripe-count,extension,dir:DEPTH,size-range,atime-range,mtime-range'
+    [-oldest-until]='text'
   )
   # /generated
   local -a words=() pending=() candidates=()

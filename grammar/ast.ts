@@ -129,10 +129,10 @@ export function leavesOf(root: Expr): Leaf[] {
   return leaves;
 }
 
-/** -quit, -limit, -prune and --skip only hold files back, so an expression with no other action still prints. */
+/** -quit, -limit, -prune, --skip and -oldest-until only hold files back, so an expression with no other action still prints. */
 export const replacesDefaultPrint = ({ acts, operation: { op } }: Leaf): boolean =>
-  acts && op !== 'quit' && op !== 'limit' && op !== 'prune' && op !== 'skip';
+  acts && op !== 'quit' && op !== 'limit' && op !== 'prune' && op !== 'skip' && op !== 'oldest';
 
 /** An action that cannot come out false. */
 export const isAlwaysTrue = ({ acts, operation: { op } }: Leaf): boolean =>
-  acts && op !== 'exec' && op !== 'delete' && op !== 'limit' && op !== 'skip';
+  acts && op !== 'exec' && op !== 'delete' && op !== 'limit' && op !== 'skip' && op !== 'oldest';

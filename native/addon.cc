@@ -8,6 +8,7 @@
 #include "base/locale.h"
 #include "io/page_cache.h"
 #include "mount/lustre_client.h"
+#include "output/list_mark.h"
 #include "plan/regex.h"
 #include "scan/scan.h"
 
@@ -95,6 +96,9 @@ Request requestOf(const Napi::Object& from) {
                       isSet("eachLink"),     isSet("allInodes"),
                       isSet("dryRun"),       isSet("stats")};
   request.memory = countOf(from["memory"]);
+  request.settings.sorted = isSet("sorted");
+  request.settings.oldestFirst = isSet("oldestFirst");
+  request.settings.hasMemoryLimit = request.memory != 0;
   request.io.direct = isSet("direct");
   request.io.bytesPerSecond = countOf(from["rateLimit"]);
   request.io.cacheBudget =
@@ -217,6 +221,15 @@ Napi::Value accountName(const Info& info) {
   return name ? bufferOf(info.Env(), *name) : info.Env().Undefined();
 }
 
+Napi::Value markAsList(const Info& info) {
+  markList(info[0].As<Napi::Number>().Int32Value(), bytesOf(info[1]));
+  return info.Env().Undefined();
+}
+
+Napi::Value hasListMark(const Info& info) {
+  return Napi::Boolean::New(info.Env(), isMarkedList(std::string(bytesOf(info[0]))));
+}
+
 Napi::Value regexProblem(const Info& info) {
   const Locale locale("");
   const Locale::Scope scope(locale);
@@ -264,6 +277,8 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports["groupId"] = Napi::Function::New<exported<accountId<findGroupId>>>(env);
   exports["userName"] = Napi::Function::New<exported<accountName<findUserName>>>(env);
   exports["groupName"] = Napi::Function::New<exported<accountName<findGroupName>>>(env);
+  exports["markList"] = Napi::Function::New<exported<markAsList>>(env);
+  exports["isMarkedList"] = Napi::Function::New<exported<hasListMark>>(env);
   exports["regexProblem"] = Napi::Function::New<exported<regexProblem>>(env);
   exports["utcOffset"] = Napi::Function::New<exported<utcOffset>>(env);
   exports["fnmatch"] = Napi::Function::New<exported<matchGlob>>(env);

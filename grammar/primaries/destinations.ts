@@ -9,7 +9,26 @@ export interface Output {
   readonly header: string;
 }
 
-export type Ranking = 'size' | 'blocks' | 'newest' | 'oldest';
+export const RANKINGS = [
+  'size',
+  'blocks',
+  'newest',
+  'oldest',
+  'newest-atime',
+  'oldest-atime',
+  'newest-ctime',
+  'oldest-ctime',
+  'newest-crtime',
+  'oldest-crtime',
+] as const;
+
+export type Ranking = (typeof RANKINGS)[number];
+
+/** The field that an order goes by. */
+export function rankedField(by: Ranking): 'size' | 'blocks' | 'mtime' | 'atime' | 'ctime' | 'crtime' {
+  if (by === 'size' || by === 'blocks') return by;
+  return (['atime', 'ctime', 'crtime'] as const).find((time) => by.endsWith(`-${time}`)) ?? 'mtime';
+}
 
 /** A report's position in `Plan.reports` is the number that its instruction carries. */
 export type Report = { readonly output: number } & (
@@ -20,7 +39,12 @@ export type Report = { readonly output: number } & (
       readonly keys: readonly string[];
     }
   | { readonly kind: 'top'; readonly count: number; readonly by: Ranking }
+  | { readonly kind: 'subtrees'; readonly count: number; readonly by: 'size' | 'blocks' | 'count' }
   | { readonly kind: 'ncdu' }
+  /** The lists of -fprintf-each, which go to no output. */
+  | { readonly kind: 'each'; readonly keys: readonly string[]; readonly directory: string }
+  /** Only in the first scan of -oldest-until. */
+  | { readonly kind: 'oldest'; readonly bytes: bigint }
 );
 
 export const STDOUT = '/dev/stdout';
@@ -43,6 +67,21 @@ export class Destinations {
     this.numbers.set(file, number);
     this.outputs[number] = { file: number === 0 ? undefined : file, header: header || known };
     return number;
+  }
+
+  /** The number of the report for the lists in `directory`. Several actions may write to the same lists. */
+  lists(directory: string, keys: readonly string[]): bigint {
+    if (directory === '') throw new OperandError('expected the name of a directory for the lists', 1);
+    const number = this.reports.findIndex(
+      (report) => report.kind === 'each' && report.directory === directory,
+    );
+    const known = this.reports[number];
+    if (known?.kind !== 'each') return this.report({ kind: 'each', keys, directory, output: 0 });
+    if (known.keys.join() === keys.join()) return BigInt(number);
+    throw new OperandError(
+      `${cite(directory)} already has lists by another key; give each its own directory`,
+      1,
+    );
   }
 
   report(report: Report): bigint {

@@ -138,7 +138,8 @@ class Batcher final : public Action {
       : control_(interpreter.session().control),
         context_{interpreter.accounts(), interpreter.session().settings},
         columns_(operation.parts.begin(), operation.parts.end()),
-        thread_(thread) {}
+        thread_(thread),
+        toSort_(context_.settings.ordersLists() ? &interpreter.outputs().buffer(0) : nullptr) {}
 
   Verdict run(Record& record) override {
     if (record.origin().name != device_) {
@@ -154,7 +155,7 @@ class Batcher final : public Action {
       textBytes += column.textBytes();
     }
     for (Column& column : columns_) column.commit();
-    if (++files_ == kMostFiles || textBytes >= kMostTextBytes) send();
+    if (++files_ == kMostFiles || toSort_ != nullptr || textBytes >= kMostTextBytes) send();
     return Verdict::kTrue;
   }
 
@@ -174,6 +175,7 @@ class Batcher final : public Action {
     appendSection(batch_, device_);
     for (Column& column : columns_) column.moveTo(batch_);
     files_ = 0;
+    if (toSort_ != nullptr) return toSort_->append(batch_.view());
     if (control_.ending() != Ending::kStopped)
       control_.channel().send(Stream::kBatch, thread_, std::string(batch_.view()));
   }
@@ -182,6 +184,8 @@ class Batcher final : public Action {
   ShowContext context_;
   std::vector<Column> columns_;
   const uint32_t thread_;
+  // In a sorted scan each file is a batch by itself, which report/sorted.cc takes from here.
+  Buffer* const toSort_;
   std::string device_;
   size_t files_ = 0;
   Buffer batch_;

@@ -12,6 +12,7 @@ class FormatPrinter final : public Printer {
   FormatPrinter(const Operation& operation, Interpreter& interpreter) : Printer(operation, interpreter) {
     constexpr uint32_t kDecorations = flag::kAlternate | flag::kPlusSign | flag::kSpaceSign;
     for (const Operation& part : parts_) {
+      if (part.op == Op::kKey) continue;
       INOQ_ASSERT(part.op == Op::kText ? !part.strings.empty()
                                        : part.op == Op::kShow && part.numbers.size() >= 2);
       const bool isBare =

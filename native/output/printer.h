@@ -12,8 +12,9 @@ class Printer : public Action {
   Printer(const Operation& operation, Interpreter& interpreter)
       : parts_(operation.parts),
         context_{interpreter.accounts(), interpreter.session().settings},
-        out_(interpreter.outputs().buffer(operation.count(0))),
-        isTerminal_(interpreter.outputs().isTerminal(operation.count(0))) {}
+        // The lists of -fprintf-each are no outputs: report/each.cc takes each record from the buffer.
+        out_(interpreter.outputs().buffer(operation.op == Op::kPrintEach ? 0 : operation.count(0))),
+        isTerminal_(operation.op != Op::kPrintEach && interpreter.outputs().isTerminal(operation.count(0))) {}
 
   Verdict run(Record& record) final {
     const size_t start = out_.size();

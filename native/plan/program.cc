@@ -32,12 +32,12 @@ uint32_t readsOf(const Operation& operation) {
 
 }  // namespace
 
-Program::Program(std::string_view bytes, size_t outputCount) {
+Program::Program(std::string_view bytes, size_t outputCount, uint32_t alsoReads) {
   try {
     WireReader in(bytes);
     if (in.get<uint32_t>() != kMagic) throw Damage("it has no magic number");
     if (in.get<uint32_t>() != kVocabularyFingerprint) throw Damage("it was compiled for another executor");
-    mask_ = in.get<uint32_t>();
+    mask_ = in.get<uint32_t>() | alsoReads;
     const uint32_t count = in.getCount(kOperationHeaderSize);
     for (uint32_t index = 0; index < count; ++index) {
       Instruction& instruction = instructions_.emplace_back();

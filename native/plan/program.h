@@ -35,8 +35,8 @@ struct Instruction {
 
 class Program {
  public:
-  // Decodes and validates. Throws Failure.
-  Program(std::string_view bytes, size_t outputCount);
+  // Decodes and validates. Throws Failure. `alsoReads` joins the mask, for what an option needs.
+  Program(std::string_view bytes, size_t outputCount, uint32_t alsoReads = 0);
 
   uint32_t mask() const { return mask_; }
   bool reads(uint32_t attrs) const { return (mask_ & attrs) != 0; }

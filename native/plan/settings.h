@@ -12,6 +12,12 @@ struct Settings {
   bool allInodes = false;
   bool dryRun = false;
   bool stats = false;
+  // The order of lists: by path, or by atime.
+  bool sorted = false;
+  bool oldestFirst = false;
+  bool hasMemoryLimit = false;
+
+  bool ordersLists() const { return sorted || oldestFirst; }
 };
 
 }  // namespace inoq

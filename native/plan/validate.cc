@@ -127,7 +127,12 @@ bool isValid(const Operation& operation, size_t outputCount) {
     case Op::kExec:
     case Op::kExecBatch: return outputCount > 0 && !operation.strings.empty();
     case Op::kCount:
+    case Op::kSubtrees:
     case Op::kNcdu: return hasReport;
+    case Op::kPrintEach:
+      return hasReport && static_cast<size_t>(std::ranges::count_if(operation.parts, isKey)) <= kMostKeys &&
+             partsAre([](const Operation& part) { return isKey(part) || isDirective(part); });
+    case Op::kOldest: return kind == FieldKind::kTime && hasNumbers(operation, 2) && operation.numbers[1] > 0;
     case Op::kSummarize: return hasReport && operation.parts.size() <= kMostKeys && partsAre(isKey);
     case Op::kTop: return isNumeric && hasNumbers(operation, 2, 0, UINT32_MAX);
     default: return false;  // a part

@@ -62,11 +62,11 @@ uint8_t partsFor(Op op) {
   switch (op) {
     case kRange: case kAge: case kBits: case kAnyBits: case kMatch: case kUnknown: case kLiteral: case kGlob:
     case kRegex: case kPrint: case kJson: case kCsv: case kEmit: case kText: case kShow: case kAttribute: case kKey:
-    case kCount: case kQuit: case kLimit: case kUnder: case kPlaces: case kPruned: case kPrune:
+    case kPrintEach: case kCount: case kQuit: case kLimit: case kUnder: case kPlaces: case kPruned: case kPrune:
       return 0;
     case kNoUser: case kNoGroup: return kOwnership;
     case Op::kFid: case kSameFile: case kUnderMarker: return Part::kFid;
-    case kSummarize: return kSizes;
+    case kSummarize: case kSubtrees: case kOldest: return kSizes;
     case kTop: case kNcdu: return kAllFour;
     default: return kEveryInode;
   }
@@ -118,6 +118,7 @@ WaitingFormat::WaitingFormat(const Session& session, Mode mode, const Target& ta
   // A relayed file is tested again from the start. An internal inode has no link to keep.
   uint8_t parts =
       !target.origin().isMdt() || mode != Mode::kScan || session.settings.allInodes ? kEveryInode : 0;
+  if (session.settings.oldestFirst) parts |= kTimes;
   for (uint32_t index = session.program.size(); index-- > 0;) {
     parts |= partsFor(session.program[index].operation);
     if (index < parts_.size()) parts_[index] = parts;

@@ -29,7 +29,7 @@ class Lister final : public Action {
       if (standIn.empty()) return Verdict::kWithheld;
       add(standIn);
     }
-    if (entries_.isFull()) report_.send(entries_);
+    if (entries_.isFull(report_.settings())) report_.send(entries_);
     return Verdict::kTrue;
   }
 

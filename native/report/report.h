@@ -53,6 +53,8 @@ Fact<int64_t> modifiedAt(Record& record);
 std::unique_ptr<SharedAction> makeCount(Session& session, const Operation& operation);
 std::unique_ptr<SharedAction> makeSummarize(Session& session, const Operation& operation);
 std::unique_ptr<SharedAction> makeTop(Session& session, const Operation& operation);
+std::unique_ptr<SharedAction> makeSubtrees(Session& session, const Operation& operation);
+std::unique_ptr<SharedAction> makeOldest(Session& session, const Operation& operation);
 std::unique_ptr<SharedAction> makeNcdu(Session& session, const Operation& operation);
 
 }  // namespace inoq::report

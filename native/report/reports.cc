@@ -10,6 +10,8 @@ std::unique_ptr<SharedAction> makeReport(Session& session, uint32_t index) {
     case Op::kCount: return report::makeCount(session, operation);
     case Op::kSummarize: return report::makeSummarize(session, operation);
     case Op::kTop: return report::makeTop(session, operation);
+    case Op::kSubtrees: return report::makeSubtrees(session, operation);
+    case Op::kOldest: return report::makeOldest(session, operation);
     default: return report::makeNcdu(session, operation);
   }
 }

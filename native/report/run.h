@@ -7,6 +7,7 @@
 
 #include "base/buffer.h"
 #include "base/channel.h"
+#include "plan/settings.h"
 #include "record/fact.h"
 
 namespace inoq::report {
@@ -25,8 +26,11 @@ class Run {
   void send(Channel& channel, uint32_t report);
 
   size_t size() const { return starts_.size(); }
-  // With a margin, so that it still fits one chunk.
-  bool isFull() const { return bytes_.size() >= kChunkSize - kChunkSize / 64; }
+  // With a margin, so that it still fits one chunk; under --memory, one thread's share.
+  static size_t capacity(const Settings& settings) {
+    return settings.hasMemoryLimit ? kChunkSize / 32 - kChunkSize / 512 : kChunkSize - kChunkSize / 64;
+  }
+  bool isFull(const Settings& settings = {}) const { return bytes_.size() >= capacity(settings); }
 
  private:
   static constexpr size_t kChunkSize = size_t{4} << 20;
@@ -45,6 +49,11 @@ class Run {
 template <class Number>
 void appendOrdered(Buffer& key, Number number) {
   for (size_t byte = sizeof number; byte-- > 0;) key.append(static_cast<char>(number >> (8 * byte)));
+}
+
+// An unsigned number that sorts as the signed one does.
+inline Sum ascending(Int128 number) {
+  return static_cast<Sum>(number) ^ Sum { 1 } << 127;
 }
 
 // For bodies: a decimal number and a space. An unknown value is a question mark.

@@ -70,7 +70,7 @@ class Ranker final : public Action {
     ++files_;
     if (!byTime_) sum_ += static_cast<Sum>(*value);
     if (field_ == Field::kBlocks && !record.size().known) ++estimated_;
-    const Rank rank = static_cast<Rank>(smallestFirst_ ? *value : -*value) ^ Rank { 1 } << 127;
+    const Rank rank = ascending(smallestFirst_ ? *value : -*value);
     if (rank <= cutoff_.rank) propose(record, rank, path, isFidPath);
     return Verdict::kTrue;
   }

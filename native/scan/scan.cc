@@ -11,7 +11,9 @@
 #include "output/print.h"
 #include "plan/skip.h"
 #include "query/query.h"
+#include "report/each.h"
 #include "report/reports.h"
+#include "report/sorted.h"
 #include "scan/summary.h"
 
 namespace inoq {
@@ -20,16 +22,19 @@ namespace {
 std::unique_ptr<SharedAction> makeAction(Session& session, uint32_t index) {
   const Operation& operation = session.program[index].operation;
   switch (operation.op) {
-    case Op::kPrint: return makePrint(operation);
-    case Op::kJson: return makeJson(operation);
-    case Op::kCsv: return makeCsv(operation);
-    case Op::kEmit: return makeBatch(session, index);
+    case Op::kPrint: return report::inOrder(session, index, makePrint(operation));
+    case Op::kJson: return report::inOrder(session, index, makeJson(operation));
+    case Op::kCsv: return report::inOrder(session, index, makeCsv(operation));
+    case Op::kEmit: return report::inOrder(session, index, makeBatch(session, index));
+    case Op::kPrintEach: return report::makeEach(session, index, makePrint(operation));
     case Op::kExec:
     case Op::kExecBatch:
     case Op::kDelete: return makeMountAction(session, index);
     case Op::kCount:
     case Op::kSummarize:
     case Op::kTop:
+    case Op::kSubtrees:
+    case Op::kOldest:
     case Op::kNcdu: return makeReport(session, index);
     case Op::kSkip: return std::make_unique<Skip>(operation.count(0));
     default: return nullptr;
@@ -50,7 +55,7 @@ void run(const Request& request, Control& control, Summary& summary) {
   const Locale locale(request.locale);
   const Locale::Scope scope(locale);
   ::tzset();
-  const Program program(request.program, request.outputs.size());
+  const Program program(request.program, request.outputs.size(), request.settings.sorted ? attr::kPath : 0);
   if (request.devices.empty()) throw Failure("usage", "no device to scan");
   MemoryBudget memory(request.memory, request.threads);
   IoGate gate(request.io, control);

@@ -58,6 +58,9 @@ export interface NativeRequest {
   readonly now: bigint;
   readonly endOfDay: bigint;
   readonly eachLink?: boolean;
+  /** What is printed or emitted comes as `report` chunks instead, to be merged by path, or by atime. */
+  readonly sorted?: boolean;
+  readonly oldestFirst?: boolean;
   readonly allInodes?: boolean;
   /** Describes each change on output 0 and makes none. */
   readonly dryRun?: boolean;
@@ -203,6 +206,9 @@ export interface Addon {
   utcOffset(seconds: number): number;
   userName(id: number): Buffer | undefined;
   groupName(id: number): Buffer | undefined;
+  /** The mark of a list that -fprintf-each wrote under this name. A file system may refuse it. */
+  markList(descriptor: number, name: Uint8Array): void;
+  isMarkedList(path: Uint8Array): boolean;
   /** libc's complaint about a regular expression, if it has one. `syntax` indexes REGEX_SYNTAXES. */
   regexProblem(pattern: Uint8Array, syntax: number): string | undefined;
   /** libc's, in the environment's locale. `flags` are FNM_* bits. */

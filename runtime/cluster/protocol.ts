@@ -41,7 +41,16 @@ export interface Inventory {
 export interface Settings extends Partial<
   Pick<
     NativeRequest,
-    'threads' | 'eachLink' | 'allInodes' | 'direct' | 'rateLimit' | 'memory' | 'stats' | 'terminal'
+    | 'threads'
+    | 'eachLink'
+    | 'sorted'
+    | 'oldestFirst'
+    | 'allInodes'
+    | 'direct'
+    | 'rateLimit'
+    | 'memory'
+    | 'stats'
+    | 'terminal'
   >
 > {
   readonly now: string;

@@ -5,9 +5,11 @@ import { currentTime, endOfDay } from '../host/clock.js';
 import type { Device } from '../devices/device.js';
 import { hostTargets, inspectTarget } from '../devices/host-targets.js';
 import { type MountTable, readMountTable } from '../devices/mount-table.js';
+import { statIfPresent } from '../devices/storage.js';
 import { InoqError } from '../base/errors.js';
 import { planLines } from '../scan/debug.js';
 import { NativeRun } from '../scan/native-run.js';
+import { runOldestUntil } from '../scan/oldest-until.js';
 import { guardStreams } from '../scan/outputs.js';
 import { buildRequest } from '../scan/request.js';
 import { optionsFor, runPlan, type ScanOptions } from '../scan/run-plan.js';
@@ -93,6 +95,8 @@ function settingsOf(
     threads,
     eachLink: mount.starts ? true : eachLink,
     starts: mount.starts?.map(sendStart),
+    sorted: request.sorted,
+    oldestFirst: request.oldestFirst,
     allInodes,
     direct,
     rateLimit,
@@ -143,6 +147,17 @@ export async function runOnNodes(
   chosen: ScanOptions,
 ): Promise<Outcome> {
   const options = optionsFor(compiled.plan, chosen);
+  if (compiled.plan.ranksFirst) {
+    const list = compiled.plan.starting?.list;
+    if (list !== undefined && (list === '-' || statIfPresent(list)?.isFile() === false))
+      throw new InoqError(
+        'usage',
+        'with --nodes, -oldest-until reads the list of -files0-from twice; put it in a file',
+      );
+    return runOldestUntil(compiled, streams, options, (stage, to, settings) =>
+      runOnNodes(stage, devices, given, to, settings),
+    );
+  }
   const table = options.mountTable ?? readMountTable();
   const starts = compiled.plan.starting && startsOnClient(devices, compiled.plan, given, table, options);
   const siblings = (options.with ?? []).map((device) => `--with=${device}`);
@@ -169,8 +184,9 @@ export async function runOnNodes(
   for (const message of [...otherMounts.map((warning) => `warning: ${warning}`), ...missing])
     await say(streams, message);
 
-  const attrs =
-    options.request?.eachLink || starts ? [...plan.requiredAttrs, 'name' as const] : plan.requiredAttrs;
+  const attrs = [...plan.requiredAttrs];
+  if (options.request?.eachLink || starts) attrs.push('name');
+  if (options.request?.sorted) attrs.push('path');
   const cluster = new Cluster(expandNodes(choice.nodes), { ...given, signal: options.signal });
   let session: Session | undefined;
   try {

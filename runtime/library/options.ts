@@ -44,6 +44,8 @@ export interface ScanOptions<Asked extends Attr = Attr> {
   readonly threads?: number | undefined;
   readonly now?: Clock | undefined;
   readonly eachLink?: boolean | undefined;
+  /** Records, and what actions print, come in the byte order of their paths, once the scan has ended. */
+  readonly sorted?: boolean | undefined;
   readonly allInodes?: boolean | undefined;
   readonly allowUnknown?: boolean | undefined;
   readonly dryRun?: boolean | undefined;
@@ -108,6 +110,7 @@ export const SCAN_RULES: Record<keyof ScanOptions, Rule> = {
   threads: wholeNumber(`a whole number from 1 to ${MAX_THREADS}`, MAX_THREADS),
   now: CLOCK,
   eachLink: BOOLEAN,
+  sorted: BOOLEAN,
   allInodes: BOOLEAN,
   allowUnknown: BOOLEAN,
   dryRun: BOOLEAN,

@@ -117,7 +117,7 @@ export class Run {
 
   private async runToEnd(): Promise<void> {
     const { clientMount, allowUnknown, onOutput, onMessage } = this.options;
-    const { threads, eachLink, allInodes, dryRun, direct, rateLimit, memory } = this.options;
+    const { threads, eachLink, sorted, allInodes, dryRun, direct, rateLimit, memory } = this.options;
     const deviceSet = await prepareOperands(this.deviceNames, this.compiled.plan, {
       with: this.options.with,
       clientMount,
@@ -135,7 +135,7 @@ export class Run {
       allowUnknown,
       progress: false,
       signal,
-      request: { threads, eachLink, allInodes, dryRun, direct, rateLimit, memory, now: this.now },
+      request: { threads, eachLink, sorted, allInodes, dryRun, direct, rateLimit, memory, now: this.now },
       onChunk: (chunk) => (chunk.stream === 'batch' ? this.chunks.give(chunk) : undefined),
     });
     this.summary = summaryOf(summary, !signal.aborted);

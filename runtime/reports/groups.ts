@@ -19,7 +19,7 @@ export interface Group extends Sums {
 /** As in native/report/keys.cc. */
 const TAG = { number: 0, text: 1, none: 2, unknown: 3, bucket: 4 };
 const NUMBER_SIZE = 8;
-const SUM_DIGITS = 32;
+export const SUM_DIGITS = 32;
 const LARGEST_SUM = 16n ** BigInt(SUM_DIGITS) - 1n;
 
 export function sumsOf(words: readonly (bigint | null)[]): Sums {
@@ -28,7 +28,7 @@ export function sumsOf(words: readonly (bigint | null)[]): Sums {
 }
 
 /** `series` is the key without its buckets: what the groups of one histogram share. */
-function decodeKey(key: string): { values: Value[]; series: string } {
+export function decodeKey(key: string): { values: Value[]; series: string } {
   const values: Value[] = [];
   let seriesEnd = key.length;
   for (let at = 0; at < key.length;) {
@@ -58,7 +58,7 @@ function* merged(partial: Iterable<Entry>): Generator<{ key: string; series: str
   }
 }
 
-const descending = (sum: bigint): string => (LARGEST_SUM - sum).toString(16).padStart(SUM_DIGITS, '0');
+export const descending = (sum: bigint): string => (LARGEST_SUM - sum).toString(16).padStart(SUM_DIGITS, '0');
 
 /** Fills `ranked`: largest first, with the buckets of each histogram together and in their own order. */
 export function* rankGroups(partial: Iterable<Entry>, ranked: Runs): Pieces {

@@ -4,7 +4,7 @@ import { BLOCK_SIZE, mapped, totalsOf } from './entries.js';
 import { type Group, groupsOf, rankGroups, type Sums, sumsOf } from './groups.js';
 import { renderRecords, type Value } from './records.js';
 import { accountNames, type Pieces, type Remarks, type Style } from './rendering.js';
-import { Runs } from './runs.js';
+import type { Runs } from './runs.js';
 import { type Column, renderTable, shareCell, sizeCell, type Table } from './table.js';
 
 const NO_OST = -1n;
@@ -98,7 +98,7 @@ export function* renderSummary(
   const keys = names
     .map((name, position) => keyAt(name, position, remarks))
     .filter(({ name }, position) => names.indexOf(name) === position);
-  const ranked = new Runs();
+  const ranked = partial.sibling();
   try {
     yield* rankGroups(partial, ranked);
     const columns = [...keys.map(({ name }) => name), 'count', 'size', 'blocks', 'unknown_size'];

@@ -1,8 +1,8 @@
 // Renders -top.
-import type { Report } from '../../compiler/index.js';
+import { rankedField, type Report } from '../../compiler/index.js';
 import { counted } from '../text/quantities.js';
 import { BLOCK_SIZE, mapped, textOf, totalsOf, wordsOf } from './entries.js';
-import { renderRecords } from './records.js';
+import { renderRecords, type Value } from './records.js';
 import { accountNames, type Pieces, type Remarks, type Style } from './rendering.js';
 import type { Runs } from './runs.js';
 import { type Column, renderTable, shareCell, sizeCell, type Table } from './table.js';
@@ -14,6 +14,8 @@ interface File {
   readonly size: bigint | null;
   readonly blocks: bigint | null;
   readonly mtime: bigint | null;
+  /** The time that it is ranked by, if it is, in seconds. */
+  readonly time: bigint;
   readonly uid: bigint;
   readonly isFidPath: boolean;
 }
@@ -23,19 +25,37 @@ const FIELDS = ['path', 'size', 'blocks', 'mtime', 'uid'] as const;
 const USER: Column = { title: 'USER', kind: 'name', optional: true };
 const PATH: Column = { title: 'PATH', kind: 'name' };
 
-function* best(partial: Runs, count: number): Generator<File> {
+const SECOND = 10n ** 9n;
+
+/** The signed number at the start of a key. */
+export const timeOfRank = (key: string): bigint =>
+  BigInt(`0x${Buffer.from(key.slice(0, RANK_SIZE), 'latin1').toString('hex')}`) - 2n ** 127n;
+
+function secondsOf(key: string, by: Top['by']): bigint {
+  const time = by.startsWith('oldest') ? timeOfRank(key) : -timeOfRank(key);
+  return (time < 0n ? time - SECOND + 1n : time) / SECOND;
+}
+
+function* best(partial: Runs, { by, count }: Top): Generator<File> {
   let left = count;
   for (const { key, body } of partial) {
     if (key === '') continue;
     if (left-- === 0) return;
     const [size = null, blocks = null, mtime = null, uid, isFidPath] = wordsOf(body);
     const path = textOf(key.slice(RANK_SIZE, key.indexOf('\0', RANK_SIZE)));
-    yield { path, size, blocks, mtime, uid: uid ?? 0n, isFidPath: isFidPath === 1n };
+    yield {
+      path,
+      size,
+      blocks,
+      mtime,
+      time: secondsOf(key, by),
+      uid: uid ?? 0n,
+      isFidPath: isFidPath === 1n,
+    };
   }
 }
 
-function localTime(seconds: bigint | null): string {
-  if (seconds === null) return '?';
+function localTime(seconds: bigint): string {
   const time = new Date(Number(seconds) * 1000);
   const shifted = new Date(time.getTime() - time.getTimezoneOffset() * 60_000);
   // Only a damaged time is out of a Date's range.
@@ -47,10 +67,15 @@ function localTime(seconds: bigint | null): string {
 function timeTable(by: Top['by'], files: () => Iterable<File>, remarks: Remarks): Table {
   const userOf = accountNames('userName', remarks);
   return {
-    columns: [{ title: by.toUpperCase(), kind: 'figure' }, { title: 'SIZE', kind: 'figure' }, USER, PATH],
+    columns: [
+      { title: by.toUpperCase().replace('-', ' '), kind: 'figure' },
+      { title: 'SIZE', kind: 'figure' },
+      USER,
+      PATH,
+    ],
     rows: () =>
-      mapped(files(), ({ mtime, size, uid, path }) => ({
-        cells: [localTime(mtime), sizeCell(size), userOf(uid), path],
+      mapped(files(), ({ time, size, uid, path }) => ({
+        cells: [localTime(time), sizeCell(size), userOf(uid), path],
       })),
     total: undefined,
     notes: [],
@@ -91,8 +116,9 @@ function spaceTable(
   };
 }
 
-export function* renderTop({ by, count }: Top, partial: Runs, style: Style, remarks: Remarks): Pieces {
-  const files = (): Iterable<File> => best(partial, count);
+export function* renderTop(report: Top, partial: Runs, style: Style, remarks: Remarks): Pieces {
+  const { by } = report;
+  const files = (): Iterable<File> => best(partial, report);
   const [, sum = 0n, estimated = 0n] = totalsOf(partial);
   if (estimated > 0n) {
     remarks.messages.push(
@@ -106,8 +132,11 @@ export function* renderTop({ by, count }: Top, partial: Runs, style: Style, rema
     if (file.isFidPath) remarks.fidPaths++;
     yield '';
   }
-  if (style.format !== 'table')
-    yield* renderRecords(FIELDS, () => mapped(files(), (file) => FIELDS.map((field) => file[field])), style);
-  else if (by === 'newest' || by === 'oldest') yield* renderTable(timeTable(by, files, remarks), style);
-  else yield* renderTable(spaceTable(by, files, listed, sum, remarks), style);
+  const names = [...new Set([...FIELDS, rankedField(by)])];
+  const row = (file: File): Value[] =>
+    [...FIELDS.map((field) => file[field]), file.time].slice(0, names.length);
+  if (style.format !== 'table') yield* renderRecords(names, () => mapped(files(), row), style);
+  else if (by === 'size' || by === 'blocks')
+    yield* renderTable(spaceTable(by, files, listed, sum, remarks), style);
+  else yield* renderTable(timeTable(by, files, remarks), style);
 }

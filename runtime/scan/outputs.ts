@@ -1,10 +1,11 @@
 // The files that a plan writes to.
 import { type BigIntStats, closeSync, constants, fstatSync, ftruncateSync, openSync } from 'node:fs';
-import { type Output, toBytes } from '../../compiler/index.js';
+import { type Output, type Plan, toBytes } from '../../compiler/index.js';
 import type { Device } from '../devices/device.js';
 import { whyPrecious } from '../devices/precious.js';
 import { overlaps, statIfPresent, storageOf } from '../devices/storage.js';
-import { codeOf, InoqError, reasonOf, writeFailure } from '../base/errors.js';
+import { codeOf, InoqError, writeFailure } from '../base/errors.js';
+import { attempt, ListDirectory } from './list-directory.js';
 import { send, type Sink, type Streams } from '../base/streams.js';
 
 const outputName = (file: string | undefined): string => file ?? 'standard output';
@@ -17,6 +18,12 @@ function refuseDevice(name: string, file: BigIntStats | undefined, devices: read
       'output',
       `refusing to write to ${name}: that would change the device ${device.path}`,
     );
+}
+
+function refusePrecious(name: string, file: BigIntStats | undefined, devices: readonly Device[]): void {
+  refuseDevice(name, file, devices);
+  const reason = whyPrecious(name);
+  if (reason !== undefined) throw new InoqError('output', `refusing to write to ${name}: ${reason}`);
 }
 
 const statOf = (descriptor: number): BigIntStats => fstatSync(descriptor, { bigint: true });
@@ -41,6 +48,8 @@ export class Outputs {
   readonly sinks: Sink[] = [];
   /** The files that held something before they were emptied. */
   readonly overwritten: string[] = [];
+  /** Those of -fprintf-each, by the name in the plan. */
+  readonly directories = new Map<string, ListDirectory>();
   private readonly opened = new Map<number, string>();
   private readonly byIdentity = new Map<string, number>();
 
@@ -50,18 +59,24 @@ export class Outputs {
   ) {}
 
   /** No file is truncated until all are open, and none is opened if any is a device. */
-  static open(outputs: readonly Output[], streams: Streams, devices: readonly Device[]): Outputs {
+  static open(
+    { outputs, reports }: Pick<Plan, 'outputs' | 'reports'>,
+    streams: Streams,
+    devices: readonly Device[],
+  ): Outputs {
     const result = new Outputs(outputs, streams);
     for (const sink of [streams.stdout, streams.stderr]) if (typeof sink === 'number') result.remember(sink);
     for (const { file } of outputs) {
       if (file === undefined || result.standardSink(file) !== undefined) continue;
-      refuseDevice(file, statIfPresent(file), devices);
-      const reason = whyPrecious(file);
-      if (reason !== undefined) throw new InoqError('output', `refusing to write to ${file}: ${reason}`);
+      refusePrecious(file, statIfPresent(file), devices);
     }
     try {
       for (const { file } of outputs)
         result.sinks.push(result.standardSink(file) ?? result.openFile(file ?? '', devices));
+      for (const report of reports)
+        if (report.kind === 'each') result.openDirectory(report.directory, report.keys, devices);
+      for (const [name, directory] of result.directories)
+        if (directory.removeEarlierLists() > 0) result.overwritten.push(`the set of lists in ${name}`);
       for (const [descriptor, file] of result.opened) {
         const before = statOf(descriptor);
         if (!before.isFile()) continue;
@@ -108,6 +123,8 @@ export class Outputs {
       }
     }
     this.opened.clear();
+    for (const directory of this.directories.values()) directory.close();
+    this.directories.clear();
     return failures;
   }
 
@@ -126,6 +143,20 @@ export class Outputs {
     return first;
   }
 
+  private openDirectory(name: string, keys: readonly string[], devices: readonly Device[]): void {
+    const others = [...this.directories.values()];
+    const directory = new ListDirectory(name, keys);
+    this.directories.set(name, directory);
+    const twin = others.find(({ identity }) => identity === directory.identity);
+    if (twin)
+      throw new InoqError('output', `${twin.name} and ${name} are the same directory; spell it one way`);
+    directory.inspect((path, file) => {
+      refusePrecious(path, file, devices);
+      if (this.byIdentity.has(`${file.dev}/${file.ino}`))
+        throw new InoqError('output', `${path} is another output of this run; keep it out of ${name}`);
+    });
+  }
+
   private openFile(file: string, devices: readonly Device[]): number {
     const flags = constants.O_WRONLY | constants.O_CREAT | constants.O_NOCTTY;
     const descriptor = attempt('open', file, () => openSync(toBytes(file), flags, 0o666));
@@ -135,13 +166,5 @@ export class Outputs {
     // The name may have been pointed elsewhere since it was checked.
     refuseDevice(file, statOf(first), devices);
     return first;
-  }
-}
-
-function attempt<Result>(verb: string, name: string, action: () => Result): Result {
-  try {
-    return action();
-  } catch (cause) {
-    throw new InoqError('output', `cannot ${verb} ${name}: ${reasonOf(cause)}`, { cause });
   }
 }

@@ -33,7 +33,7 @@ async function withMountRoots(
   options: ScanOptions,
 ): Promise<readonly ScanDevice[]> {
   const readsNames = requiredAttrs.includes('name') || requiredAttrs.includes('path');
-  if (!readsNames && !options.request?.eachLink) return devices;
+  if (!readsNames && !options.request?.eachLink && !options.request?.sorted) return devices;
   const asked = devices.map((device) => ({ ...device, native: withRootFromClient(device.native) }));
   if (!asked.some(({ native }) => native.mountRootUnknown)) return asked;
   return (await import('./mount-root.js')).findMountRoots(asked, options);
@@ -48,6 +48,18 @@ export async function runPlan(
 ): Promise<Outcome> {
   const options = optionsFor(given.plan, chosen);
   if (described.length === 0 && !given.plan.starting) throw new InoqError('usage', 'no device to scan');
+  if (given.plan.ranksFirst) {
+    guardStreams(streams, described);
+    const { runOldestUntil } = await import('./oldest-until.js');
+    return runOldestUntil(given, streams, options, (stage, to, settings, isFirst) =>
+      runPlan(
+        stage,
+        { devices: described, ...(isFirst ? { warnings: deviceWarnings, problems } : { warnings: [] }) },
+        to,
+        settings,
+      ),
+    );
+  }
   const devices = await withMountRoots(described, given.plan, options);
   for (const device of devices)
     requireMount(device.native, fileSystemOf(device), given.plan, options.request?.dryRun);

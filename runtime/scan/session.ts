@@ -61,10 +61,10 @@ export class Session {
     const shares = showsBar && onTerminal && !runsCommands && (await isTerminal(streams.stdout));
     const bar = showsBar ? new ProgressBar(streams.stderr, onTerminal) : undefined;
     const reports =
-      plan.reports.length > 0
+      plan.reports.length > 0 || options.request?.sorted || options.request?.oldestFirst
         ? new (await import('../reports/collector.js')).ReportCollector(plan, options)
         : undefined;
-    const outputs = Outputs.open(plan.outputs, streams, devices);
+    const outputs = Outputs.open(plan, streams, devices);
     for (const file of options.request?.dryRun ? outputs.overwritten : []) {
       await say(
         streams,
@@ -143,7 +143,7 @@ export class Session {
 
   private async collect(chunk: NativeChunk): Promise<void> {
     try {
-      this.reports?.add(chunk);
+      this.reports?.add(chunk, this.outputs.sinks);
     } catch (error) {
       await this.fail(error);
     }

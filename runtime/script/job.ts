@@ -37,7 +37,7 @@ export function invocationOf({ deviceNames, requiredAttrs, options }: Job): Invo
   const {
     clientMount,
     allowUnknown,
-    request: { threads, now, allInodes, dryRun, direct, rateLimit, memory } = {},
+    request: { threads, now, sorted, allInodes, dryRun, direct, rateLimit, memory } = {},
   } = options;
   const given = Object.entries({
     ...{
@@ -45,6 +45,7 @@ export function invocationOf({ deviceNames, requiredAttrs, options }: Job): Invo
       clientMount,
       allowUnknown,
       threads,
+      sorted,
       allInodes,
       dryRun,
       direct,

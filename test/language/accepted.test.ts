@@ -156,6 +156,10 @@ const ACCEPTED: [string, string][] = [
   ['-fsummarize f ost', 'summarize in report 0: ost'],
   ['-ftop f 1 blocks', 'top blocks 1 in report 0'],
   ['-fncdu f', 'ncdu in report 0'],
+  ['-top 3 oldest-crtime', 'top crtime 3 in report 0 [smallest]'],
+  ['-top 3 subtree-count', 'subtrees in report 0'],
+  ['-fprintf-each uid d %p', 'printEach in report 0: uid, path'],
+  ['-oldest-until 1k', 'oldest atime until 1024 bytes, found by a scan before this one'],
 ];
 
 test.each(ACCEPTED)('%s', (text, expected) => {

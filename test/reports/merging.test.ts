@@ -80,7 +80,7 @@ test('a temporary directory that cannot be used is named', () => {
   vi.stubEnv('TMPDIR', `${scratch()}/missing`);
   expect(() => {
     new Runs(0).addRun(Buffer.alloc(8));
-  }).toThrow(/cannot keep a large report in .*missing: no such file or directory; set TMPDIR/);
+  }).toThrow(/cannot keep a large report or sorted list in .*missing: no such file or directory; set TMPDIR/);
 });
 
 test('a run that is cut short is refused', () => {
