@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 // Runs the bundles in dist/ from V8's code cache, which saves parsing and compiling them at every start.
 // The other programs require this file. inoq itself requires none, as the first would wake Node's resolver.
+const { Buffer } = require('node:buffer');
 const { closeSync, openSync, readSync } = require('node:fs');
 const { join } = require('node:path');
 const { Script } = require('node:vm');
