@@ -60,6 +60,8 @@ LiveFacts::LiveFacts(Snapshot::Facts& facts, const LiveFile& file, const struct 
   if (tested.any(attr::kEntries) && S_ISDIR(status.stx_mode)) {
     replaceKnown(facts.isEmptyDirectory, file.countEntries(1) == 0);
   }
+  if (tested.any(attr::kEntryCount) && S_ISDIR(status.stx_mode))
+    replaceKnown(facts.entryCount, file.countEntries(UINT64_MAX));
   refreshInode(status, tested);
   if (tested.any(attr::kXattrs)) refreshOtherXattrs(tested);
   if (facts.origin.isLustre()) refreshLustreXattrs(tested);

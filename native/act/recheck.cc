@@ -62,7 +62,8 @@ Recheck::Recheck(const Session& session, uint32_t index, OwnChanges& ownChanges,
       index_(index),
       deletes_(session.program[index].operation.op == Op::kDelete),
       ownChanges_(ownChanges),
-      pretended_(pretended) {
+      pretended_(pretended),
+      markers_(session) {
   const Program& program = session.program;
   testedFrom_[0] = TestedValues::of(program, 0, index);
   for (uint32_t earlier = 0; earlier < index; ++earlier) {
@@ -136,6 +137,7 @@ Recheck::Result Recheck::check(RecheckScratch& scratch, const Candidate& candida
   if (session_.settings.dryRun && candidate.isDirectory && tested.any(attr::kEntries) &&
       facts.isEmptyDirectory.known)
     facts.isEmptyDirectory.value = pretended_.leaveEmpty(*found.file);
+  if (tested.any(attr::kEnclosure)) markers_.refresh(facts, *candidate.tree, candidate.isDirectory);
   if (facts.origin.isOst()) {
     scratch.snapshot.open(record);
     if (!isInOwnersLayout(record)) return Obstacle{Kind::kChanged};
@@ -147,6 +149,7 @@ Recheck::Result Recheck::check(RecheckScratch& scratch, const Candidate& candida
     facts.status.value.atime = scannedAtime;
     if (!passes(scratch, candidate, 0)) return explainFailedTests(record);
   }
+  markers_.noteChange(facts, *candidate.tree);
   return Confirmed{std::move(*found.file), status.stx_nlink, (fields & STATX_SIZE) != 0};
 }
 

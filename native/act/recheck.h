@@ -7,6 +7,7 @@
 #include <variant>
 
 #include "act/candidate.h"
+#include "act/live_markers.h"
 #include "act/own_changes.h"
 #include "act/pretended_removals.h"
 #include "act/tested_values.h"
@@ -51,6 +52,7 @@ class Recheck {
   const bool deletes_;
   OwnChanges& ownChanges_;
   PretendedRemovals& pretended_;
+  mutable LiveMarkers markers_;
   // By the instruction that the tests start at: the first, or one that follows an action.
   std::map<uint32_t, TestedValues> testedFrom_;
 
