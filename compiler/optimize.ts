@@ -3,6 +3,7 @@ import type { Expr } from '../grammar/ast.js';
 import type { Problems } from '../grammar/diagnostics.js';
 import { flatten } from './passes/flatten.js';
 import { fold } from './passes/fold.js';
+import { gather } from './passes/gather.js';
 import { merge } from './passes/merge.js';
 import type { Pass } from './passes/pass.js';
 import { reorder } from './passes/reorder.js';
@@ -19,6 +20,7 @@ export interface Rewrite {
 const PASSES: readonly (readonly [string, Pass])[] = [
   ['fold', fold],
   ['flatten', flatten],
+  ['gather', gather],
   ['merge', merge],
   ['fold', fold],
   ['trim', trim],

@@ -101,6 +101,7 @@ class Interpreter {
   Session& session() const { return session_; }
   Outputs& outputs() { return outputs_; }
   AccountCache& accounts() { return scratch_.accounts; }
+  uint64_t patternTries() const { return scratch_.matching.tries; }
   const Tally& tally() const { return tally_; }
 
  private:

@@ -4,6 +4,7 @@
 #include <langinfo.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <cwctype>
 
@@ -14,6 +15,20 @@ namespace {
 
 bool holds(std::string_view text, std::string_view piece) {
   return text.find(piece) != std::string_view::npos;
+}
+
+bool matchesSlowly(const Operation& part, std::string_view text, MatchScratch& scratch) {
+  return part.op == Op::kRegex ? scratch.regex(part, text)
+                               : scratch.glob(part.strings[0], text, part.has(flag::kFoldCase));
+}
+
+bool isRespelled(const Operation& part) { return part.op == Op::kRegex && part.strings.size() > 1; }
+
+// An exclusion is also tried on the path as GNU find or a mount would spell it.
+bool respell(std::string_view path, std::string_view directory, std::string_view prefix, std::string& out) {
+  if (path == "." || !path.starts_with(directory)) return false;
+  out.assign(prefix).append(path.substr(directory.size()));
+  return true;
 }
 
 }  // namespace
@@ -34,11 +49,7 @@ bool MatchScratch::regex(const Operation& part, std::string_view text) {
       throw Failure("plan", cat("invalid regular expression '", part.strings[0], "': ", compiled->problem()));
     }
   }
-  if (part.strings.size() == 1) return compiled->matchesWhole(text);
-  // An exclusion is also tried on the path as GNU find or a mount would spell it.
-  const std::string& directory = part.strings[1];
-  if (text == "." || !text.starts_with(directory)) return false;
-  return compiled->matchesWhole(respelled_.assign(part.strings[2]).append(text.substr(directory.size())));
+  return compiled->matchesWhole(text);
 }
 
 std::string_view MatchScratch::lowerCase(std::string_view text) {
@@ -55,63 +66,58 @@ inline bool PatternSet::Shaped::matches(std::string_view compared, std::string_v
   if (!tail.empty() && (compared.back() != tail.back() || !compared.ends_with(tail))) return false;
   if (!head.empty() && (compared.front() != head.front() || !compared.starts_with(head))) return false;
   if (!middle.empty() && !holds(compared, middle)) return false;
-  return shape != GlobShape::kGeneral || scratch.glob(part->strings[0], original, part->has(flag::kFoldCase));
+  return shape != GlobShape::kGeneral || matchesInFull(compared, original, scratch);
+}
+
+bool PatternSet::Shaped::matchesInFull(std::string_view compared, std::string_view original,
+                                       MatchScratch& scratch) const {
+  const auto isHeld = [&](const std::string& piece) { return holds(compared, piece); };
+  return std::ranges::all_of(required,
+                             [&](const Choice& choice) { return std::ranges::any_of(choice, isHeld); }) &&
+         matchesSlowly(*part, original, scratch);
 }
 
 void PatternSet::Group::buildIndex() {
   constexpr size_t kMostToTryInTurn = 8;
   if (patterns_.size() <= kMostToTryInTurn) return;
-  indexes_.resize(kAnchorCount);
-  // Generated lists share a long literal and differ in a short one, so the rarest literal is the best key.
-  std::array<std::unordered_map<std::string_view, size_t>, kAnchorCount> uses;
-  const auto literalsOf = [](const Shaped& pattern) {
-    return std::array<std::string_view, kAnchorCount>{pattern.head, pattern.head, pattern.tail,
-                                                      pattern.middle};
-  };
+  std::vector<const std::vector<Choice>*> required;
   for (const Shaped& pattern : patterns_) {
-    for (const Anchor anchor : {kHead, kTail, kMiddle}) ++uses[anchor][literalsOf(pattern)[anchor]];
+    if (pattern.shape == GlobShape::kExact) {
+      exact_.insert(pattern.head);
+    } else {
+      indexed_.push_back(&pattern);
+      required.push_back(&pattern.required);
+    }
   }
-  for (const Shaped& pattern : patterns_) {
-    const auto literals = literalsOf(pattern);
-    const auto cost = [&](Anchor anchor) {
-      return literals[anchor].empty() ? SIZE_MAX : uses[anchor][literals[anchor]];
-    };
-    const Anchor anchor =
-        pattern.shape == GlobShape::kExact
-            ? kWhole
-            : std::min({kHead, kTail, kMiddle}, [&](Anchor a, Anchor b) { return cost(a) < cost(b); });
-    indexes_[anchor].byLiteral.emplace(literals[anchor], &pattern);
-    indexes_[anchor].lengths.push_back(literals[anchor].size());
-  }
-  for (Index& index : indexes_) {
-    std::ranges::sort(index.lengths);
-    index.lengths.erase(std::unique(index.lengths.begin(), index.lengths.end()), index.lengths.end());
-  }
+  index_.emplace(required);
+}
+
+bool PatternSet::Group::lookUp(std::string_view compared, std::string_view original,
+                               MatchScratch& scratch) const {
+  if (!exact_.empty() && exact_.contains(compared)) return true;
+  index_->find(compared, scratch.candidates);
+  scratch.tries += scratch.candidates.size();
+  return std::ranges::any_of(scratch.candidates, [&](uint32_t position) {
+    return indexed_[position]->matches(compared, original, scratch);
+  });
 }
 
 inline bool PatternSet::Group::matches(std::string_view compared, std::string_view original,
                                        MatchScratch& scratch) const {
-  if (indexes_.empty()) {
-    for (const Shaped& pattern : patterns_) {
-      if (pattern.matches(compared, original, scratch)) return true;
-    }
-    return false;
-  }
-  for (const Anchor anchor : {kWhole, kHead, kTail, kMiddle}) {
-    for (const size_t length : indexes_[anchor].lengths) {
-      if (length > compared.size()) break;
-      const size_t slack = compared.size() - length;
-      if (anchor == kWhole && slack != 0) continue;
-      for (size_t at = anchor == kTail ? slack : 0; at <= (anchor == kHead ? 0 : slack); ++at) {
-        const auto [first, last] = indexes_[anchor].byLiteral.equal_range(compared.substr(at, length));
-        if (std::any_of(first, last,
-                        [&](const auto& hit) { return hit.second->matches(compared, original, scratch); })) {
-          return true;
-        }
-      }
-    }
+  if (index_) return lookUp(compared, original, scratch);
+  scratch.tries += patterns_.size();
+  for (const Shaped& pattern : patterns_) {
+    if (pattern.matches(compared, original, scratch)) return true;
   }
   return false;
+}
+
+PatternSet::Spelling& PatternSet::spellingFor(const Operation& part) {
+  if (!isRespelled(part)) return plain_;
+  for (Spelling& spelling : respelled_) {
+    if (spelling.directory == part.strings[1] && spelling.prefix == part.strings[2]) return spelling;
+  }
+  return respelled_.emplace_back(Spelling{part.strings[1], part.strings[2], {}, {}});
 }
 
 PatternSet::PatternSet(std::span<const Operation> parts) : parts_(parts) {
@@ -124,45 +130,72 @@ PatternSet::PatternSet(std::span<const Operation> parts) : parts_(parts) {
   const bool asciiFolds = bytesTell && std::towlower(L'I') == L'i';
   MatchScratch scratch;
   for (const Operation& part : parts) {
-    const bool foldCase = part.has(flag::kFoldCase);
+    const bool foldCase = part.has(flag::kFoldCase) && part.op != Op::kLiteral;
+    const std::string& pattern = part.strings[0];
+    Spelling& spelling = spellingFor(part);
+    Group& group = foldCase ? spelling.anyCase : spelling.exactCase;
+    if (part.op == Op::kRegex) scratch.regex(part, {});
     if (part.op == Op::kLiteral) {
-      exactCase_.add({&part, GlobShape::kExact, part.strings[0], {}, {}});
-    } else if (part.op == Op::kRegex) {
-      scratch.regex(part, {});
+      group.add({&part, GlobShape::kExact, pattern, {}, {}});
+    } else if (!(foldCase ? asciiFolds : bytesTell)) {
       others_.push_back(&part);
-    } else if (foldCase ? asciiFolds && isAscii(part.strings[0]) : bytesTell) {
+    } else if (part.op == Op::kRegex) {
+      group.add({&part,
+                 GlobShape::kGeneral,
+                 {},
+                 {},
+                 {},
+                 requiredByRegex(pattern, static_cast<RegexSyntax>(part.count(0)), foldCase)});
+    } else if (foldCase && !isAscii(pattern)) {
+      group.add({&part, GlobShape::kGeneral, {}, {}, {}, requiredByGlob(pattern, foldCase)});
+    } else {
       const auto literal = [&](size_t index) -> std::string_view {
         return foldCase ? lowered_.keep(scratch.lowerCase(part.strings[index]))
                         : std::string_view(part.strings[index]);
       };
-      (foldCase ? anyCase_ : exactCase_)
-          .add({&part, static_cast<GlobShape>(part.count(0)), literal(1), literal(2), literal(3)});
-    } else {
-      others_.push_back(&part);
+      group.add({&part, static_cast<GlobShape>(part.count(0)), literal(1), literal(2), literal(3),
+                 requiredByGlob(pattern, foldCase)});
     }
   }
-  exactCase_.buildIndex();
-  anyCase_.buildIndex();
+  const auto buildIndexes = [](Spelling& spelling) {
+    spelling.exactCase.buildIndex(), spelling.anyCase.buildIndex();
+  };
+  buildIndexes(plain_);
+  std::ranges::for_each(respelled_, buildIndexes);
 }
 
 bool PatternSet::foldsLikeAscii(std::string_view text) const {
-  // The Kelvin sign and the dotted capital I are the two other characters whose lower case is ASCII.
+  // The other characters with a case that is ASCII: the Kelvin sign, the two Turkish i's and the long s.
+  constexpr std::array<std::string_view, 4> kOthers{"\xe2\x84\xaa", "\xc4\xb0", "\xc4\xb1", "\xc5\xbf"};
   return isAsciiOnly_ || isAscii(text) ||
-         (isUtf8_ && !holds(text, "\xe2\x84\xaa") && !holds(text, "\xc4\xb0"));
+         (isUtf8_ &&
+          std::ranges::none_of(kOthers, [&](std::string_view other) { return holds(text, other); }));
+}
+
+inline bool PatternSet::matches(const Spelling& spelling, std::string_view text,
+                                MatchScratch& scratch) const {
+  if (spelling.exactCase.matches(text, text, scratch)) return true;
+  if (spelling.anyCase.patterns().empty()) return false;
+  if (foldsLikeAscii(text)) return spelling.anyCase.matches(scratch.lowerCase(text), text, scratch);
+  scratch.tries += spelling.anyCase.patterns().size();
+  return std::ranges::any_of(spelling.anyCase.patterns(), [&](const Shaped& pattern) {
+    return matchesSlowly(*pattern.part, text, scratch);
+  });
 }
 
 bool PatternSet::matches(std::string_view text, MatchScratch& scratch) const {
-  if (exactCase_.matches(text, text, scratch)) return true;
-  const auto slowly = [&](const Operation* part) {
-    return part->op == Op::kRegex ? scratch.regex(*part, text)
-                                  : scratch.glob(part->strings[0], text, part->has(flag::kFoldCase));
-  };
-  if (!anyCase_.patterns().empty() &&
-      (foldsLikeAscii(text) ? anyCase_.matches(scratch.lowerCase(text), text, scratch)
-                            : std::ranges::any_of(anyCase_.patterns(), slowly, &Shaped::part))) {
-    return true;
+  if (matches(plain_, text, scratch)) return true;
+  for (const Spelling& spelling : respelled_) {
+    if (respell(text, spelling.directory, spelling.prefix, scratch.respelled) &&
+        matches(spelling, scratch.respelled, scratch))
+      return true;
   }
-  return std::ranges::any_of(others_, slowly);
+  return std::ranges::any_of(others_, [&](const Operation* part) {
+    ++scratch.tries;
+    if (!isRespelled(*part)) return matchesSlowly(*part, text, scratch);
+    return respell(text, part->strings[1], part->strings[2], scratch.respelled) &&
+           scratch.regex(*part, scratch.respelled);
+  });
 }
 
 }  // namespace inoq

@@ -6,8 +6,6 @@
 #include "base/errors.h"
 
 namespace inoq {
-namespace {
-
 reg_syntax_t bitsOf(RegexSyntax syntax) {
   switch (syntax) {
     case RegexSyntax::kFindutilsDefault: return RE_SYNTAX_EMACS | RE_DOT_NEWLINE;
@@ -26,8 +24,6 @@ reg_syntax_t bitsOf(RegexSyntax syntax) {
   }
   return RE_SYNTAX_EMACS;
 }
-
-}  // namespace
 
 Regex::Regex(std::string_view pattern, RegexSyntax syntax, bool foldCase) {
   static std::mutex syntaxMutex;  // libc keeps the syntax in a global.

@@ -9,6 +9,8 @@
 
 namespace inoq {
 
+reg_syntax_t bitsOf(RegexSyntax syntax);
+
 // Matching takes a lock inside libc, so each thread compiles its own.
 class Regex {
  public:

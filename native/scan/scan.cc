@@ -81,7 +81,8 @@ void run(const Request& request, Control& control, Summary& summary) {
   if (const auto& refusal = query.refusal()) throw Failure(*refusal);
   query.finishActions();
   for (Worker& worker : query.workers())
-    summary.add(worker.interpreter.tally(), worker.record.xattrs().walks());
+    summary.add(worker.interpreter.tally(), worker.record.xattrs().walks(),
+                worker.interpreter.patternTries());
 }
 
 }  // namespace

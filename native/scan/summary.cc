@@ -4,7 +4,8 @@
 
 namespace inoq {
 
-void Summary::add(const Tally& tally, uint64_t xattrWalks) {
+void Summary::add(const Tally& tally, uint64_t xattrWalks, uint64_t patternTries) {
+  patternTries_ += patternTries;
   xattrWalks_ += xattrWalks;
   total_.matched += tally.matched;
   total_.undecided += tally.undecided;
@@ -44,6 +45,7 @@ std::string Summary::toJson(const Control& control) const {
            {"directoryBlocks", control.directoryBlocks},
            {"directories", control.directories},
            {"xattrWalks", xattrWalks_},
+           {"patternTries", patternTries_},
        }) {
     json.key(key).number(count);
   }

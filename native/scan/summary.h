@@ -9,7 +9,7 @@ namespace inoq {
 
 class Summary {
  public:
-  void add(const Tally& tally, uint64_t xattrWalks);
+  void add(const Tally& tally, uint64_t xattrWalks, uint64_t patternTries);
   // The scan could not start.
   void refuse(const Failure& failure) { failure_ = failure; }
 
@@ -19,6 +19,7 @@ class Summary {
   std::optional<Failure> failure_;
   Tally total_;
   uint64_t xattrWalks_ = 0;
+  uint64_t patternTries_ = 0;
 };
 
 }  // namespace inoq

@@ -144,6 +144,8 @@ export interface NativeSummary {
   readonly directories: number;
   /** Inodes whose xattrs were walked. */
   readonly xattrWalks: number;
+  /** How often a pattern was compared with a name or a path. */
+  readonly patternTries: number;
   /** With `stats`: [evaluations, true, unknown] for each instruction. */
   readonly instructions: readonly (readonly [number, number, number])[];
 }

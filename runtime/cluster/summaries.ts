@@ -17,6 +17,7 @@ export const NOTHING: NativeSummary = {
   directoryBlocks: 0,
   directories: 0,
   xattrWalks: 0,
+  patternTries: 0,
   instructions: [],
 };
 

@@ -69,7 +69,12 @@ withCluster.describe('subtrees on several nodes', () => {
       exempt,
       '-print',
     ];
-    expect(records(await onNodes(words, 'ost'))).toEqual(['clear/c1', 'clear/c2', 'clear/c3', 'lonely/inner/file']);
+    expect(records(await onNodes(words, 'ost'))).toEqual([
+      'clear/c1',
+      'clear/c2',
+      'clear/c3',
+      'lonely/inner/file',
+    ]);
   });
 
   test('a directory that no server has stops them all', async () => {
