@@ -12,6 +12,7 @@ export interface Output {
 export const RANKINGS = [
   'size',
   'blocks',
+  'entries',
   'newest',
   'oldest',
   'newest-atime',
@@ -25,8 +26,10 @@ export const RANKINGS = [
 export type Ranking = (typeof RANKINGS)[number];
 
 /** The field that an order goes by. */
-export function rankedField(by: Ranking): 'size' | 'blocks' | 'mtime' | 'atime' | 'ctime' | 'crtime' {
-  if (by === 'size' || by === 'blocks') return by;
+export function rankedField(
+  by: Ranking,
+): 'size' | 'blocks' | 'entries' | 'mtime' | 'atime' | 'ctime' | 'crtime' {
+  if (by === 'size' || by === 'blocks' || by === 'entries') return by;
   return (['atime', 'ctime', 'crtime'] as const).find((time) => by.endsWith(`-${time}`)) ?? 'mtime';
 }
 

@@ -85,7 +85,7 @@ export const REPORTS: readonly Primary[] = [
   ),
   primary(
     '-top COUNT ORDER',
-    'the COUNT extremes, with their paths: by size, blocks, newest or oldest (mtime, or as in oldest-atime, -ctime and -crtime), or directories by subtree-size, -blocks or -count',
+    'the COUNT extremes, with their paths: by size, blocks, newest or oldest (mtime, or as in oldest-atime, -ctime and -crtime), or directories by entries, subtree-size, -blocks or -count',
     toStdout(top),
   ),
   primary('-fsummarize FILE KEYS', 'as -summarize, to FILE, whose extension picks the format', summarize),

@@ -59,6 +59,7 @@ class Ranker final : public Action {
         smallestFirst_(operation.has(flag::kSmallest)) {}
 
   Verdict run(Record& record) override {
+    if (field_ == Field::kEntries && !record.inode().isDirectory()) return Verdict::kTrue;
     const std::optional<Int128> value = valueOf(record);
     // Only the paths that make the list are printed, and are counted then.
     const bool showedBefore = std::exchange(record.showedFidPath, false);

@@ -4,6 +4,7 @@ import { InoqError } from '../base/errors.js';
 import { inputName, readInput } from './expression.js';
 
 const MAX_LIST_BYTES = 256 * 2 ** 20;
+const SPACE = 0x20;
 
 export interface ListedPath {
   readonly line: number;
@@ -25,7 +26,7 @@ function trim(line: string): string {
 }
 
 /** `name` is for messages. Throws an InoqError. */
-export function* parsePathList(bytes: Buffer, name: string): Generator<ListedPath> {
+function* parsePathList(bytes: Buffer, name: string): Generator<ListedPath> {
   const text = decode(bytes);
   if (text.includes('\0'))
     throw new InoqError('usage', `${name} holds a NUL byte, so it is no list with one path a line`);
@@ -39,10 +40,15 @@ export function* parsePathList(bytes: Buffer, name: string): Generator<ListedPat
   }
 }
 
-/** Throws an InoqError. */
-export function readPathList(file: string): Iterable<ListedPath> {
+/** Throws an InoqError. A blank file is more often a failed export than a list. */
+export function readPathList(file: string, mayBeBlank: boolean): Iterable<ListedPath> {
   const bytes = readInput(file, MAX_LIST_BYTES);
   if (bytes.length > MAX_LIST_BYTES)
     throw new InoqError('usage', `${inputName(file)} is too long for a list of paths: the limit is 256 MiB`);
+  if (!mayBeBlank && bytes.every((byte) => byte <= SPACE))
+    throw new InoqError(
+      'usage',
+      `${inputName(file)} is empty, so nothing was done; if that is right, put a # comment in it, or add -allow-missing`,
+    );
   return parsePathList(bytes, inputName(file));
 }

@@ -1,6 +1,6 @@
 // Renders -top.
 import { rankedField, type Report } from '../../compiler/index.js';
-import { counted } from '../text/quantities.js';
+import { counted, formatCount } from '../text/quantities.js';
 import { BLOCK_SIZE, mapped, textOf, totalsOf, wordsOf } from './entries.js';
 import { renderRecords, type Value } from './records.js';
 import { accountNames, type Pieces, type Remarks, type Style } from './rendering.js';
@@ -14,8 +14,8 @@ interface File {
   readonly size: bigint | null;
   readonly blocks: bigint | null;
   readonly mtime: bigint | null;
-  /** The time that it is ranked by, if it is, in seconds. */
-  readonly time: bigint;
+  /** What it is ranked by, if that is a time, in seconds, or its entries. */
+  readonly ranked: bigint;
   readonly uid: bigint;
   readonly isFidPath: boolean;
 }
@@ -48,7 +48,7 @@ function* best(partial: Runs, { by, count }: Top): Generator<File> {
       size,
       blocks,
       mtime,
-      time: secondsOf(key, by),
+      ranked: by === 'entries' ? -timeOfRank(key) : secondsOf(key, by),
       uid: uid ?? 0n,
       isFidPath: isFidPath === 1n,
     };
@@ -64,7 +64,7 @@ function localTime(seconds: bigint): string {
     : shifted.toISOString().slice(0, -5).replace('T', ' ');
 }
 
-function timeTable(by: Top['by'], files: () => Iterable<File>, remarks: Remarks): Table {
+function rankTable(by: Top['by'], files: () => Iterable<File>, remarks: Remarks): Table {
   const userOf = accountNames('userName', remarks);
   return {
     columns: [
@@ -74,8 +74,13 @@ function timeTable(by: Top['by'], files: () => Iterable<File>, remarks: Remarks)
       PATH,
     ],
     rows: () =>
-      mapped(files(), ({ time, size, uid, path }) => ({
-        cells: [localTime(time), sizeCell(size), userOf(uid), path],
+      mapped(files(), ({ ranked, size, uid, path }) => ({
+        cells: [
+          by === 'entries' ? formatCount(ranked) : localTime(ranked),
+          sizeCell(size),
+          userOf(uid),
+          path,
+        ],
       })),
     total: undefined,
     notes: [],
@@ -134,9 +139,9 @@ export function* renderTop(report: Top, partial: Runs, style: Style, remarks: Re
   }
   const names = [...new Set([...FIELDS, rankedField(by)])];
   const row = (file: File): Value[] =>
-    [...FIELDS.map((field) => file[field]), file.time].slice(0, names.length);
+    [...FIELDS.map((field) => file[field]), file.ranked].slice(0, names.length);
   if (style.format !== 'table') yield* renderRecords(names, () => mapped(files(), row), style);
   else if (by === 'size' || by === 'blocks')
     yield* renderTable(spaceTable(by, files, listed, sum, remarks), style);
-  else yield* renderTable(timeTable(by, files, remarks), style);
+  else yield* renderTable(rankTable(by, files, remarks), style);
 }

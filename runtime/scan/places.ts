@@ -95,7 +95,7 @@ function packList(
   const lines: string[] = [];
   const problems: string[] = [];
   let strays = 0;
-  for (const { line, path, trimmed } of readPathList(file)) {
+  for (const { line, path, trimmed } of readPathList(file, !mustExist)) {
     const asWritten = speller.fromRoot(path);
     const bare = trimmed === undefined ? asWritten : speller.fromRoot(trimmed);
     // Blanks before a slash are indentation.

@@ -55,6 +55,16 @@ requires('mount').describe('a purge', () => {
     expect(fs.files()).toEqual(MARKED);
   });
 
+  test('stops at an empty list, but not at one with only a comment', async () => {
+    const fs = staged();
+    expect((await fs.purge('!', '-under-from', listFile('\n'))).stderr).toContain(
+      'is empty, so nothing was done',
+    );
+    expect(fs.files()).toEqual(FILES);
+    await fs.purge('!', '-under-from', listFile('# none yet\n'));
+    expect(fs.files()).toEqual([]);
+  });
+
   test('heeds a marker, and a directory, that have appeared since the scan', async () => {
     const fs = staged();
     fs.change('touch work/.nopurge; mkdir fresh');

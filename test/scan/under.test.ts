@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { toBytes } from '../../grammar/bytes.js';
 import { AWKWARD_NAMES, makeExt, makeLustre, many, records, scratch } from '../support/index.js';
-import { clientMounts, list, partial, scan, table } from './harness.js';
+import { clientMounts, list, output, partial, scan, table } from './harness.js';
 
 const TREE = {
   'proj/a': {},
@@ -71,6 +71,21 @@ describe.each([
     ['-entries +12 -prune -o -name w* -print -o -name x -print', ''],
     ["-under proj -printf '%f=%{entries}\\n'", 'proj=2 a= sub=3 b= .keep= deep=1 c='],
   ]);
+
+  test('-top ranks directories by their entries', async () => {
+    const [header, ...rows] = (await output(devices, '-top 2 entries', { reportFormat: 'csv' }))
+      .toString()
+      .trim()
+      .split(/\r?\n/);
+    expect(header).toMatch(/^path,.*,entries$/);
+    expect(rows.map((row) => row.replace(/,.*,/, ' '))).toEqual([
+      `odd ${AWKWARD_NAMES.length + 1}`,
+      'wide 13',
+    ]);
+    expect(
+      (await output(devices, '-under wide -top 1 entries', { reportFormat: 'table' })).toString(),
+    ).toMatch(/ENTRIES.*\n.*\b13 .* wide/s);
+  });
 
   test('any name is taken literally', async () => {
     for (const name of AWKWARD_NAMES)
