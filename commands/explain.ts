@@ -30,7 +30,7 @@ export class Explain extends InoqCommand {
       exclusive: ['check'],
       summary: 'Save the plan for inoq scan --plan; - is stdout.',
     }),
-    check: Flags.boolean({ summary: 'Only validate; takes many files.' }),
+    check: Flags.boolean({ summary: 'Only check the expression, or any number of files.' }),
     format: Flags.option({ options: ['text', 'json', 'github'] as const })({
       helpValue: 'FORMAT',
       dependsOn: ['check'],

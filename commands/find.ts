@@ -32,12 +32,12 @@ export class Find extends InoqCommand {
   static override flags = {
     file: fileFlag,
     explain: Flags.boolean({ summary: 'Print the plan and scan nothing.' }),
-    'each-link': Flags.boolean({ summary: 'One record for each name, not for each inode.' }),
+    'each-link': Flags.boolean({ summary: 'Test and list each hard link of a file separately.' }),
     nodes: Flags.string({ helpValue: 'SET', summary: 'Scan on these servers, through ClusterShell.' }),
     fs: Flags.string({ helpValue: 'NAME', summary: 'With --nodes: the Lustre file system to scan.' }),
     role: Flags.option({ options: ['mdt', 'ost'] as const })({
       helpValue: 'ROLE',
-      summary: 'With --nodes: mdt (the default) or ost.',
+      summary: 'With --nodes: scan each mdt (the default) or each ost.',
     }),
     // -H, -L and -P, in their order.
     symlinks: Flags.string({ hidden: true, multiple: true }),

@@ -10,7 +10,7 @@ import { print } from './oclif/print.js';
 
 const now = Flags.custom<bigint>({ parse: (text) => Promise.resolve(parseNow(text)) })({
   helpValue: 'TIME',
-  summary: 'The clock for age tests: epoch seconds or ISO 8601.',
+  summary: 'Count ages from TIME: epoch seconds or ISO 8601.',
 });
 
 const quantity = (
@@ -28,7 +28,7 @@ export const fileFlag = Flags.string({
 
 /** For commands that compile an expression. */
 export const expressionFlags = {
-  'no-optimize': Flags.boolean({ summary: 'Keep the expression as typed.' }),
+  'no-optimize': Flags.boolean({ summary: 'Run the tests in the order in which you typed them.' }),
   now,
   dialect: Flags.option({ options: DIALECTS })({
     helpValue: 'NAME',
@@ -42,22 +42,25 @@ export const scanFlags = {
   with: Flags.string({
     multiple: true,
     helpValue: 'DEVICE',
-    summary: 'Consult a sibling target without listing it.',
+    summary: 'Also read this target, for sizes or paths, but do not list it.',
   }),
-  'client-mount': Flags.string({ helpValue: 'DIR', summary: 'The mount to use; by default it is detected.' }),
-  'all-inodes': Flags.boolean({ summary: 'Also list internal inodes and ownerless objects.' }),
+  'client-mount': Flags.string({
+    helpValue: 'DIR',
+    summary: 'Where the file system is mounted; found by default.',
+  }),
+  'all-inodes': Flags.boolean({ summary: 'Also list internal inodes, and OST objects of no file.' }),
   now,
-  'allow-unknown': Flags.boolean({ summary: 'Do not fail because of undecided files.' }),
+  'allow-unknown': Flags.boolean({ summary: 'Exit with 0 even if some files are undecided.' }),
   'report-format': Flags.option({ options: ['table', 'json', 'csv'] as const })({
     helpValue: 'NAME',
     summary: 'How reports look: table, json or csv.',
   }),
   sorted: Flags.boolean({ summary: 'Print each list in the byte order of its paths.' }),
   'dry-run': Flags.boolean({ summary: 'Print what -delete and -exec would do.' }),
-  direct: Flags.boolean({ summary: 'Read with O_DIRECT.' }),
+  direct: Flags.boolean({ summary: 'Bypass the page cache: read with O_DIRECT.' }),
   'rate-limit': quantity('BYTES', 'Read at most this much a second, such as 200M.', parseRate),
   memory: quantity('SIZE', 'Use at most this much memory, such as 2G.', parseMemory),
-  stats: Flags.boolean({ summary: 'Print counts, bytes read and hits for each test.' }),
+  stats: Flags.boolean({ summary: 'Show the work done, and how often each test was true.' }),
   progress: Flags.boolean({ allowNo: true, summary: 'Show progress; the default on a terminal.' }),
   debug: Flags.boolean({ summary: 'Describe the plan and the devices.' }),
   'debug-scan': Flags.boolean({ summary: 'Describe the devices and the work done.' }),

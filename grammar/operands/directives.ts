@@ -44,7 +44,7 @@ export const DIRECTIVES: readonly Directive[] = [
   row('%k', 'kibibytes', 'space used, in KiB'),
   row('%S', 'sparseness', 'space used, divided by size'),
   row('%F', 'fsType', 'type of the file system'),
-  row('%a %Ak', 'atime', 'last access: as a date, or in the form k (@ or a letter of strftime)'),
+  row('%a %Ak', 'atime', 'last access; k is @ for epoch seconds, or a letter of strftime'),
   row('%t %Tk', 'mtime', 'last modification, likewise'),
   row('%c %Ck', 'ctime', 'last status change, likewise'),
   row('%w %Bk %Wk', 'crtime', 'creation, likewise; %W@ has no fraction'),

@@ -81,7 +81,7 @@ export const ACTIONS: readonly Primary[] = [
   primary('-fprint-csv FILE ATTRS', 'as -print-csv, to FILE', csv),
   primary(
     '-exec COMMAND',
-    'run COMMAND through the client mount: up to ; for each file, with its path for {}, or up to {} + for many at once',
+    'run COMMAND, with the path of the file for {}; end it with ; to run it for each file, or with {} + for many at once',
     exec(),
   ),
   primary(
@@ -101,7 +101,7 @@ export const ACTIONS: readonly Primary[] = [
     () => operation('delete'),
   ),
   primary('-quit', 'end the scan at once', () => operation('quit')),
-  primary('-limit COUNT', 'end the scan after COUNT files have got here', ([count]) =>
+  primary('-limit COUNT', 'end the scan after COUNT files have passed the tests before it', ([count]) =>
     operation('limit', 'none', { numbers: [positive(count)] }),
   ),
 ];

@@ -175,7 +175,7 @@ export const INODE_TESTS: readonly Primary[] = [
   ),
   primary(
     '-perm MODE',
-    'the permissions are MODE, have all of -MODE, or have any of /MODE',
+    'the permissions are exactly MODE; -MODE asks for all of its bits, and /MODE for any',
     ([mode], context) => permissions(mode, context),
   ),
   primary(
@@ -189,7 +189,7 @@ export const INODE_TESTS: readonly Primary[] = [
   primary('-empty', 'an empty regular file or directory', () => operation('empty')),
   primary(
     '-attrs FLAGS',
-    'each of Compressed, Immutable, Append_Only, No_Dump and Encrypted that is listed is set, or clear after ^',
+    'has all these flags: Compressed, Immutable, Append_Only, No_Dump or Encrypted; ^FLAG means not set',
     ([flags]) => attributeFlags(flags),
   ),
   primary('-samefile FILE', 'the same inode as FILE, which is a path on this host', ([path], context) => {
@@ -201,7 +201,7 @@ export const INODE_TESTS: readonly Primary[] = [
   ),
   primary(
     '-unknown ATTR',
-    'the devices cannot tell the size, path, name, nlink, atime, mtime, ctime or crtime',
+    'the devices cannot tell ATTR, which is size, path, name, nlink, atime, mtime, ctime or crtime',
     ([name]) => operation('unknown', choose(name, 'a value that can be unknown', UNKNOWABLE)),
   ),
 ];

@@ -115,21 +115,27 @@ function directoryHash(text: string, context: Context): Operation | Expr {
 }
 
 export const LUSTRE_TESTS: readonly Primary[] = [
-  primary('-fid FIDS', 'the FID, or that of the file that owns an OST object, is in the list', ([fids]) =>
-    operation('fid', 'none', { numbers: [...new Set(listItems(fids).map(fid))].sort(ascending) }),
+  primary(
+    '-fid FIDS',
+    'the file’s FID is in the list; on an OST, the FID of the object’s file counts too',
+    ([fids]) => operation('fid', 'none', { numbers: [...new Set(listItems(fids).map(fid))].sort(ascending) }),
   ),
   primary('-pool NAME', "a component is in that pool; '*' is any pool, and '' none", ([name]) =>
     match('pool', name === '*' ? glob('?*') : literal(name)),
   ),
   primary(
     '-ost -obd -stripe-index OSTS',
-    'has an object on one of the OSTs: indices such as 0,2-5, or names, of which only the index counts',
+    'has an object on one of these OSTs, given as indices such as 0,2-5, or as names; only a name’s index is compared',
     ([list]) => range('ost', targetIndices(list, 'OST')),
   ),
-  primary('-stripe-count N', 'the stripes of the last instantiated component', counted('stripeCount')),
+  primary(
+    '-stripe-count N',
+    'the number of stripes in the last instantiated component',
+    counted('stripeCount'),
+  ),
   primary(
     '-stripe-size SIZE',
-    'the stripe size of that component; a bare number is bytes, or KiB if under 4096',
+    'the stripe size of the last instantiated component; a bare number is bytes, or KiB if under 4096',
     ([text]) => range('stripeSize', [stripeBytes(text)]),
   ),
   primary(
@@ -152,15 +158,17 @@ export const LUSTRE_TESTS: readonly Primary[] = [
   ),
   primary(
     '-component-start -comp-start SIZE',
-    'a component starts there; one component must pass all such tests that -a joins, up to an action or a parenthesis',
+    'a component starts at that offset; component tests side by side must be true for the same component',
     ([text]) => component(range('componentStart', [roundedUp(size(text, 1n))])),
   ),
-  primary('-component-end -comp-end SIZE', 'a component ends there, or at eof', ([text]) =>
-    component(range('componentEnd', [componentEnd(text)])),
+  primary(
+    '-component-end -comp-end SIZE',
+    'a component ends at that offset; write eof for the end of the file',
+    ([text]) => component(range('componentEnd', [componentEnd(text)])),
   ),
   primary(
     '-component-flags -comp-flags FLAGS',
-    'a component has all the flags, such as init and stale, and none that follow ^',
+    'a component has all these flags, such as init or stale; ^FLAG means not set',
     ([list]) => component(bits('componentFlags', flagBits(list, 'a component flag', COMPONENT_FLAGS))),
   ),
   primary('-extension-size -ext-size SIZE', 'a self-extending component grows by that much', ([text]) =>
@@ -169,7 +177,7 @@ export const LUSTRE_TESTS: readonly Primary[] = [
   primary('-mirror-count N', 'the number of mirrors; a plain layout has one', counted('mirrorCount')),
   primary(
     '-mirror-state STATE',
-    'the mirrors are ro (in sync), wp (write pending) or sp (resync pending); ^ for any other',
+    'the mirrors are ro (in sync), wp (write pending) or sp (resync pending); ^STATE means any other state',
     ([state]) => mirrorState(state),
   ),
   primary(
@@ -197,7 +205,7 @@ export const LUSTRE_TESTS: readonly Primary[] = [
   ),
   primary(
     '-hsm-state FLAGS',
-    'has all the HSM flags, such as archived and released, and none that follow ^; or none',
+    'has all these HSM flags, such as archived or released; ^FLAG means not set, and none means no flags',
     ([list]) =>
       list === 'none' ? oneOf('hsmFlags', [0]) : bits('hsmFlags', flagBits(list, 'an HSM flag', HSM_FLAGS)),
   ),

@@ -75,7 +75,7 @@ export const NAME_TESTS: readonly Primary[] = [
   }),
   primary(
     '-xattr-match NAME VALUE',
-    'has an extended attribute that matches both shell patterns',
+    'has an extended attribute whose name and value match these shell patterns',
     ([key, value]) => operation('xattrMatch', 'none', { strings: [key, value] }),
   ),
 ];

@@ -85,7 +85,7 @@ export const REPORTS: readonly Primary[] = [
   ),
   primary(
     '-top COUNT ORDER',
-    'the COUNT extremes, with their paths: by size, blocks, newest or oldest (mtime, or as in oldest-atime, -ctime and -crtime), or directories by entries, subtree-size, -blocks or -count',
+    'the top COUNT by ORDER, such as size, blocks, newest, oldest, oldest-atime, entries, subtree-size or subtree-count',
     toStdout(top),
   ),
   primary('-fsummarize FILE KEYS', 'as -summarize, to FILE, whose extension picks the format', summarize),
@@ -98,7 +98,7 @@ export const REPORTS: readonly Primary[] = [
   ),
   primary(
     '-oldest-until SIZE',
-    'true for the least recently read of the files that get here, until they add up to SIZE',
+    'of the files that pass the tests before it, the least recently read ones that add up to SIZE',
     oldestUntil,
   ),
 ];

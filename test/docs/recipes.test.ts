@@ -39,20 +39,20 @@ const MIRRORED = ['being-written', 'frozen', 'in-sync', 'stale'].map((name) => `
 /** A reader who follows one recipe, in a folder of their own. */
 class Reader {
   readonly cwd = s.scratch();
-  readonly mount = s.scratch();
   private readonly blocks: string[];
 
   constructor(
     heading: string,
     private readonly mdt = fs.mdt.path,
+    readonly mount = s.scratch(),
   ) {
     this.blocks = blocksOf(sectionOf(PAGE, heading)).map(({ code }) => code);
   }
 
-  /** Runs the next block, and gives its output. */
-  run(): string {
+  /** Runs the next block, and gives its output. `standIns` defines shell functions in place of commands. */
+  run(standIns = ''): string {
     const env = { MDT: this.mdt, OST: fs.osts[3].path, MNT: this.mount, LFS_LOG: join(this.cwd, 'lfs.log') };
-    const { output, status } = bash(this.blocks.shift() ?? 'false', this.cwd, env);
+    const { output, status } = bash(`${standIns}\n${this.blocks.shift() ?? 'false'}`, this.cwd, env);
     expect(status, output).toBe(0);
     return output;
   }
@@ -87,27 +87,51 @@ function recipe(heading: string, follow: (reader: Reader) => void): void {
 // No Lustre client can be mounted here, so this one runs on plain ext, where files really go.
 covered.push('Purge old files');
 s.requires('mount').test('Purge old files', () => {
+  const [NAMELESS, DAYS_OF_NOTICE] = [54321, 7];
   const old = { time: daysAgo(100), size: 3 };
-  const kept = {
+  const neverListed = {
     'home/old': old,
-    'scratch/keep/old': old,
+    'scratch-too/old': old,
     'scratch/new': { time: daysAgo(10) },
     'scratch/read': { ...old, atime: daysAgo(10) },
     'scratch/shared': { linkTo: 'home/old' },
+    'scratch/old-since-the-notice': { time: daysAgo(95) },
   };
-  const image = s.makeExt({ ...kept, 'scratch/old': old, 'scratch/job/old': old });
-  s.withMount(image, 'rw', (dir) => {
+  const saved = { 'scratch/read-later': old, 'scratch/reference/old': old, 'scratch/thesis/draft': old };
+  const purged = { 'scratch/job/old': { ...old, uid: NAMELESS }, 'scratch/thesis-notes': old };
+  const image = s.makeExt({ ...neverListed, ...saved, ...purged });
+  s.withMount(image, 'rw,strictatime', (dir) => {
     const files = () => sortedLines(bash("find . -type f -printf '%P\\n'", dir).output);
-    const reader = new Reader('Purge old files', image.path);
+    const reader = new Reader('Purge old files', image.path, dir);
     reader.run();
-    expect(sortedLines(reader.file('purge.txt'))).toEqual([
-      `delete ${dir}/scratch/job/old`,
-      `delete ${dir}/scratch/old`,
+
+    reader.run(`date() { echo ${daysAgo(DAYS_OF_NOTICE)}; }`);
+    expect(reader.file('purge.csv')).toMatch(/^root,4,12,/m);
+
+    reader.run('mail() { cat >"mail-to-$3"; }');
+    expect(reader.file(`mail-to-${NAMELESS}`)).toBe('3\tscratch/job/old\n');
+    expect(sortedLines(reader.file('mail-to-root'))).toEqual(
+      [...Object.keys(saved), 'scratch/thesis-notes'].map((path) => `3\t${path}`).sort(),
+    );
+
+    reader.run();
+    readFileSync(join(dir, 'scratch/read-later'));
+    // The scan reads the file behind the loop device.
+    bash('sync -f .', dir);
+    const before = files();
+
+    reader.run();
+    expect(sortedLines(reader.file('dry-run.txt'))).toEqual(
+      Object.keys(purged).map((path) => `delete ${dir}/${path}`),
+    );
+    expect(files()).toEqual(before);
+
+    reader.run('date() { echo today; }');
+    expect(files()).toEqual(before.filter((path) => !(path in purged)));
+    expect(sortedLines(reader.file('deleted-today.jsonl')).map((line) => JSON.parse(line))).toEqual([
+      { path: 'scratch/job/old', uid: NAMELESS, size: 3, atime: old.time },
+      { path: 'scratch/thesis-notes', uid: 0, size: 3, atime: old.time },
     ]);
-    expect(reader.file('purge.csv')).toMatch(/^root,2,6,/m);
-    expect(files()).toHaveLength(7);
-    reader.run();
-    expect(files()).toEqual(Object.keys(kept));
     reader.expectFinished();
   });
 });
@@ -135,7 +159,13 @@ test('after the loss of an OST, only a current mirror or a clean archive is a sa
   const cached = s.encodeCompositeLayout(
     [
       { id: 0x10001, flags: s.COMPONENT.init, start: 0, end: s.EOF, layout: s.encodePlainLayout({ slots }) },
-      { id: 0x20002, flags: s.COMPONENT.init, start: 0, end: s.EOF, layout: s.encodeForeign('lov', 'cache', { type: 3 }) },
+      {
+        id: 0x20002,
+        flags: s.COMPONENT.init,
+        start: 0,
+        end: s.EOF,
+        layout: s.encodeForeign('lov', 'cache', { type: 3 }),
+      },
     ],
     { mirrors: 2 },
   );
