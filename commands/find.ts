@@ -14,7 +14,7 @@ import { print } from './oclif/print.js';
 export class Find extends InoqCommand {
   static override summary = 'Run a find expression on the inode tables of devices.';
   static override description = `DEVICE is a Lustre ldiskfs target or an ext2/3/4 file system: a block device, an image file, LABEL=... or UUID=.... It is only read. With DIRECTORY, on a mounted ext file system or a Lustre client, inoq finds the devices, and the command is find's; -H and -P may come first. Options go before the expression. Its tests and actions are listed below, and "man inoq-find" explains them.`;
-  static override usage = [
+  static override usage: string | string[] = [
     'find [OPTION]... DEVICE... [EXPRESSION]',
     'find [OPTION]... DIRECTORY... [EXPRESSION]',
   ];

@@ -1,6 +1,6 @@
 import * as Flags from '@oclif/core/flags';
 import { InoqError } from '../runtime/base/errors.js';
-import { prepareOperands } from '../runtime/devices/device-set.js';
+import { prepareOperands } from '../runtime/starts/prepare.js';
 import { runPlan } from '../runtime/scan/run-plan.js';
 import { untilSignal } from '../runtime/scan/signals.js';
 import type { Language } from '../runtime/scheme/language.js';

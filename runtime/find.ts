@@ -2,7 +2,7 @@
 import { compile, type Compiled, type CompileOptions, refuseHazard, type Source } from '../compiler/index.js';
 import { currentTime } from './host/clock.js';
 import type { ClusterChoice } from './cluster/run.js';
-import { prepareOperands } from './devices/device-set.js';
+import { prepareOperands } from './starts/prepare.js';
 import { systemHost } from './host/host.js';
 import { runPlan, type ScanOptions } from './scan/run-plan.js';
 import type { Outcome } from './scan/session.js';

@@ -37,7 +37,8 @@ export function positive(text: string, most?: bigint): bigint {
 }
 
 export function count(text: string): Interval {
-  const [sign, digits] = splitSign(text);
+  // find reads what follows the sign with strtoumax, which takes a + of its own.
+  const [sign, digits] = splitSign(text.replace(/^([-+])\+/, '$1'));
   if (!isInteger(digits))
     throw new OperandError(`expected a whole number as N, +N or -N, found ${cite(text)}`);
   const value = integer(digits);

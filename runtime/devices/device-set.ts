@@ -1,8 +1,7 @@
 // The devices of one scan, checked against each other and against the plan.
-import { type Plan, toBytes } from '../../compiler/index.js';
+import { toBytes } from '../../compiler/index.js';
 import type { NativeDevice } from '../addon/types.js';
 import { InoqError } from '../base/errors.js';
-import type { ScanOptions } from '../scan/run-plan.js';
 import type { LinkRule } from '../starts/operands.js';
 import { fileSystemOf, findClientMount, journalWarnings, type MountFields } from './client-mount.js';
 import { type Device, resolveDevice } from './device.js';
@@ -91,13 +90,3 @@ export async function prepareDevices(names: readonly string[], options: DeviceOp
     ],
   };
 }
-
-/** The operands are devices or starting points, whichever the plan was compiled for. */
-export const prepareOperands = async (
-  operands: readonly string[],
-  plan: Pick<Plan, 'starting' | 'needsMount'>,
-  options: ScanOptions,
-): Promise<DeviceSet> =>
-  plan.starting
-    ? (await import('../starts/devices.js')).prepareStarts(operands, plan, options)
-    : prepareDevices(operands, options);

@@ -3,7 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import type { NativeChunk, NativeSummary } from '../addon/types.js';
 import { currentTime } from '../host/clock.js';
 import { InoqError } from '../base/errors.js';
-import { prepareOperands } from '../devices/device-set.js';
+import { prepareOperands } from '../starts/prepare.js';
 import { runPlan } from '../scan/run-plan.js';
 import { EXIT, judge } from '../scan/verdict.js';
 import { areStartingPoints } from '../starts/operands.js';

@@ -1,7 +1,8 @@
 // What scripts, the REPL and the ready-made policies share: the options, and checked devices.
 import { JSON_ATTRIBUTES } from '../../compiler/index.js';
 import { InoqError } from '../base/errors.js';
-import { type DeviceSet, prepareOperands } from '../devices/device-set.js';
+import type { DeviceSet } from '../devices/device-set.js';
+import { prepareOperands } from '../starts/prepare.js';
 import type { Attr } from '../library/records.js';
 import { guardStreams } from '../scan/outputs.js';
 import type { ScanOptions } from '../scan/run-plan.js';

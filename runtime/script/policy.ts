@@ -1,6 +1,7 @@
 // Calls a JavaScript function for each file that a native plan selects.
 import { setImmediate } from 'node:timers/promises';
-import { type DeviceSet, prepareOperands } from '../devices/device-set.js';
+import type { DeviceSet } from '../devices/device-set.js';
+import { prepareOperands } from '../starts/prepare.js';
 import { currentTime } from '../host/clock.js';
 import { type AnyRecord, Rows } from '../library/batch.js';
 import { compileQuery } from '../library/compile.js';

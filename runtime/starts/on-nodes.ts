@@ -1,7 +1,6 @@
 // Starting points for `--nodes`: they name the file system, and each server is told where they lie in it.
 import type { Plan } from '../../compiler/index.js';
 import { InoqError } from '../base/errors.js';
-import type { ClusterChoice } from '../cluster/run.js';
 import { findClientMount, type MountFields, withRootFromClient } from '../devices/client-mount.js';
 import type { MountTable } from '../devices/mount-table.js';
 import type { ScanOptions } from '../scan/run-plan.js';
@@ -20,7 +19,7 @@ export interface ClientStarts {
 export function startsOnClient(
   operands: readonly string[],
   plan: Plan,
-  { fs: given, role }: ClusterChoice,
+  { fs: given, role }: { readonly fs?: string | undefined; readonly role?: string | undefined },
   table: MountTable,
   { clientMount, links, request }: ScanOptions,
 ): ClientStarts {

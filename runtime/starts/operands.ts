@@ -11,18 +11,20 @@ export function isDeviceName(name: string): boolean {
   return /^(LABEL|UUID)=/.test(name) || file?.isFile() === true || file?.isBlockDevice() === true;
 }
 
-function exists(name: string): boolean {
+function isStartingPoint(name: string, links: LinkRule | undefined): boolean {
+  if (isDeviceName(name)) return false;
+  if (statIfPresent(name)?.isDirectory()) return true;
   try {
-    return lstatSync(toBytes(name), { throwIfNoEntry: false }) !== undefined;
+    const own = lstatSync(toBytes(name));
+    // A broken link or a character device may have been meant for a device, so by itself it takes -P or -H.
+    return links !== undefined || own.isFIFO() || own.isSocket();
   } catch {
     return false;
   }
 }
 
-/** A link that leads nowhere may have been meant for a device, so by itself it takes -P or -H. */
 export const areStartingPoints = (names: readonly string[], links?: LinkRule): boolean =>
-  names.some((name) => statIfPresent(name)?.isDirectory() ?? false) ||
-  (links !== undefined && names.some((name) => !isDeviceName(name) && exists(name)));
+  names.some((name) => isStartingPoint(name, links));
 
 export const startsFromDirectories = (names: readonly string[], source: Source, links?: LinkRule): boolean =>
   names.length > 0 ? areStartingPoints(names, links) : listsStarts(source);

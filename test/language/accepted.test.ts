@@ -15,6 +15,7 @@ const ACCEPTED: [string, string][] = [
   ['-type l,d', 'range type = d, = l'],
   ['-inum 010', 'range ino = 10'],
   ['-links +1', 'range nlink >= 2'],
+  ['-gid -+5', 'range gid <= 4'],
   ['-uid -0x10', 'range uid <= 15'],
   ['-uid bob', 'range uid = 500'],
   ['-uid 1000', 'range uid = 1000'],

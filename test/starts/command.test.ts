@@ -56,7 +56,9 @@ requires('mount').describe('the command line', () => {
   });
 
   test('a regular file is an image, except in -files0-from', async () => {
-    const { run } = mounted();
+    const { dir, run, list } = mounted();
+    shell(dir, 'mkfifo pipe');
+    expect(await list('pipe -type p')).toEqual(['pipe']);
     expectRefusal(await run('proj/a.tmp'), 'ext2');
     expectRefusal(await run('other proj/a.tmp'), 'cannot be mixed with directories');
     const listed = await run('-files0-from - -printf %p:%d\\n', { input: 'proj/a.tmp\0other\0broken' });
@@ -262,6 +264,9 @@ requires('mount').describe('beyond a list', () => {
         .match(/^\.[^,]*,\d+,\d+/gm)
         ?.sort(),
     ).toEqual(['./proj,1,10', './proj/keep,1,20', './proj/sub,1,30']);
+    expect((await run('--sorted ./proj other -type f')).stdout.toString()).toBe(
+      './proj/a.tmp\n./proj/keep/b.tmp\n./proj/sub/deep/c\nother/twin\n',
+    );
     const tree = join(scratch(), 'tree');
     await run(`${dir}/other -fncdu ${tree}`);
     expect(JSON.parse(readFileSync(tree, 'utf8'))).toMatchObject([
