@@ -138,6 +138,7 @@ const ACCEPTED: [string, string][] = [
   ['-ok echo {} + ;', 'exec echo, {}, + [asks]'],
   ['-okdir ls ;', 'exec ls [inDirectory asks]'],
   ['-xtype l', 'range targetType = 10'],
+  ['-mirror-without 1', 'mirrorWithout 1 1'],
   ['-readable', 'access 4'],
   ['-writable', 'access 2'],
   ['-executable', 'access 1'],
