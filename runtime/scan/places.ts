@@ -15,6 +15,9 @@ import { readPathList } from '../files/path-list.js';
 import { printable } from '../text/escape.js';
 
 const MOST_REPORTED = 20;
+const LINES_IN_A_PIECE = 1024;
+/** Has an empty part, `.` or `..`. */
+const UNTIDY = /\/\/|(?:^|\/)\.\.?(?:\/|$)/;
 
 /** Why a path is none of this file system's. */
 interface Stray {
@@ -35,6 +38,13 @@ class Speller {
 
   /** It ends in a slash if it has to be a directory; the root is a slash alone. */
   fromRoot(typed: string): string | Stray {
+    // Most lines of a long list need no taking apart.
+    if (!UNTIDY.test(typed)) {
+      const { point } = this;
+      if (!typed.startsWith('/')) return typed;
+      if (point !== undefined && typed !== point && typed.startsWith(point) && !this.mount.mountRootUnknown)
+        return this.root + typed.slice(point.length);
+    }
     const parts = partsOf(typed);
     if (parts.includes('..')) return { reason: 'holds .., which is not followed' };
     const path = typed.startsWith('/') ? this.belowMount(parts) : parts.join('/');
@@ -92,10 +102,13 @@ function packList(
   speller: Speller,
   warn: (message: string) => void,
 ): string {
+  const pieces: string[] = [];
   const lines: string[] = [];
   const problems: string[] = [];
   let strays = 0;
   for (const { line, path, trimmed } of readPathList(file, !mustExist)) {
+    // Joined early, since a million short strings take several times their length.
+    if (lines.length === LINES_IN_A_PIECE) pieces.push(lines.splice(0).join(''));
     const asWritten = speller.fromRoot(path);
     const bare = trimmed === undefined ? asWritten : speller.fromRoot(trimmed);
     // Blanks before a slash are indentation.
@@ -115,7 +128,7 @@ function packList(
   if (strays + lines.length === 0)
     problems.push(`${file} lists no path, so -under-from is false for every file`);
   problems.forEach(warn);
-  return lines.join('');
+  return [...pieces, ...lines].join('');
 }
 
 /** Throws an InoqError. */

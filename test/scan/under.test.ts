@@ -149,6 +149,11 @@ describe.each([
   });
 });
 
+test('every line of a long list counts', async () => {
+  const file = listFile(`proj/a\n${'hollow\n'.repeat(5000)}run1/f\n`);
+  expect(await list(ext, ['-under-from', file])).toEqual(['hollow', 'proj/a', 'run1/f']);
+});
+
 test('a list that cannot be read is an error', async () => {
   for (const file of [join(scratch(), 'none'), scratch(), listFile('proj\0run1\0')]) {
     const { status, stderr } = await scan(ext, ['-under-from', file]);
