@@ -36,7 +36,8 @@ export interface ReportOutputs {
 
 const TABLES: readonly Report['kind'][] = ['summarize', 'top', 'subtrees'];
 const SHARES = 64;
-const WRITE_SIZE = 64 * 2 ** 10;
+/** Small, since text that outlives a collection makes the heap grow. */
+const WRITE_SIZE = 16 * 2 ** 10;
 const PIECES_PER_TURN = 4096;
 
 function* renderCount(partial: Runs, remarks: Remarks): Pieces {

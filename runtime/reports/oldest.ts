@@ -27,7 +27,10 @@ export function* renderOldest(wanted: bigint, partial: Runs): Pieces {
     yield '';
   }
   const ranking: Ranking = { wanted: String(wanted), bytes: String(bytes), files, unsized };
-  if (lastKey === undefined) return yield JSON.stringify(ranking);
+  if (lastKey === undefined) {
+    yield JSON.stringify(ranking);
+    return;
+  }
   const ids = Buffer.from(lastKey.slice(-8), 'latin1');
   const last = { time: String(timeOfRank(lastKey)), inode: ids.readUInt32BE(0), mdt: ids.readUInt32BE(4) };
   yield JSON.stringify({ ...ranking, last } satisfies Ranking);
