@@ -143,6 +143,18 @@ export class ReportCollector {
    * for a failure that the summary does not tell.
    */
   async print(outputs: ReportOutputs, summary: NativeSummary): Promise<Remarks> {
+    if (this.options.request?.memory === undefined) return this.printAll(outputs, summary);
+    // A long merge would grow the young generation by 30 MiB, which --memory has no room for.
+    const { setFlagsFromString } = await import('node:v8');
+    setFlagsFromString('--semi-space-growth-factor=1');
+    try {
+      return await this.printAll(outputs, summary);
+    } finally {
+      setFlagsFromString('--semi-space-growth-factor=2');
+    }
+  }
+
+  private async printAll(outputs: ReportOutputs, summary: NativeSummary): Promise<Remarks> {
     const remarks: Remarks = { messages: [], fidPaths: 0 };
     const { ending } = summary;
     const isWhole = ending === 'finished' || ending === 'quit';
