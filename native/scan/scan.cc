@@ -51,6 +51,17 @@ void writeOut(const Mount& mount, Control& control) {
         cat("cannot sync ", mount.path, ", so the latest changes may be missing: ", errorText(errno)));
 }
 
+// Lists that the host puts in order pass through its heap. That takes up to half of what the tables would
+// get.
+void leaveRoomForLists(MemoryBudget& memory, const Program& program, const Settings& settings) {
+  bool hasLists = settings.ordersLists();
+  for (uint32_t index = 0; index < program.size(); ++index)
+    hasLists |= program[index].operation.op == Op::kPrintEach;
+  for (uint64_t bytes = uint64_t{24} << 20; hasLists && bytes > 0; bytes -= uint64_t{1} << 20) {
+    if (memory.tables().take(2 * bytes)) return memory.tables().giveBack(bytes);
+  }
+}
+
 void run(const Request& request, Control& control, Summary& summary) {
   const Locale locale(request.locale);
   const Locale::Scope scope(locale);
@@ -58,6 +69,7 @@ void run(const Request& request, Control& control, Summary& summary) {
   const Program program(request.program, request.outputs.size(), request.settings.sorted ? attr::kPath : 0);
   if (request.devices.empty()) throw Failure("usage", "no device to scan");
   MemoryBudget memory(request.memory, request.threads);
+  leaveRoomForLists(memory, program, request.settings);
   IoGate gate(request.io, control);
   const bool replays = request.mode == Mode::kReplay;
   for (const DeviceRequest& device : request.devices) writeOut(device.mount, control);
