@@ -66,7 +66,8 @@ function commandsFor(tree: Tree, dir: string, sameInodes: boolean, now: number):
     primary('-regex', '\\./.* [^/]*/[^/]* .*/'),
     ...(sameInodes
       ? [
-          primary('-xtype', 'f d l', '-o'),
+          // GNU find 4.9 fails on a link that leads to itself, which no one can read.
+          primary('!', '-readable', '-o', '-xtype', 'f d l', '-o'),
           primary('-readable -writable -executable'),
           primary('-printf', fc.constant('%p %Y %D %F\\n')),
         ]
