@@ -1,5 +1,6 @@
 // Gathers the partial results of a plan's reports and ordered lists, from any number of scans, and prints them at the end.
 import { setImmediate } from 'node:timers/promises';
+import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { type Plan, type Report, toBytes } from '../../compiler/index.js';
 import type { NativeChunk, NativeSummary } from '../addon/types.js';
 import { InoqError } from '../base/errors.js';
@@ -106,9 +107,16 @@ async function pour(
   partial.close();
 }
 
-/** The collector is slow to notice large buffers. This hands the memory to an object that dies at once. */
+let drain: MessagePort | undefined;
+
+/** Spent chunks would pile up between collections. What is sent to a closed port is freed at once. */
 function release({ buffer, byteLength }: Buffer): void {
-  if (byteLength === buffer.byteLength) structuredClone(buffer, { transfer: [buffer as ArrayBuffer] });
+  if (byteLength !== buffer.byteLength) return;
+  if (!drain) {
+    drain = new MessageChannel().port1;
+    drain.close();
+  }
+  drain.postMessage(null, [buffer as ArrayBuffer]);
 }
 
 export class ReportCollector {
