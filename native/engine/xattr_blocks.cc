@@ -198,13 +198,13 @@ void XattrBlockQueue::commit(EngineThread& thread) {
   const bool isDue = batch.bytes >= batch.nextReview;
   if (isDue) batch.nextReview *= 2;
   if (!hasWaitedLong && batch.bytes < budget && !(isDue && isWorthReading(batch))) return;
-  std::shared_ptr<Batch> full = std::exchange(gathering_, nullptr);
+  const std::shared_ptr<Batch> full = std::exchange(gathering_, nullptr);
   slicesWaited_ = 0;
   lock.unlock();
-  dispatch(std::move(full));
+  dispatch(full);
 }
 
-void XattrBlockQueue::dispatch(std::shared_ptr<Batch> batch) {
+void XattrBlockQueue::dispatch(const std::shared_ptr<Batch>& batch) {
   std::ranges::sort(batch->entries, {}, &Batch::Entry::block);
   std::vector<std::unique_ptr<BlocksJob>> jobs;
   for (BlocksJob::Entries rest = batch->entries; !rest.empty();)

@@ -45,7 +45,7 @@ class XattrBlockQueue {
   };
 
   bool isWorthReading(const Batch& batch) const;
-  void dispatch(std::shared_ptr<Batch> batch);
+  void dispatch(const std::shared_ptr<Batch>& batch);
 
   Engine& engine_;
   const Target& target_;
