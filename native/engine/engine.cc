@@ -10,17 +10,19 @@
 namespace inoq {
 namespace {
 
-// A job for an inode table makes two requests. So over 32 stay under way while the threads work.
-constexpr size_t kJobsReading = 20;
-// Some devices report many reads at once. These let the next ones start before any of those has been worked
-// off.
-constexpr size_t kSpareSlots = 3;
+// So that over 32 requests are under way while the threads work. Deeper queues are slower on a fast device,
+// since their buffers no longer fit the CPU's cache; a host with more threads has more of that.
+size_t jobsReading(size_t threads) {
+  return std::clamp<size_t>(threads, 36 / BulkRead::kRequestsInReach, 32);
+}
+// Some devices report many reads at once. This lets the next start before any of those has been worked off.
+constexpr size_t kSpareSlots = 1;
 constexpr size_t kEnoughRequests = kMostRequests / 2;
 constexpr uint64_t kJobsBetweenMemoryChecks = 16;
 
 size_t slotCount(const MemoryBudget& memory) {
   return std::clamp<uint64_t>(memory.readBuffers() / BulkRead::kReach, 2,
-                              memory.threads() + kJobsReading + kSpareSlots);
+                              memory.threads() + jobsReading(memory.threads()) + kSpareSlots);
 }
 
 }  // namespace
@@ -37,14 +39,14 @@ void runGuarded(Control& control, FunctionRef<void()> work) {
   }
 }
 
-Engine::Engine(Control& control, MemoryBudget& memory, const Locale& locale, uint64_t bytesToRead)
+Engine::Engine(Control& control, MemoryBudget& memory, const Locale& locale)
     : control_(control),
       memory_(memory),
       locale_(locale),
       threads_(memory.threads()),
       slots_(slotCount(memory)),
       freeSlots_(slots_.size()),
-      reads_(makeReadQueue(bytesToRead, [this](ReadRequest& request) {
+      reads_(makeReadQueue([this](ReadRequest& request) {
         --requestsUnderWay_;
         readEnded(request.tag);
       })) {
@@ -132,9 +134,12 @@ bool Engine::startReads(size_t slot) {
   if (read == nullptr) return false;
   const std::span<ReadRequest> requests = read->prepare([&] { return bufferOf(slot); });
   if (requests.empty()) return false;
+  const uint64_t done = control_.progressDone;
+  uint64_t bytesToCome = control_.progressTotal - done;
   {
     const std::lock_guard lock(mutex_);
     ++readingSlots_;
+    bytesToCome = std::max<uint64_t>(bytesToCome, added_.size() * BulkRead::kReach);
   }
   // One more, so that the job cannot run and end while its requests are being submitted.
   slots_[slot].readsLeft = 1;
@@ -143,7 +148,7 @@ bool Engine::startReads(size_t slot) {
     request.tag = slot;
     ++slots_[slot].readsLeft;
     ++requestsUnderWay_;
-    reads_->submit(request);
+    reads_->submit(request, bytesToCome);
   }
   readEnded(slot);
   return true;
@@ -163,8 +168,8 @@ void Engine::work(EngineThread& thread, JobSource source) {
   constexpr int kMostStartsInARow = 2;
   std::unique_lock lock(mutex_);
   for (int starts = 0; !control_.ended();) {
-    const bool hasRoom =
-        !freeSlots_.empty() && readingSlots_ < kJobsReading && requestsUnderWay_ < kEnoughRequests;
+    const bool hasRoom = !freeSlots_.empty() && readingSlots_ < jobsReading(threads_.size()) &&
+                         requestsUnderWay_ < kEnoughRequests;
     std::unique_ptr<Job> job =
         hasRoom && (readySlots_.empty() || starts < kMostStartsInARow) ? nextJob(source) : nullptr;
     size_t slot = 0;

@@ -42,8 +42,7 @@ void runGuarded(Control& control, FunctionRef<void()> work);
 
 class Engine {
  public:
-  // `bytesToRead` is a rough figure for the whole scan.
-  Engine(Control& control, MemoryBudget& memory, const Locale& locale, uint64_t bytesToRead);
+  Engine(Control& control, MemoryBudget& memory, const Locale& locale);
 
   Control& control() const { return control_; }
   MemoryBudget& memory() const { return memory_; }

@@ -8,7 +8,7 @@ namespace inoq {
 namespace {
 
 constexpr uint64_t kUnit = ReadBuffer::kAlignment;
-constexpr uint64_t kLongestRequest = uint64_t{512} * 1024;
+constexpr uint64_t kLongestRequest = BulkRead::kReach / BulkRead::kRequestsInReach;
 
 ByteRange between(uint64_t start, uint64_t end) { return {start, end - std::min(start, end)}; }
 ByteRange aligned(ByteRange range) {
@@ -33,7 +33,8 @@ bool BulkRead::add(ByteRange range) {
   const ByteRange pages = aligned(range);
   const bool joins = !spans_.empty() && pages.offset <= spans_.back().whole.end() + kWidestGap;
   const uint64_t more = joins ? pages.end() - spans_.back().whole.end() : pages.length;
-  if (bytes_ + more > kBufferSize || (!joins && spans_.size() + 2 >= kMostRequests)) return false;
+  if (bytes_ + more > kBufferSize || (!joins && spans_.size() + kRequestsInReach >= kMostRequests))
+    return false;
   if (!joins) spans_.push_back({.whole = {pages.offset, 0}, .firstRange = ranges_.size(), .missing = {}});
   spans_.back().whole.length += more;
   ++spans_.back().rangeCount;

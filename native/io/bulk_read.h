@@ -16,6 +16,7 @@ class BulkRead {
  public:
   // Any ranges within this many bytes fit in one.
   static constexpr size_t kReach = size_t{1} << 20;
+  static constexpr size_t kRequestsInReach = 4;
   static constexpr size_t kBufferSize = kReach + 2 * ReadBuffer::kAlignment;
   // A longer range would not stay in the CPU's cache.
   static constexpr size_t kLongestRange = size_t{128} * 1024;

@@ -29,7 +29,7 @@ class ThreadedReadQueue final : public ReadQueue {
     for (std::thread& thread : threads_) thread.join();
   }
 
-  void submit(ReadRequest& request) override {
+  void submit(ReadRequest& request, uint64_t) override {
     std::unique_lock lock(mutex_);
     if (waiting_.size() >= idle_) addThread();
     const bool hasThreads = !threads_.empty();
@@ -85,11 +85,12 @@ std::unique_ptr<ReadQueue> makeThreadedReadQueue(ReadDone done) {
   return std::make_unique<ThreadedReadQueue>(std::move(done));
 }
 
-std::unique_ptr<ReadQueue> makeReadQueue(uint64_t bytesToRead, ReadDone done) {
-  constexpr uint64_t kLongScan = uint64_t{4} << 30;
-  const char* const chosen = std::getenv("INOQ_READS");
-  const bool usesAio = chosen != nullptr ? std::string_view(chosen) == "aio" : bytesToRead >= kLongScan;
-  return usesAio ? makeAioReadQueue(std::move(done)) : makeThreadedReadQueue(std::move(done));
+std::unique_ptr<ReadQueue> makeReadQueue(ReadDone done) {
+  constexpr uint64_t kEndOfPass = uint64_t{192} << 20;
+  const char* const variable = std::getenv("INOQ_READS");
+  const std::string_view chosen = variable != nullptr ? variable : "";
+  if (chosen == "pread") return makeThreadedReadQueue(std::move(done));
+  return makeAioReadQueue(std::move(done), chosen == "aio" ? 0 : kEndOfPass);
 }
 
 }  // namespace inoq

@@ -26,7 +26,8 @@ using ReadDone = std::function<void(ReadRequest&)>;
 class ReadQueue {
  public:
   virtual ~ReadQueue() = default;
-  virtual void submit(ReadRequest& request) = 0;
+  // `bytesToCome` is a rough figure for what will be read after it without a pause.
+  virtual void submit(ReadRequest& request, uint64_t bytesToCome) = 0;
 };
 
 // More than this many at once gain nothing.
@@ -35,12 +36,12 @@ inline constexpr size_t kMostRequests = 256;
 // Plain pread on a pool of threads, which works everywhere.
 std::unique_ptr<ReadQueue> makeThreadedReadQueue(ReadDone done);
 
-// Linux AIO, which takes a quarter of the CPU time. Requests that do not suit it, and all of them where the
-// kernel refuses it, go to a pool of threads.
-std::unique_ptr<ReadQueue> makeAioReadQueue(ReadDone done);
+// Linux AIO, which takes a quarter of the CPU time. Requests that do not suit it, those with fewer than
+// `leastToCome` bytes after them, and all where the kernel refuses it, go to a pool of threads.
+std::unique_ptr<ReadQueue> makeAioReadQueue(ReadDone done, uint64_t leastToCome);
 
-// The kernel takes some 40 ms to set down an AIO context, so only long scans gain from one. INOQ_READS=aio or
-// INOQ_READS=pread overrides that.
-std::unique_ptr<ReadQueue> makeReadQueue(uint64_t bytesToRead, ReadDone done);
+// AIO, but for the end of each pass. The kernel takes some 40 ms to close an AIO context, which then passes
+// unnoticed. INOQ_READS=aio or INOQ_READS=pread chooses one kind for all reads.
+std::unique_ptr<ReadQueue> makeReadQueue(ReadDone done);
 
 }  // namespace inoq

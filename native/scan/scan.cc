@@ -84,7 +84,7 @@ void run(const Request& request, Control& control, Summary& summary) {
     session.actions.push_back(makeAction(session, index));
   }
 
-  Engine engine(control, memory, locale, tableBytesOf(systems));
+  Engine engine(control, memory, locale);
   Query query(engine, session, request.mode);
   runGuarded(control, [&] {
     if (replays) query.replay(request.devices[0].mount);

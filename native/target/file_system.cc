@@ -41,16 +41,9 @@ void FileSystem::prepare(uint64_t bytesToRead) {
   for (const auto& target : targets_) target->prepare(position++, mount_, bytesToRead);
 }
 
-uint64_t tableBytesOf(const FileSystems& systems) {
-  uint64_t bytes = 0;
-  for (const auto& system : systems) {
-    for (const auto& target : system->targets()) bytes += target->tableBytes();
-  }
-  return bytes;
-}
-
 FileSystems openFileSystems(const std::vector<DeviceRequest>& devices, IoGate& gate) {
   FileSystems systems;
+  uint64_t bytesToRead = 0;
   for (const DeviceRequest& device : devices) {
     auto target = std::make_unique<Target>(device.path, device.listed, gate);
     const Origin& origin = target->origin();
@@ -62,9 +55,9 @@ FileSystems openFileSystems(const std::vector<DeviceRequest>& devices, IoGate& g
         home = system.get();
     }
     if (home == nullptr) home = systems.emplace_back(std::make_unique<FileSystem>()).get();
+    bytesToRead += target->tableBytes();
     home->add(std::move(target), device.mount);
   }
-  const uint64_t bytesToRead = tableBytesOf(systems);
   for (const auto& system : systems) system->prepare(bytesToRead);
   return systems;
 }

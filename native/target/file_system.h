@@ -57,6 +57,4 @@ using FileSystems = std::vector<std::unique_ptr<FileSystem>>;
 // Opens the devices and groups them. Throws Failure.
 FileSystems openFileSystems(const std::vector<DeviceRequest>& devices, IoGate& gate);
 
-uint64_t tableBytesOf(const FileSystems& systems);
-
 }  // namespace inoq

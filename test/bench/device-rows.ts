@@ -38,10 +38,10 @@ export function deviceRows(rounds: number): Row[] {
         cold,
       ),
   });
-  const withAio = (words: Command) => (image: string) => ['env', 'INOQ_READS=aio', ...inoq(image, words)];
+  const withPread = (words: Command) => (image: string) => ['env', 'INOQ_READS=pread', ...inoq(image, words)];
   return [
-    coldRow('aio', `${typed(FIDS_BY_UID)} through Linux AIO, cold`, withAio(FIDS_BY_UID)),
-    coldRow('aio-ost', `${typed(FIDS_BY_OST)} through Linux AIO, cold`, withAio(FIDS_BY_OST)),
+    coldRow('pread', `${typed(FIDS_BY_UID)} without Linux AIO, cold`, withPread(FIDS_BY_UID)),
+    coldRow('pread-ost', `${typed(FIDS_BY_OST)} without Linux AIO, cold`, withPread(FIDS_BY_OST)),
     coldRow('direct', `${typed(FIDS_BY_UID)} with \`--direct\``, scanning(['--direct', ...FIDS_BY_UID])),
     coldRow('tight', `${typed(FIDS_BY_UID)} on tables too large to keep cached, cold`, underLimit),
     {
