@@ -21,4 +21,5 @@ export const floor = (image: string): Command => [program('floor'), image, `${TH
 
 export const coldFloor = (image: string): Command => [...floor(image), 'direct'];
 
-export const fd = (): string => (hasTool('fdfind') ? 'fdfind' : 'fd');
+/** Debian calls it fdfind, and its version is the older one if both are there. */
+export const fd = (): string => (hasTool('fd') ? 'fd' : 'fdfind');

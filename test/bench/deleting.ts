@@ -7,9 +7,9 @@ import { scratch, withMount } from '../support/scratch.js';
 import { tool } from '../support/tools.js';
 import { entriesOf, many, MiB } from '../support/tree.js';
 import { inoq } from './contenders.js';
+import type { Row } from './figures.js';
 import { program } from './images.js';
 import { type Command, linesOf, medians, type Probe, wallTime } from './measure.js';
-import type { Row } from './rows.js';
 
 const LOCAL_FILES = 100_000;
 const REMOTE_FILES = 5000;

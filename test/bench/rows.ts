@@ -1,4 +1,5 @@
 // The tables of the benchmark. The cold ones come last, because they empty the caches.
+import { alternativeRows } from './alternatives.js';
 import { deletingRows } from './deleting.js';
 import { deviceRows } from './device-rows.js';
 import type { Row } from './figures.js';
@@ -6,15 +7,14 @@ import { agedRows, freshRows } from './floor-rows.js';
 import { memoryRows } from './memory-rows.js';
 import { lfindRows, walkerRows } from './peer-rows.js';
 import { scaleRows } from './scale-rows.js';
-
-export type { Figure, Row } from './figures.js';
+import { schemeRow } from './scheme.js';
 
 /** By the name of the table in docs/performance.md, in the order of measuring. A table may come in parts. */
 export const tables = (rounds: number): (readonly [table: string, rows: Row[]])[] => [
   ['warm', agedRows('warm', rounds)],
   ['lfind', lfindRows('warm', rounds)],
   ['fresh', freshRows(rounds)],
-  ['other', [...scaleRows(rounds), ...deletingRows(rounds)]],
+  ['other', [...scaleRows(rounds), schemeRow(rounds), ...alternativeRows(rounds), ...deletingRows(rounds)]],
   ['memory', memoryRows(rounds)],
   ['cold', agedRows('cold', rounds)],
   ['lfind', lfindRows('cold', rounds)],

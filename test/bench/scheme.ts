@@ -1,9 +1,9 @@
 // The row for Scheme policies.
 import { fileURLToPath } from 'node:url';
 import { THREADS } from './contenders.js';
+import type { Row } from './figures.js';
 import { images } from './images.js';
 import { type Command, linesOf, medians, wallTime } from './measure.js';
-import type { Row } from './rows.js';
 
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
