@@ -13,8 +13,10 @@ void ObjectIndex::add(std::span<const OstObject> objects) {
   const std::lock_guard lock(mutex_);
   for (const OstObject& object : objects) {
     const auto [atime, mtime, ctime] = object.times;
-    const uint64_t sequence = sequences_.try_emplace(uint64_t{object.fid.seq}, sequences_.size()).first->second;
-    if (sequence >> 16 != 0 || object.size >> 44 != 0 || object.blocks >> 36 != 0 || (atime | mtime | ctime) >> 32 != 0) {
+    const uint64_t sequence =
+        sequences_.try_emplace(uint64_t{object.fid.seq}, sequences_.size()).first->second;
+    if (sequence >> 16 != 0 || object.size >> 44 != 0 || object.blocks >> 36 != 0 ||
+        (atime | mtime | ctime) >> 32 != 0) {
       outsized_.emplace(object.fid, object);
       continue;
     }
