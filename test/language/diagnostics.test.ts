@@ -64,7 +64,7 @@ test.each([
   ['-exec cp a{} + -print', 'a{}', 'must stand alone'],
   ['-limit 0', '0', '1 or more'],
   ['-top size 10', 'size', 'whole number'],
-  ['-ftop f 10 big', 'big', 'size, blocks, newest, oldest, newest-atime'],
+  ['-ftop f 10 big', 'big', 'size, blocks, entries, newest, oldest, newest-atime'],
   ['-summarize dir', 'dir', 'dir:2'],
 ])('%s is refused', (text, words, message) => {
   const errors = errorsOf(() => compileText(text));
