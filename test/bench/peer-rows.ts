@@ -95,9 +95,11 @@ export function lfindRows(state: 'warm' | 'cold', rounds: number): Row[] {
       ];
       if (state === 'warm') {
         const fids = linesOf(lfind(image)).filter((line) => line.startsWith('['));
+        const visible = new Set(linesOf(inoq(image, ['-print-file-fid'])));
         expectSame(
           'lfind',
-          fids.map((line) => line.slice(0, line.indexOf(' '))),
+          // It also lists some of Lustre's internal files.
+          fids.map((line) => line.slice(0, line.indexOf(' '))).filter((fid) => visible.has(fid)),
           linesOf(own(image)),
         );
       }
