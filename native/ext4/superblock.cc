@@ -157,6 +157,7 @@ Superblock locate(const Device& device) {
       looksLikeExt = hasMagic(raw);
       if (raw.u32(24) <= kLargestBlockShift) claimed = {{1024U << raw.u32(24), raw.u32(32)}};
       if (!looksLikeExt) break;
+      // NOLINTNEXTLINE(clang-analyzer-deadcode.DeadStores): it is read if parse throws.
       claimedRecovery = raw.u32(96) & incompat::kNeedsRecovery;
       return parse(raw);
     } catch (const Damage& damage) {
