@@ -42,7 +42,7 @@ std::string fileWith(std::string_view name, Bytes value, bool isDirectory) {
   file.facts.xattrs.push_back({.suffix = name, .stored = value, .index = ext4::xattr_index::kTrusted});
   file.facts.hasAllXattrs = true;
   file.facts.links.push_back({lustre::kRootFid, "file"});
-  file.facts.paths.push_back({"file", 0});
+  file.facts.paths.push_back({"file", 0, {}});
   Record record;
   file.open(record);
   std::string snapshot;
