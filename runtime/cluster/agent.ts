@@ -1,185 +1,142 @@
-// `inoq scan --agent`: a node's side of a run on many servers. It obeys the orders on standard input, and stops
-// when that ends, which it does however the calling host goes away.
-import { randomUUID } from 'node:crypto';
+// `inoq scan --agent`: a node's side of a run on many servers. It runs the tasks that standard input asks for, and
+// stops when that ends, which it does however the calling host goes away.
 import { createInterface } from 'node:readline';
-import { loadPlan, type Plan, toBytes } from '../../compiler/index.js';
-import type { NativeChunk, NativeRequest } from '../addon/types.js';
-import { messageOf } from '../base/errors.js';
-import { NativeRun } from '../scan/native-run.js';
-import { defaultThreads } from '../scan/request.js';
-import { EXIT } from '../scan/verdict.js';
+import { InoqError, messageOf } from '../base/errors.js';
 import { send } from '../base/streams.js';
-import { Condition } from '../base/condition.js';
-import { receiveStart } from '../starts/wire.js';
-import { Assembler, type Frame, linesOf, parseLine } from './frames.js';
+import type { Progress } from '../scan/native-run.js';
+import { EXIT } from '../scan/verdict.js';
+import { Channel } from './channel.js';
+import { formatLine, type Message, parseLine } from './frames.js';
 import { takeInventory } from './inventory.js';
-import { adoptLocale } from './locale.js';
-import {
-  HEARTBEAT_MILLISECONDS,
-  type Order,
-  RELEASE,
-  type Reply,
-  type RoundMode,
-  type Settings,
-  type Task,
-} from './protocol.js';
+import { garbled, HEARTBEAT_MILLISECONDS, type Order, RELEASE, type Reply } from './protocol.js';
+import { type Caller, type TaskName, TASKS } from './tasks.js';
 
 /** How long the threads may take to stop. A read from a dead disk never returns. */
 const GRACE_MILLISECONDS = 5000;
-const RECEIPT_EVERY_BYTES = 128 * 1024;
+const NO_INPUT =
+  "inoq has no standard input there; look for -n in ssh_options, or for a redirection in the shell's start-up files";
 
-interface Job {
-  readonly plan: Plan;
-  readonly settings: Settings;
+type AnyCaller = Caller<unknown, unknown>;
+type AnyTask = (parameters: unknown, caller: AnyCaller) => Promise<unknown>;
+
+interface Call {
+  readonly channel: Channel<unknown, unknown>;
+  readonly caller: AnyCaller;
 }
 
-function requestFor({ plan, settings }: Job, mode: RoundMode, task: Task, exchange: Buffer[]): NativeRequest {
-  const mountIds = settings.mountIds.map(BigInt);
-  const starts = settings.starts?.map(receiveStart);
-  // The executor wants a device to be listed, and these rounds list nothing from an MDT in any case.
-  const onlyConsulted = !task.devices.some(({ listed }) => listed);
-  return {
-    ...settings,
-    mode,
-    exchange,
-    program: plan.program,
-    outputs: plan.outputs.map(() => -1),
-    devices: task.devices.map(({ path, listed }) => ({
-      path: toBytes(path),
-      listed: listed || onlyConsulted,
-      mountIds,
-      starts,
-    })),
-    threads: settings.threads ?? defaultThreads(),
-    now: BigInt(settings.now),
-    endOfDay: BigInt(settings.endOfDay),
-    locale: undefined,
-  };
+async function loadTask(name: string): Promise<AnyTask> {
+  if (!Object.hasOwn(TASKS, name)) throw new InoqError('usage', `inoq has no task "${name}" there`);
+  return (await TASKS[name as TaskName]()).run as AnyTask;
 }
 
 class Agent {
-  private readonly id = randomUUID();
   private readonly leaving = new AbortController();
-  private readonly room = new Condition();
-  private job: Job | undefined;
-  private localeWarning: string | undefined;
-  private exchange: Buffer[] | undefined;
-  private scan: NativeRun | undefined;
-  private working = Promise.resolve();
+  private readonly calls = new Map<number, Call>();
+  private readonly working: Promise<void>[] = [];
   private writing = Promise.resolve();
-  private received = 0;
-  private receipted = 0;
-  private sent = 0;
-  private taken = 0;
+  private isGreeted = false;
+  private heard = 0;
+  private said = 0;
+
+  constructor(private readonly outputDirectory: string | undefined) {}
 
   async serve(): Promise<void> {
-    const heartbeat = setInterval(() => void this.beat(), HEARTBEAT_MILLISECONDS);
-    const assembler = new Assembler();
-    try {
-      for await (const line of createInterface({ input: process.stdin, signal: this.leaving.signal })) {
-        const piece = parseLine<Order>(line);
-        if (!piece) continue;
-        this.received += piece.data.length;
-        if (this.received - this.receipted >= RECEIPT_EVERY_BYTES) void this.beat();
-        const data = assembler.add(piece);
-        if (data && !(await this.obey({ header: piece.header, data }))) break;
-      }
-    } finally {
-      clearInterval(heartbeat);
-      this.leave();
-      await this.working;
-      await this.writing;
-    }
+    // Under `ssh -tt`. A terminal would echo the input, and cut its lines short.
+    if (process.stdin.isTTY) process.stdin.setRawMode(true);
+    process.on('SIGHUP', this.leave).on('SIGTERM', this.leave);
+    // Ends the last line of a banner.
+    this.write('');
+    this.beat();
+    const heartbeat = setInterval(this.beat, HEARTBEAT_MILLISECONDS);
+    const reason = await this.listen().catch(messageOf);
+    clearInterval(heartbeat);
+    this.leave();
+    await Promise.all(this.working);
+    this.reply({ kind: 'left', reason });
+    await this.writing;
+    process.stdin.destroy();
   }
 
-  private leave(): void {
-    this.leaving.abort();
-    this.room.changed();
-    setTimeout(() => process.kill(process.pid, 'SIGKILL'), GRACE_MILLISECONDS).unref();
+  /** Returns why it has stopped. */
+  private async listen(): Promise<string> {
+    const { signal } = this.leaving;
+    for await (const line of createInterface({ input: process.stdin, signal })) {
+      const message = parseLine<Order>(line);
+      const order = message?.header;
+      if (order?.kind === 'survey' && !(await this.greet(order))) return 'it is of another release';
+      if (message?.number === undefined) continue;
+      if (message.number !== ++this.heard) return garbled('standard input');
+      if (order?.kind === 'leave') return 'it was told to stop';
+      this.obey(message);
+    }
+    if (signal.aborted) return 'inoq was killed';
+    return this.isGreeted ? 'the input of inoq has ended' : NO_INPUT;
   }
+
+  private readonly leave = (): void => {
+    this.leaving.abort();
+    for (const { channel } of this.calls.values())
+      channel.close(new InoqError('aborted', 'inoq was stopped'));
+    setTimeout(() => process.kill(process.pid, 'SIGKILL'), GRACE_MILLISECONDS).unref();
+  };
 
   /** Returns whether to go on. */
-  private async obey({ header: order, data }: Frame<Order>): Promise<boolean> {
-    switch (order.kind) {
-      case 'survey': {
-        const inventory = order.release === RELEASE ? await takeInventory(order.fsname) : undefined;
-        await this.reply({ kind: 'hello', release: RELEASE, id: this.id, inventory });
-        return inventory !== undefined;
-      }
-      case 'plan':
-        this.job = { plan: loadPlan(data), settings: order.settings };
-        this.localeWarning = order.settings.locale && adoptLocale(order.settings.locale);
-        break;
-      case 'keep':
-        this.exchange = order.ids.includes(this.id) ? [] : undefined;
-        break;
-      case 'exchange':
-        this.exchange?.push(data);
-        break;
-      case 'run':
-        this.start(order.mode, order.tasks[this.id]);
-        break;
-      case 'taken':
-        if (order.id === this.id) this.taken = order.bytes;
-        this.room.changed();
-    }
-    return true;
+  private async greet({ release, fsname }: Extract<Order, { kind: 'survey' }>): Promise<boolean> {
+    if (this.isGreeted) return true;
+    this.isGreeted = true;
+    this.beat();
+    const inventory = release === RELEASE ? await takeInventory(fsname) : undefined;
+    this.reply({ kind: 'hello', release: RELEASE, inventory });
+    return inventory !== undefined;
   }
 
-  private start(mode: RoundMode, task: Task | undefined): void {
-    if (!task || !this.job) return;
-    const request = requestFor(this.job, mode, task, this.exchange?.splice(0) ?? []);
-    this.scan = new NativeRun(request, { signal: this.leaving.signal });
-    this.working = this.work(this.scan, task.quiet).catch((error: unknown) =>
-      this.reply({ kind: 'failed', message: messageOf(error) }),
-    );
+  private obey(message: Message<Order>): void {
+    const order = message.header;
+    if (order.kind === 'start') this.working.push(this.run(order));
+    else if ('call' in order) this.calls.get(order.call)?.channel.receive({ ...message, header: order });
   }
 
-  private async work(scan: NativeRun, quiet: boolean): Promise<void> {
-    if (!quiet && this.localeWarning)
-      await this.forward({ stream: 'warning', index: 0, data: Buffer.from(this.localeWarning) });
-    const withheld: NativeChunk[] = [];
-    for await (const chunk of scan) {
-      if (quiet && chunk.stream !== 'directories') withheld.push(chunk);
-      else await this.forward(chunk);
-    }
-    if (scan.summary.ending === 'failed') for (const chunk of withheld) await this.forward(chunk);
-    this.scan = undefined;
-    await this.reply({ kind: 'done', summary: scan.summary });
-  }
-
-  /** Waits for the calling host, since a gateway of clush would buffer without limit. */
-  private async forward({ stream, index, data }: NativeChunk): Promise<void> {
+  private async run({ call, task, window }: Extract<Order, { kind: 'start' }>): Promise<void> {
+    const channel = new Channel<unknown, unknown>(window, (flow, data, isLast) => {
+      this.reply({ ...flow, call }, data, isLast);
+    });
     const { signal } = this.leaving;
-    const window = this.job?.settings.window ?? 0;
-    for (const { text, weight } of linesOf({ kind: 'chunk', stream, index } satisfies Reply, data)) {
-      await this.room.until(() => signal.aborted || this.sent - this.taken < window);
-      if (signal.aborted) return;
-      this.sent += weight;
-      await this.write(text);
+    const caller: AnyCaller = {
+      input: channel,
+      send: (label, data) => channel.send(label, data),
+      signal,
+      outputDirectory: this.outputDirectory,
+    };
+    this.calls.set(call, { channel, caller });
+    try {
+      const { value: first } = await channel[Symbol.asyncIterator]().next();
+      const result = await (await loadTask(task))(JSON.parse(first?.data.toString() ?? ''), caller);
+      await channel.flush();
+      this.reply({ kind: 'done', call, result, ...(signal.aborted && { wasStopped: true }) });
+    } catch (error) {
+      if (!signal.aborted) this.reply({ kind: 'failed', call, message: messageOf(error) });
+    } finally {
+      this.calls.delete(call);
     }
   }
 
-  private beat(): Promise<void> {
-    this.receipted = this.received;
-    return this.reply({ kind: 'alive', received: this.received, progress: this.scan?.progress() });
+  private readonly beat = (): void => {
+    const progress: Record<number, Progress> = {};
+    for (const [call, { caller }] of this.calls) if (caller.progress) progress[call] = caller.progress();
+    this.reply({ kind: 'alive', heard: this.isGreeted ? this.heard : -1, progress });
+  };
+
+  private reply(reply: Reply, data?: Buffer, isLast?: boolean): void {
+    this.write(formatLine(reply, data, isLast, ++this.said));
   }
 
-  private async reply(reply: Reply): Promise<void> {
-    for (const { text } of linesOf(reply)) await this.write(text);
-  }
-
-  private write(text: string): Promise<void> {
-    return (this.writing = this.writing
-      .then(() => send(1, text))
-      .catch(() => {
-        this.leave();
-      }));
+  private write(line: string): void {
+    this.writing = this.writing.then(() => send(1, Buffer.from(`${line}\n`))).catch(this.leave);
   }
 }
 
 /** The status is never 0: clush tells of a command's end only if it failed, and the caller must hear of it. */
-export async function serve(): Promise<number> {
-  await new Agent().serve();
+export async function serve(outputDirectory?: string): Promise<number> {
+  await new Agent(outputDirectory).serve();
   return EXIT.incomplete;
 }

@@ -11,6 +11,8 @@ export interface Assignment<Node> {
   readonly node: Node;
   readonly role: Role;
   readonly offer: Offer;
+  /** The other nodes that can read the same device, best first. */
+  readonly partners: readonly { readonly node: Node; readonly offer: Offer }[];
 }
 
 export interface Assignments<Node> {
@@ -42,7 +44,7 @@ function assignRole<Node extends Server>(
   for (const node of nodes) {
     for (const offer of node.inventory?.offers ?? []) {
       for (const index of indexOf(offer.name))
-        candidates.set(index, [...(candidates.get(index) ?? []), { node, role, offer }]);
+        candidates.set(index, [...(candidates.get(index) ?? []), { node, role, offer, partners: [] }]);
     }
   }
   const configured = new Set(nodes.flatMap(({ inventory }) => inventory?.configured ?? []).flatMap(indexOf));
@@ -58,7 +60,10 @@ function assignRole<Node extends Server>(
     const all = (candidates.get(index) ?? []).sort((a, b) => rank(a) - rank(b));
     const [chosen, ...others] = all.filter(({ offer }) => offer.problem === undefined);
     if (chosen) {
-      assigned.push(chosen);
+      const partners = others.filter(
+        ({ node, offer }) => node !== chosen.node && offer.uuid === chosen.offer.uuid,
+      );
+      assigned.push({ ...chosen, partners });
       warnings.push(...chosen.offer.warnings.map((warning) => `${chosen.node.name}: ${warning}`));
       const rival = others.find(({ offer }) => offer.uuid !== chosen.offer.uuid);
       if (rival) {

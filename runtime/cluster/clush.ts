@@ -1,4 +1,4 @@
-// ClusterShell as a child process: one command on every node, its input copied to all, its output line by line.
+// ClusterShell's programs as child processes.
 import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { codeOf, InoqError } from '../base/errors.js';
@@ -25,53 +25,66 @@ export function expandNodes(set: string): string[] {
   return nodes;
 }
 
-export interface ClushEvents {
-  line(node: string, line: string): void;
-  /** A line on the standard error of the command, or of ssh. */
-  complaint(node: string, line: string): void;
-  /** Only for a status other than 0. */
-  exit(node: string, status: number): void;
-  /** `remark` is the last thing that clush said for itself. */
-  end(remark: string | undefined): void;
+/** One run of the remote command on one node. It carries lines of text. */
+export interface Connection {
+  /** The line has no newline. */
+  write(line: string): void;
+  endInput(): void;
+  /** Ends ssh. No event follows. */
+  drop(): void;
 }
 
-export class Clush {
-  private readonly child: ChildProcessWithoutNullStreams;
-  private readonly ended: Promise<void>;
+/** The command's exit status, or why ClusterShell has none. */
+export type Ending = number | string;
 
-  constructor(nodes: readonly string[], command: string, events: ClushEvents) {
-    // The nodes wait for each other, so all must run at once. The rest fixes the form of the output.
-    const settings = [`fanout=${nodes.length}`, 'color=never', 'verbosity=1', 'maxrc=no'];
-    const options = [...settings.flatMap((setting) => ['-O', setting]), '--color=never'];
-    this.child = spawn('clush', [...options, '-w', nodes.join(), command], {
+export interface ConnectionEvents {
+  line(line: string): void;
+  /** A line on the standard error of the command, or of ssh. */
+  complaint(line: string): void;
+  end(ending: Ending): void;
+}
+
+export const TIMED_OUT = 'the command_timeout of clush.conf has run out';
+
+export function clushArguments(nodes: readonly string[], command: string): string[] {
+  // All connections must run at once, and a node may get a second. The rest fixes the form of the output.
+  const settings = [`fanout=${2 * nodes.length}`, 'color=never', 'verbosity=1', 'maxrc=no'];
+  return [...settings.flatMap((setting) => ['-O', setting]), '--color=never', '-w', nodes.join(), command];
+}
+
+export interface ProcessEvents {
+  line(line: string): void;
+  /** Returns whether the line was meant for the listener, and is no remark of the program's own. */
+  complaint?(line: string): boolean;
+  /** `reason` quotes the last thing that the program said for itself. */
+  end(reason: string): void;
+}
+
+/** clush or the driver, in a process group with its ssh processes. */
+export class ClushProcess {
+  private readonly child: ChildProcessWithoutNullStreams;
+  private hasEnded = false;
+
+  constructor(program: string, args: readonly string[], events: ProcessEvents) {
+    this.child = spawn(program, args, {
       env: { ...process.env, PYTHONUNBUFFERED: '1' },
       // Ctrl-C is for this process, which then ends the others in order.
       detached: true,
     });
-    const known = new Set(nodes);
-    const labelled = (line: string): [string, string] | undefined => {
-      const node = line.slice(0, Math.max(line.indexOf(': '), 0));
-      return known.has(node) ? [node, line.slice(node.length + 2)] : undefined;
-    };
     let remark: string | undefined;
     createInterface(this.child.stdout).on('line', (line) => {
-      const parts = labelled(line);
-      if (parts) events.line(...parts);
+      if (!this.hasEnded) events.line(line);
     });
     createInterface(this.child.stderr).on('line', (line) => {
-      const [, node, status] = /^clush: (\S+): exited with exit code (\d+)$/.exec(line) ?? [];
-      const parts = labelled(line);
-      if (node !== undefined) events.exit(node, Number(status));
-      else if (parts) events.complaint(...parts);
-      else if (line.trim() !== '') remark = line;
+      if (!this.hasEnded && !events.complaint?.(line) && line.trim() !== '') remark = line;
     });
     this.child.stdin.on('error', () => undefined);
-    this.child.on('error', (error) => (remark = cannotRun('clush', error)));
-    this.ended = new Promise((resolve) => {
-      this.child.on('close', () => {
-        events.end(remark);
-        resolve();
-      });
+    this.child.on('error', (error) => (remark = cannotRun(program, error)));
+    this.child.on('exit', this.killGroup);
+    this.child.on('close', () => {
+      if (this.hasEnded) return;
+      this.hasEnded = true;
+      events.end(`clush ended early${remark === undefined ? '' : ` (${remark})`}`);
     });
   }
 
@@ -79,23 +92,22 @@ export class Clush {
     if (this.child.stdin.writable) this.child.stdin.write(text);
   }
 
-  /** Ends the commands' input. If they have not ended in time, ends clush and its connections. */
-  async close(patienceMilliseconds: number): Promise<void> {
+  endInput(): void {
     this.child.stdin.end();
-    const timer = setTimeout(() => {
-      this.kill();
-    }, patienceMilliseconds);
-    await this.ended;
-    clearTimeout(timer);
   }
 
-  private kill(): void {
+  /** No event follows. */
+  kill(): void {
+    this.hasEnded = true;
+    if (this.child.exitCode === null && this.child.signalCode === null) this.killGroup();
+    for (const stream of this.child.stdio) stream?.destroy();
+  }
+
+  private readonly killGroup = (): void => {
     try {
       if (this.child.pid !== undefined) process.kill(-this.child.pid, 'SIGKILL');
     } catch (error) {
       if (codeOf(error) !== 'ESRCH') throw error;
     }
-    this.child.stdout.destroy();
-    this.child.stderr.destroy();
-  }
+  };
 }

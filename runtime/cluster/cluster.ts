@@ -1,22 +1,15 @@
-// The conversation with all nodes, through one clush. Each direction has a window of bytes under way, so clush is
-// always read and never holds more than the windows, however slow the reader or a node may be.
-import type { NativeChunk } from '../addon/types.js';
-import { Clush } from './clush.js';
+// The nodes of one run, from the login to the parting.
 import { Condition } from '../base/condition.js';
-import { linesOf, parseLine, type Piece } from './frames.js';
+import { InoqError } from '../base/errors.js';
+import { expandNodes } from './clush.js';
 import { ClusterNode } from './node.js';
-import { HEARTBEAT_MILLISECONDS, type Order, RELEASE, REMOTE_COMMAND, type Reply } from './protocol.js';
+import { HEARTBEAT_MILLISECONDS, REMOTE_COMMAND } from './protocol.js';
+import { openSwitchboard, type Switchboard } from './switchboard.js';
 
 const MIB = 1024 * 1024;
 const SILENCE_SECONDS = 60;
 /** How long the nodes get to stop and say so; after a signal, less than the time that this process has left. */
 const PARTING_MILLISECONDS = { usual: 5000, afterSignal: 600 };
-
-/** Without a chunk, it says that the node is lost. */
-export interface Arrival<Chunk> {
-  readonly node: ClusterNode;
-  readonly chunk?: Chunk;
-}
 
 export interface ClusterOptions {
   readonly signal?: AbortSignal | undefined;
@@ -26,147 +19,76 @@ export interface ClusterOptions {
 
 export class Cluster {
   readonly nodes: readonly ClusterNode[];
-  /** For each node, and each direction. */
-  readonly window: number;
-  private readonly clush: Clush;
   private readonly news = new Condition();
   private readonly watchdog: NodeJS.Timeout;
-  private waiting: Arrival<Piece<Omit<NativeChunk, 'data'>>>[] = [];
-  private sent = 0;
   private closing: Promise<void> | undefined;
 
-  constructor(
+  private constructor(
     names: readonly string[],
+    fsname: string,
+    private readonly switchboard: Switchboard,
     private readonly options: ClusterOptions,
   ) {
-    this.nodes = names.map((name) => new ClusterNode(name));
-    this.window = Math.min(Math.max(Math.floor((64 * MIB) / names.length), MIB / 4), 2 * MIB);
-    const byName = new Map(this.nodes.map((node) => [node.name, node]));
-    this.clush = new Clush(names, REMOTE_COMMAND, {
-      line: (name, line) => {
-        const [node, piece] = [byName.get(name), parseLine<Reply>(line)];
-        if (node && piece && node.loss === undefined) this.receive(node, piece);
-      },
-      complaint: (name, line) => byName.get(name)?.noteComplaint(line),
-      exit: (name, status) => {
-        const node = byName.get(name);
-        // Its last words come through another pipe, which is to be read first.
-        if (node) setImmediate(this.lose, node, node.explainExit(status));
-      },
-      end: (remark) => {
-        const reason = `clush ended early${remark === undefined ? '' : ` (${remark})`}`;
-        for (const node of this.nodes) setImmediate(this.lose, node, reason);
-      },
-    });
-    this.watchdog = setInterval(this.countSilence, HEARTBEAT_MILLISECONDS);
+    const setting = {
+      switchboard,
+      fsname,
+      window: Math.min(Math.max(Math.floor((64 * MIB) / names.length), MIB / 4), 2 * MIB),
+      silenceSeconds: options.silenceSeconds ?? SILENCE_SECONDS,
+      changed: () => this.news.changed(),
+    };
+    this.nodes = names.map((name) => new ClusterNode(name, setting));
+    this.watchdog = setInterval(() => {
+      for (const node of this.nodes) node.beat();
+    }, HEARTBEAT_MILLISECONDS);
     options.signal?.addEventListener('abort', this.abort);
+    if (options.signal?.aborted) this.abort();
+  }
+
+  /** Returns once every node of the set has told its targets of that file system, or is lost. Close it afterwards. */
+  static async connect(set: string, fsname: string, options: ClusterOptions = {}): Promise<Cluster> {
+    const names = expandNodes(set);
+    const cluster = new Cluster(names, fsname, await openSwitchboard(names, REMOTE_COMMAND), options);
+    await cluster.news.until(() => cluster.nodes.every(({ inventory, loss }) => inventory ?? loss));
+    if (!cluster.isClosed) return cluster;
+    await cluster.close();
+    throw new InoqError('aborted', 'the scan was stopped');
   }
 
   get isClosed(): boolean {
     return this.closing !== undefined;
   }
 
-  /** Returns once every node has given its inventory or is lost. */
-  async survey(fsname: string): Promise<void> {
-    await this.tell({ kind: 'survey', release: RELEASE, fsname });
-    await this.news.until(() => this.isSettled());
+  /** For --debug-scan. */
+  trafficLines(): string[] {
+    return [
+      `transport: ${this.switchboard.description}`,
+      ...this.nodes.map(
+        ({ name, traffic: { sent, received } }) =>
+          `traffic of ${name}: ${sent.data} bytes to it, ${received.data} from it; on the wire ${sent.wire} and ${received.wire}`,
+      ),
+    ];
   }
 
-  /** To all nodes. With data, it waits for the slowest, and no other such call may be under way. */
-  async tell(order: Order, data?: Uint8Array): Promise<void> {
-    const hasRoom = (node: ClusterNode): boolean =>
-      node.loss !== undefined || this.sent - node.received < this.window;
-    for (const { text, weight } of linesOf(order, data)) {
-      if (weight > 0) await this.news.until(() => this.isClosed || this.nodes.every(hasRoom));
-      this.sent += weight;
-      this.clush.write(text);
-    }
-  }
-
-  /** Whole chunks and losses, in order, until no node is busy. */
-  async *arrivals(): AsyncGenerator<Arrival<NativeChunk>, void> {
-    for (;;) {
-      await this.news.until(() => this.waiting.length > 0 || this.isSettled());
-      if (this.waiting.length === 0) return;
-      for (const { node, chunk: piece } of this.waiting.splice(0)) {
-        if (this.isClosed) return;
-        if (!piece) {
-          yield { node };
-          continue;
-        }
-        const data = node.assembler.add(piece);
-        if (data) yield { node, chunk: { stream: piece.header.stream, index: piece.header.index, data } };
-        await this.acknowledge(node, piece.data.length);
-      }
-    }
-  }
-
-  /** Stops the nodes. Those that are quick about it still leave their summaries. */
+  /** Stops the nodes. Their calls throw a NodeLoss; those that are quick about it still leave their results. */
   close(): Promise<void> {
+    return (this.closing ??= this.part());
+  }
+
+  private async part(): Promise<void> {
+    const { signal } = this.options;
     clearInterval(this.watchdog);
-    this.options.signal?.removeEventListener('abort', this.abort);
-    this.closing ??= this.clush.close(
-      PARTING_MILLISECONDS[this.options.signal?.aborted ? 'afterSignal' : 'usual'],
-    );
-    this.waiting = [];
-    this.news.changed();
-    return this.closing;
+    signal?.removeEventListener('abort', this.abort);
+    for (const node of this.nodes) node.dismiss();
+    let timer: NodeJS.Timeout | undefined;
+    await Promise.race([
+      this.news.until(() => this.nodes.every(({ loss }) => loss !== undefined)),
+      new Promise((resume) => {
+        timer = setTimeout(resume, PARTING_MILLISECONDS[signal?.aborted ? 'afterSignal' : 'usual']);
+      }),
+    ]);
+    clearTimeout(timer);
+    this.switchboard.close();
   }
 
   private readonly abort = (): void => void this.close();
-
-  private async acknowledge(node: ClusterNode, bytes: number): Promise<void> {
-    node.taken += bytes;
-    if (node.taken - node.acknowledged < this.window / 4) return;
-    node.acknowledged = node.taken;
-    await this.tell({ kind: 'taken', id: node.id, bytes: node.taken });
-  }
-
-  private isSettled(): boolean {
-    return this.isClosed || this.nodes.every((node) => node.loss !== undefined || !node.isBusy);
-  }
-
-  private readonly lose = (node: ClusterNode, reason: string): void => {
-    if (this.isClosed || node.loss !== undefined) return;
-    node.loss = reason;
-    this.waiting.push({ node });
-    this.news.changed();
-  };
-
-  /** By beats and not by the clock, so that the time for which this process was suspended does not count. */
-  private readonly countSilence = (): void => {
-    const { silenceSeconds = SILENCE_SECONDS } = this.options;
-    for (const node of this.nodes) {
-      if (++node.silentBeats * HEARTBEAT_MILLISECONDS > silenceSeconds * 1000)
-        this.lose(node, `no answer for ${silenceSeconds} seconds`);
-    }
-  };
-
-  private receive(node: ClusterNode, piece: Piece<Reply>): void {
-    const reply = piece.header;
-    node.silentBeats = 0;
-    switch (reply.kind) {
-      case 'hello':
-        node.isBusy = false;
-        node.id = reply.id;
-        if (reply.release === RELEASE) node.inventory = reply.inventory;
-        else this.lose(node, `runs inoq ${reply.release}, which is incompatible with this host's ${RELEASE}`);
-        break;
-      case 'alive':
-        node.received = reply.received;
-        if (node.isBusy) node.progress = reply.progress ?? node.progress;
-        break;
-      case 'chunk':
-        if (!this.isClosed) this.waiting.push({ node, chunk: { ...piece, header: reply } });
-        break;
-      case 'done':
-        node.isBusy = false;
-        node.summary = reply.summary;
-        if (reply.summary.ending === 'failed') this.lose(node, 'its scan failed');
-        break;
-      case 'failed':
-        this.lose(node, reply.message);
-    }
-    this.news.changed();
-  }
 }

@@ -19,12 +19,13 @@ import { isTerminal, say, type Streams } from '../base/streams.js';
 import { startsOnClient } from '../starts/on-nodes.js';
 import { sendStart } from '../starts/wire.js';
 import { type Assignments, assignTargets } from './assignment.js';
-import { expandNodes } from './clush.js';
 import { Cluster, type ClusterOptions } from './cluster.js';
 import { divideWork, type Division } from './division.js';
 import type { ClusterNode } from './node.js';
-import type { Role, Settings } from './protocol.js';
+import { Placement } from './placement.js';
+import type { Role } from './protocol.js';
 import { asksMdts, chooseRounds, Rounds } from './rounds.js';
+import type { Settings } from './scan-request.js';
 import { addSummaries } from './summaries.js';
 
 /** The options as they were given. */
@@ -71,8 +72,6 @@ async function findTargets(
   withNames: boolean,
   streams: Streams,
 ): Promise<Assignments<ClusterNode>> {
-  await cluster.survey(choice.fsname);
-  if (cluster.isClosed) throw new InoqError('aborted', 'the scan was stopped');
   const present = cluster.nodes.filter(({ loss }) => loss === undefined);
   const { assigned, warnings, ...rest } = assignTargets(present, choice.fsname, choice.role, withNames);
   const down = cluster.nodes.flatMap(({ name, loss }) => (loss === undefined ? [] : `${name}: ${loss}`));
@@ -86,7 +85,7 @@ async function findTargets(
 function settingsOf(
   { request = {}, stats }: ScanOptions,
   { mount, locale }: Division,
-  extra: Pick<Settings, 'terminal' | 'window'>,
+  extra: Pick<Settings, 'terminal'>,
 ): Settings {
   const { threads, eachLink, allInodes, direct, rateLimit, memory, now = currentTime() } = request;
   const clock = { now: String(now), endOfDay: String(endOfDay(now)) };
@@ -187,11 +186,17 @@ export async function runOnNodes(
   const attrs = [...plan.requiredAttrs];
   if (options.request?.eachLink || starts) attrs.push('name');
   if (options.request?.sorted) attrs.push('path');
-  const cluster = new Cluster(expandNodes(choice.nodes), { ...given, signal: options.signal });
+  const cluster = await Cluster.connect(choice.nodes, choice.fsname, { ...given, signal: options.signal });
   let session: Session | undefined;
   try {
     const { assigned, problems } = await findTargets(cluster, choice, asksMdts(attrs, choice.role), streams);
-    const schedule = chooseRounds(assigned, choice.role, attrs, division.isCentral ? 'relay' : 'scan');
+    const placement = new Placement(cluster, assigned);
+    const schedule = chooseRounds(
+      placement.shares,
+      choice.role,
+      attrs,
+      division.isCentral ? 'relay' : 'scan',
+    );
     session = await Session.open(plan, guarded, streams, options);
     if (options.debug || options.debugScan) {
       const lines = [
@@ -206,18 +211,18 @@ export async function runOnNodes(
     }
 
     const terminal = await isTerminal(streams.stdout);
-    const settings = settingsOf(options, division, { terminal, window: cluster.window });
-    await cluster.tell({ kind: 'plan', settings }, division.savedPlan);
-    const rounds = new Rounds(cluster, assigned, choice.role, schedule);
+    const settings = settingsOf(options, division, { terminal });
+    const rounds = new Rounds({ placement, savedPlan: division.savedPlan, settings }, choice.role, schedule);
     let here: NativeSummary | undefined;
     if (division.isCentral) here = await replay(plan, rounds, division, session, options);
     else await session.consume(rounds, options.onChunk);
     await cluster.close();
+    if (options.debugScan) for (const line of cluster.trafficLines()) await session.say(`debug: ${line}`);
 
     const total = here ? addSummaries(here, rounds.summary) : rounds.summary;
     const { status, summary } = await session.conclude({
       ...total,
-      ending: options.signal?.aborted ? 'stopped' : rounds.hasLosses ? 'failed' : total.ending,
+      ending: options.signal?.aborted ? 'stopped' : placement.hasLosses ? 'failed' : total.ending,
       instructions: total.instructions.slice(0, plan.labels.length),
     });
     return { status: problems.length + missing.length > 0 ? EXIT.incomplete : status, summary };

@@ -61,7 +61,7 @@ class Cursor {
   }
 }
 
-function onDisk<Result>(action: () => Result): Result {
+export function onDisk<Result>(action: () => Result): Result {
   try {
     return action();
   } catch (cause) {
@@ -74,7 +74,7 @@ function onDisk<Result>(action: () => Result): Result {
 }
 
 /** It has no name, so that it goes however the process ends. */
-function temporaryFile(): number {
+export function temporaryFile(): number {
   const directory = mkdtempSync(join(tmpdir(), 'inoq-'));
   try {
     return openSync(join(directory, 'runs'), 'wx+', 0o600);

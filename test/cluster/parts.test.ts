@@ -2,7 +2,8 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { compile, relayPlan, sourceFromWords, toBytes } from '../../compiler/index.js';
 import { assignTargets } from '../../runtime/cluster/assignment.js';
-import { Assembler, linesOf, parseLine } from '../../runtime/cluster/frames.js';
+import { Channel } from '../../runtime/cluster/channel.js';
+import { formatLine, parseLine } from '../../runtime/cluster/frames.js';
 import { adoptLocale } from '../../runtime/cluster/locale.js';
 import type { Offer } from '../../runtime/cluster/protocol.js';
 import { systemHost } from '../../runtime/host/host.js';
@@ -10,24 +11,47 @@ import { NativeRun } from '../../runtime/scan/native-run.js';
 import { buildRequest } from '../../runtime/scan/request.js';
 import { makeLustre } from '../support/index.js';
 
-test('no beginning of a line passes for a frame', () => {
-  const [line] = linesOf({ kind: 'x', text: '\tlast\n' }, Buffer.from('data\tlast'));
-  const text = line?.text.slice(0, -1) ?? '';
-  expect(parseLine(text)?.data.toString()).toBe('data\tlast');
+test('a numbered line that is cut short, or has gained bytes, passes for none', () => {
+  const text = formatLine({ kind: 'x', text: '\tlast\n' }, Buffer.from('data\tlast'), true, 7);
+  expect(parseLine(`Welcome${text}`)).toMatchObject({ number: 7, data: Buffer.from('data\tlast') });
   for (let length = 0; length < text.length; length++)
-    expect(parseLine(text.slice(0, length))).toBeUndefined();
+    expect(parseLine(text.slice(0, length))?.number).toBeUndefined();
+  expect(parseLine(text.replace('\tlast', 'noise\tlast'))).toBeUndefined();
 });
 
-test.each([1, 45 * 1024, 45 * 1024 + 1, 200_000])('%d bytes arrive whole, or not at all', (size) => {
-  const data = Buffer.from(Array.from({ length: size }, (_, index) => index % 251));
-  const assembler = new Assembler();
-  const arrivals = [...linesOf({}, data)].map(({ text }) => {
-    const piece = parseLine(text.slice(0, -1));
-    return piece && assembler.add(piece);
+function channels(window: number) {
+  const passed = { bytes: 0 };
+  const near: Channel<string, never> = new Channel(
+    window,
+    (header, data = Buffer.alloc(0), isLast = true) => {
+      passed.bytes += data.length;
+      far.receive({ header, data, isLast });
+    },
+  );
+  const far = new Channel<never, string>(window, (header) => {
+    near.receive({ header, data: Buffer.alloc(0), isLast: true });
   });
-  expect(arrivals.pop()?.equals(data)).toBe(true);
-  expect(arrivals.filter(Boolean)).toEqual([]);
-});
+  return { near, far, passed };
+}
+
+test.each([0, 1, 45 * 1024, 45 * 1024 + 1, 500_000])(
+  '%d bytes arrive whole, a window at a time',
+  async (size) => {
+    const data = Buffer.from(Array.from({ length: size }, (_, index) => index % 251));
+    const { near, far, passed } = channels(90 * 1024);
+    void near.send('first', data);
+    void near.send('second');
+    void near.end();
+    await new Promise((resume) => setImmediate(resume));
+    expect(passed.bytes).toBe(Math.min(size, 90 * 1024));
+    const arrived = [];
+    for await (const frame of far) arrived.push([frame.label, frame.data.equals(data)]);
+    expect(arrived).toEqual([
+      ['first', true],
+      ['second', size === 0],
+    ]);
+  },
+);
 
 const server = (name: string, ...offers: (Partial<Offer> & { name: string })[]) => ({
   name,

@@ -11,10 +11,11 @@ import { cli, type CliOptions, type CliResult, ROOT, startCli } from '../support
 
 export const withCluster = requires('clush', 'cluset', 'sshd', 'ssh');
 
-const NODES = ['n1', 'n2', 'n3', 'n4'];
+const SERVER = '127.0.0.11';
 /** Every other name, such as `down`, leads to this address, where nothing listens on the site's port. */
 const NOWHERE = '127.0.0.99';
-const addressOf = (node: string): string => `127.0.0.${11 + NODES.indexOf(node)}`;
+/** The address that ssh connects from tells the login which node it is on. */
+const addressOf = (node: string): string => `127.0.1.${node.slice(1)}`;
 
 type Target = { readonly path: string; readonly label?: string };
 
@@ -26,10 +27,19 @@ export interface NodeSpec {
   readonly elsewhere?: readonly string[];
   /** A shell script in place of inoq, in which `real` runs inoq. With `null`, inoq is not installed. */
   readonly script?: string | null;
+  /** What the login shell runs before the command, as it would ~/.bashrc. */
+  readonly rc?: string;
+  /** The agent is killed just before it writes a line that matches. */
+  readonly diesBefore?: RegExp;
 }
 
+/** For `diesBefore`: the node has sent all frames of its nth task, and has yet to say that it is done. */
+export const endOfTask = (n: number): RegExp => new RegExp(`"kind":"done","call":${n},`);
+/** Likewise: it has sent none of them. */
+export const startOfTask = (n: number): RegExp => new RegExp(`"kind":"(frame|done)".*"call":${n}[,}]`);
+
 async function freePort(): Promise<number> {
-  const server = createServer().listen(0, addressOf('n1'));
+  const server = createServer().listen(0, SERVER);
   await once(server, 'listening');
   const { port } = server.address() as AddressInfo;
   await once(server.close(), 'close');
@@ -41,19 +51,21 @@ function writeFiles(dir: string, files: Record<string, readonly string[]>): void
     writeFileSync(join(dir, name), lines.map((line) => `${line}\n`).join(''), { mode: 0o700 });
 }
 
-function configure(dir: string, port: number): void {
+function configure(dir: string, port: number, nodes: readonly string[]): void {
   for (const key of ['host', 'user'])
     tool('ssh-keygen', ['-q', '-t', 'ed25519', '-N', '', '-f', join(dir, key)]);
   writeFiles(dir, {
     known_hosts: [`site ${readFileSync(join(dir, 'host.pub'), 'utf8')}`],
     login: [
       'set -- $SSH_CONNECTION',
-      `export NODE_HOME=${dir}/$3 PATH=${dir}/$3:${dir}/bin`,
+      `export NODE_HOME=${dir}/$1 PATH=${dir}/$1:${dir}/bin`,
       'printf "%s\\n" "$SSH_ORIGINAL_COMMAND" >"$NODE_HOME/command"',
+      '. "$NODE_HOME/rc"',
       'exec /bin/sh -c "exec $SSH_ORIGINAL_COMMAND"',
     ],
     sshd_config: [
-      ...NODES.map((node) => `ListenAddress ${addressOf(node)}:${port}`),
+      `ListenAddress ${SERVER}:${port}`,
+      'MaxStartups 500',
       `HostKey ${dir}/host`,
       `AuthorizedKeysFile ${dir}/user.pub`,
       `AllowUsers ${userInfo().username}`,
@@ -64,19 +76,10 @@ function configure(dir: string, port: number): void {
       ...['AuthenticationMethods publickey', 'KexAlgorithms curve25519-sha256', 'LogLevel INFO'],
     ],
     ssh_config: [
-      ...NODES.flatMap((node) => [`Host ${node}`, `HostName ${addressOf(node)}`]),
+      ...nodes.flatMap((node) => [`Host ${node}`, `HostName ${SERVER}`, `BindAddress ${addressOf(node)}`]),
       ...['Host *', `HostName ${NOWHERE}`, `Port ${port}`, `User ${userInfo().username}`],
       ...[`IdentityFile ${dir}/user`, 'IdentitiesOnly yes', 'IdentityAgent none'],
       ...['HostKeyAlias site', `UserKnownHostsFile ${dir}/known_hosts`, 'StrictHostKeyChecking yes'],
-    ],
-    // All but the first are settings that a site may have, and that must not disturb the conversation.
-    'clush.conf': [
-      '[Main]',
-      `ssh_options: -F ${dir}/ssh_config`,
-      'fanout: 1',
-      'color: always',
-      'maxrc: yes',
-      'verbosity: 0',
     ],
     'groups.conf': ['[Main]', 'default: site', '[site]', 'map: test $GROUP = mds && echo "n[1-2]"'],
   });
@@ -89,13 +92,16 @@ const labelOf = ({ path, label }: Target): string => label ?? describeDevice(pat
 
 export class Site {
   private constructor(
-    private readonly dir: string,
+    readonly dir: string,
+    readonly nodes: readonly string[],
     private readonly sshd: ChildProcess,
   ) {}
 
-  static async start(): Promise<Site> {
+  /** The nodes are n1, n2 and so on, up to n250. */
+  static async start(count = 4): Promise<Site> {
+    const nodes = Array.from({ length: count }, (_, index) => `n${index + 1}`);
     const dir = scratch();
-    configure(dir, await freePort());
+    configure(dir, await freePort(), nodes);
     // The empty directory that sshd confines itself to, which its service would create.
     if (process.getuid?.() === 0) mkdirSync('/run/sshd', { recursive: true, mode: 0o755 });
     const program = tool('sh', ['-c', 'command -v sshd']).stdout.toString().trim();
@@ -106,13 +112,13 @@ export class Site {
     await new Promise<void>((resolve, reject) => {
       let log = '';
       sshd.stderr.on('data', (data: Buffer) => {
-        if ((log += data.toString()).split('Server listening').length > NODES.length) resolve();
+        if ((log += data.toString()).includes('Server listening')) resolve();
       });
       sshd.on('close', () => {
         reject(new Error(`sshd ended: ${log}`));
       });
     });
-    return new Site(dir, sshd);
+    return new Site(dir, nodes, sshd);
   }
 
   async stop(): Promise<void> {
@@ -120,15 +126,27 @@ export class Site {
     await once(this.sshd, 'exit');
   }
 
-  /** Gives the nodes their targets; those that are not named have none. */
-  arrange(specs: Record<string, NodeSpec>): void {
-    for (const node of NODES) {
+  /** Gives the nodes their targets; those that are not named have none. `clush` adds to clush.conf. */
+  arrange(specs: Record<string, NodeSpec>, clush: Record<string, string> = {}): void {
+    // A site may have the first four, and they must not disturb the conversation.
+    const settings = {
+      ...{ fanout: '1', color: 'always', maxrc: 'yes', verbosity: '0' },
+      ...clush,
+      ssh_options: `-F ${this.dir}/ssh_config ${clush['ssh_options'] ?? ''}`,
+    };
+    writeFiles(this.dir, {
+      'clush.conf': ['[Main]', ...Object.entries(settings).map((pair) => pair.join(': '))],
+    });
+    for (const node of this.nodes) {
+      const { rc = '', diesBefore } = specs[node] ?? {};
       const { mounted = [], local = [], failover = [], elsewhere = [], script = 'real' } = specs[node] ?? {};
       const home = this.homeOf(node);
       rmSync(home, { recursive: true, force: true });
       mkdirSync(home);
       const inoq = `${process.execPath} -r ${import.meta.dirname}/node-files.cjs ${ROOT}/bin/inoq.cjs`;
       writeFiles(home, {
+        rc: [rc],
+        ...(diesBefore && { 'dies-before': [diesBefore.source] }),
         mountinfo: mounted.map(
           (target, index) =>
             `${index + 2} 1 0:${index} / /mnt/t${index} ro - lustre ${target.path} ro,svname=${labelOf(target)}`,
@@ -154,8 +172,12 @@ export class Site {
     return { CLUSTERSHELL_CFGDIR: this.dir };
   }
 
+  inoq(args: readonly string[], options: CliOptions = {}): Promise<CliResult> {
+    return cli([...args], { ...options, env: { ...this.env, ...options.env } });
+  }
+
   find(args: readonly string[], options: CliOptions = {}): Promise<CliResult> {
-    return cli(['find', ...args], { ...options, env: { ...this.env, ...options.env } });
+    return this.inoq(['find', ...args], options);
   }
 
   startFind(args: readonly string[]): ChildProcess {
@@ -175,7 +197,7 @@ export class Site {
     return existsSync(`/proc/${this.pidOn(node)}/exe`);
   }
 
-  private homeOf(node: string): string {
+  homeOf(node: string): string {
     return join(this.dir, addressOf(node));
   }
 }

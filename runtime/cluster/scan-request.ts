@@ -1,0 +1,67 @@
+// What the calling host asks of one scan on a node, and the native request that the node makes of it.
+import { type Plan, toBytes } from '../../compiler/index.js';
+import type { NativeRequest, ScanMode } from '../addon/types.js';
+import { defaultThreads } from '../scan/request.js';
+import { receiveStart, type SentStart } from '../starts/wire.js';
+import type { LocaleWish } from './locale.js';
+
+export type RoundMode = Exclude<ScanMode, 'replay'>;
+
+/** 64-bit numbers are decimal. */
+export interface Settings extends Partial<
+  Pick<
+    NativeRequest,
+    | 'threads'
+    | 'eachLink'
+    | 'sorted'
+    | 'oldestFirst'
+    | 'allInodes'
+    | 'direct'
+    | 'rateLimit'
+    | 'memory'
+    | 'stats'
+    | 'terminal'
+  >
+> {
+  readonly now: string;
+  readonly endOfDay: string;
+  readonly mountIds: readonly string[];
+  readonly starts?: readonly SentStart[] | undefined;
+  readonly locale: LocaleWish | undefined;
+}
+
+export interface ScanOrder {
+  readonly mode: RoundMode;
+  readonly settings: Settings;
+  readonly devices: readonly { readonly path: string; readonly listed: boolean }[];
+  /** Whether a later round reads these devices again, and so will have the same to say of them. */
+  readonly quiet: boolean;
+}
+
+export function requestFor(
+  plan: Plan,
+  { mode, settings, devices }: ScanOrder,
+  exchange: Buffer[],
+): NativeRequest {
+  const mountIds = settings.mountIds.map(BigInt);
+  const starts = settings.starts?.map(receiveStart);
+  // The executor wants a device to be listed, and these rounds list nothing from an MDT in any case.
+  const onlyConsulted = !devices.some(({ listed }) => listed);
+  return {
+    ...settings,
+    mode,
+    exchange,
+    program: plan.program,
+    outputs: plan.outputs.map(() => -1),
+    devices: devices.map(({ path, listed }) => ({
+      path: toBytes(path),
+      listed: listed || onlyConsulted,
+      mountIds,
+      starts,
+    })),
+    threads: settings.threads ?? defaultThreads(),
+    now: BigInt(settings.now),
+    endOfDay: BigInt(settings.endOfDay),
+    locale: undefined,
+  };
+}
