@@ -242,6 +242,7 @@ export const OPS = {
   print: op('action', 'write the parts, text and show, to output numbers[0]'),
   json: op('action', 'write the attribute parts as a JSON line to output numbers[0]'),
   csv: op('action', 'write the attribute parts as a CSV row to output numbers[0]'),
+  parquet: op('action', 'write the attribute parts as a row for the Parquet file that is output numbers[0]'),
   emit: op('action', 'hand the attribute parts to the library, in batches'),
   exec: op('action', 'run strings as a command, with the path for each {}', ...CHANGE_READS),
   execBatch: op('action', 'run strings as a command, followed by many paths', ...CHANGE_READS),

@@ -7,7 +7,7 @@
 
 namespace inoq {
 
-inline constexpr uint32_t kVocabularyFingerprint = 0x1a794ce;
+inline constexpr uint32_t kVocabularyFingerprint = 0xac28af02;
 
 namespace attr {
 inline constexpr uint32_t kInode = 1U << 0;
@@ -164,6 +164,7 @@ enum class Op : uint8_t {
   kPrint,
   kJson,
   kCsv,
+  kParquet,
   kEmit,
   kExec,
   kExecBatch,
@@ -328,7 +329,7 @@ inline constexpr std::array<FieldSpec, 90> kFieldSpecs{{
   {FieldKind::kKey, attr::kTimes},  // mtimeRange
 }};
 
-inline constexpr std::array<OpSpec, 46> kOpSpecs{{
+inline constexpr std::array<OpSpec, 47> kOpSpecs{{
   {OpRole::kTest, 0},  // range
   {OpRole::kTest, 0},  // age
   {OpRole::kTest, 0},  // bits
@@ -352,6 +353,7 @@ inline constexpr std::array<OpSpec, 46> kOpSpecs{{
   {OpRole::kAction, 0},  // print
   {OpRole::kAction, 0},  // json
   {OpRole::kAction, 0},  // csv
+  {OpRole::kAction, 0},  // parquet
   {OpRole::kAction, 0},  // emit
   {OpRole::kAction, attr::kInode | attr::kFid | attr::kPath},  // exec
   {OpRole::kAction, attr::kInode | attr::kFid | attr::kPath},  // execBatch
