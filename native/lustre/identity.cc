@@ -36,7 +36,8 @@ std::optional<Identity> parseMountData(Bytes data) {
   const uint32_t flags = swapped ? data.be32(20) : data.u32(20);
   if ((flags & (kIsMdt | kIsOst | kIsMgs)) == 0) return std::nullopt;
   const Role role = (flags & kIsMdt) != 0 ? Role::kMdt : (flags & kIsOst) != 0 ? Role::kOst : Role::kMgs;
-  return Identity{role, std::string(data.paddedText(32, 64)), swapped ? data.be32(24) : data.u32(24)};
+  return Identity{role, std::string(data.paddedText(32, 64)), swapped ? data.be32(24) : data.u32(24),
+                  (flags & kIsMgs) != 0};
 }
 
 struct Landmarks {

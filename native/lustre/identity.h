@@ -13,6 +13,7 @@ struct Identity {
   Role role = Role::kPlain;
   std::string fsname;
   uint32_t index = 0;
+  bool hasMgs = false;  // it holds the original of the configuration
 
   bool isLustre() const { return role == Role::kMdt || role == Role::kOst; }
   // As in "lustre-MDT0000".

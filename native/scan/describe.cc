@@ -1,6 +1,7 @@
 #include "base/json.h"
 #include "ext4/features.h"
 #include "lustre/identity.h"
+#include "lustre/roster.h"
 #include "scan/scan.h"
 
 namespace inoq {
@@ -13,6 +14,30 @@ std::string uuidText(const std::array<uint8_t, 16>& uuid) {
     for (const int shift : {4, 0}) text += "0123456789abcdef"[uuid[i] >> shift & 0xf];
   }
   return text;
+}
+
+void writeRoster(const lustre::Roster& roster, JsonWriter& json) {
+  constexpr std::array kEvidence{"trace", "deactivated", "configured", "removed", "registered"};
+  json.open('{');
+  for (const auto& [key, targets] : {std::pair("mdt", &roster.mdts), std::pair("ost", &roster.osts)}) {
+    json.key(key).open('{');
+    for (const auto& [index, evidence] : *targets)
+      json.key(cat(index)).string(kEvidence[static_cast<size_t>(evidence)]);
+    json.close('}');
+  }
+  json.key("isComplete").boolean(roster.isComplete);
+  json.key("isFromMgs").boolean(roster.isFromMgs);
+  json.key("sequences").open('[');
+  for (const lustre::SequenceRange& range : roster.sequences) {
+    json.open('{');
+    json.key("first").string(cat(range.first));
+    json.key("end").string(cat(range.end));
+    json.key("role").string(range.role == lustre::Role::kMdt ? "mdt" : "ost");
+    json.key("index").number(range.index);
+    json.close('}');
+  }
+  json.close(']');
+  json.close('}');
 }
 
 }  // namespace
@@ -34,6 +59,12 @@ std::string describeDevice(const std::string& path) {
     json.key("fsname").string(identity.fsname);
     json.key("index").number(identity.index);
     json.key("name").string(identity.name());
+    writeRoster(lustre::readRoster(volume, identity), json.key("roster"));
+  } else if (identity.role == lustre::Role::kMgs) {
+    json.key("rosters").open('{');
+    for (const std::string& fsname : lustre::fileSystemsOnMgs(volume))
+      writeRoster(lustre::readRoster(volume, {identity.role, fsname, 0, true}), json.key(fsname));
+    json.close('}');
   }
   json.key("label").string(super.label);
   json.key("uuid").string(uuidText(super.uuid));

@@ -41,6 +41,13 @@ void FileSystem::prepare(uint64_t bytesToRead) {
   for (const auto& target : targets_) target->prepare(position++, mount_, bytesToRead);
 }
 
+lustre::Roster FileSystem::readRoster() const {
+  lustre::Roster roster;
+  for (const auto& target : targets_)
+    roster.merge(lustre::readRoster(target->volume(), target->origin().identity));
+  return roster;
+}
+
 FileSystems openFileSystems(const std::vector<DeviceRequest>& devices, IoGate& gate) {
   FileSystems systems;
   uint64_t bytesToRead = 0;

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/assert.h"
+#include "lustre/roster.h"
 #include "target/target.h"
 
 namespace inoq {
@@ -36,6 +37,8 @@ class FileSystem {
   size_t ostCount() const { return ostCount_; }
   bool isLustre() const { return mdtCount_ + ostCount_ > 0; }
   const Mount& mount() const { return mount_; }
+  // What the given targets together know of all targets. Each call reads the devices.
+  lustre::Roster readRoster() const;
 
   bool hasReached(Phase phase) const { return phase_ >= phase; }
   // Only between passes, when no other thread runs.

@@ -166,12 +166,32 @@ export interface NativeScan {
   keepAlive(keep: boolean): void;
 }
 
+/** As in native/lustre/roster.h: the targets that one target knows of, by index, and their FID sequences. */
+export interface Roster {
+  readonly mdt: Readonly<Record<number, Evidence>>;
+  readonly ost: Readonly<Record<number, Evidence>>;
+  readonly isComplete: boolean;
+  readonly isFromMgs: boolean;
+  /** The bounds are decimal, and `end` is exclusive. */
+  readonly sequences: readonly {
+    readonly first: string;
+    readonly end: string;
+    readonly role: 'mdt' | 'ost';
+    readonly index: number;
+  }[];
+}
+
+export type Evidence = 'trace' | 'deactivated' | 'configured' | 'removed' | 'registered';
+
 export interface DeviceInfo {
   readonly role: 'mdt' | 'ost' | 'mgs' | 'ext';
   /** Absent on plain ext and on an MGS. */
   readonly fsname?: string;
   readonly index?: number;
   readonly name?: string;
+  readonly roster?: Roster;
+  /** On an MGS of its own, by file system. */
+  readonly rosters?: Readonly<Record<string, Roster>>;
   readonly label: string;
   readonly uuid: string;
   /** As dumpe2fs names and orders them. */

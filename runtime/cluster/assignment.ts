@@ -1,5 +1,6 @@
 // Which node reads which target, so that each is read once; and which targets nobody can read.
-import { parseTargetName, targetName } from './inventory.js';
+import { expectedTargets, isRetired, listOfTargets, mergeMembers, targetName } from '../devices/roster.js';
+import { parseTargetName } from './inventory.js';
 import type { Inventory, Offer, Role } from './protocol.js';
 
 export interface Server {
@@ -24,12 +25,6 @@ export interface Assignments<Node> {
 
 /** The server that has a target mounted has its newest blocks in memory; its partner sees only the disk. */
 const PREFERENCE: readonly Offer['presence'][] = ['mounted', 'local', 'failover'];
-const MOST_NAMED = 8;
-
-function listOf(names: readonly string[]): string {
-  const rest = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '';
-  return `${names.slice(0, MOST_NAMED).join(', ')}${rest}`;
-}
 
 function assignRole<Node extends Server>(
   nodes: readonly Node[],
@@ -48,12 +43,15 @@ function assignRole<Node extends Server>(
     }
   }
   const configured = new Set(nodes.flatMap(({ inventory }) => inventory?.configured ?? []).flatMap(indexOf));
-  const last = Math.max(-1, ...candidates.keys(), ...configured);
+  const members = mergeMembers(nodes.map(({ inventory }) => inventory?.members));
+  const last = Math.max(-1, ...candidates.keys(), ...configured, ...Object.keys(members[role]).map(Number));
+  const expected = new Set(expectedTargets(members, role, [...configured, ...candidates.keys()]));
 
   const assigned: Assignment<Node>[] = [];
   const problems: string[] = [];
   const warnings: string[] = [];
   const absent: string[] = [];
+  const retired: string[] = [];
   const rank = ({ offer }: Assignment<Node>): number => PREFERENCE.indexOf(offer.presence);
   for (let index = 0; index <= last; index++) {
     const name = targetName({ fsname, role, index });
@@ -70,14 +68,16 @@ function assignRole<Node extends Server>(
         const [one, other] = [chosen, rival].map(({ node, offer }) => `${offer.path} on ${node.name}`);
         warnings.push(`two different devices are ${name}; scanning ${one ?? ''}, not ${other ?? ''}`);
       }
+    } else if (isRetired(members[role][index])) {
+      if (role === 'mdt') retired.push(name);
     } else if (all.length > 0) {
       const reasons = all.map(({ node, offer }) => `on ${node.name}, ${offer.problem ?? ''}`);
       problems.push(`${name} cannot be read: ${reasons.join('; ')}`);
-      // OSTs are often numbered with gaps, and retired.
-    } else if (role === 'mdt' || configured.has(index)) absent.push(name);
+    } else if (expected.has(index)) absent.push(name);
   }
+  if (retired.length > 0) warnings.push(`leaving out ${listOfTargets(retired)}: deactivated or removed`);
   if (absent.length > 0) {
-    const message = `none of the nodes that answered has ${listOf(absent)}`;
+    const message = `none of the nodes that answered has ${listOfTargets(absent)}`;
     // To ask what some OSTs hold is a whole question. Some MDTs are only a part of the namespace.
     if (role === 'mdt') problems.push(`${message}; the answer is incomplete`);
     else warnings.push(message);

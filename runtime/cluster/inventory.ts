@@ -2,6 +2,7 @@
 import { journalWarnings } from '../devices/client-mount.js';
 import { hostTargets, type Inspected, inspectTarget } from '../devices/host-targets.js';
 import { type MountTable, readMountTable } from '../devices/mount-table.js';
+import { type Members, mergeMembers } from '../devices/roster.js';
 import { readIfPresent } from '../devices/storage.js';
 import type { Inventory, Offer, Role } from './protocol.js';
 
@@ -16,9 +17,6 @@ export function parseTargetName(name: string | undefined): TargetName | undefine
   if (fsname === undefined) return undefined;
   return { fsname, role: role === 'MDT' ? 'mdt' : 'ost', index: parseInt(index, 16) };
 }
-
-export const targetName = ({ fsname, role, index }: TargetName): string =>
-  `${fsname}-${role.toUpperCase()}${index.toString(16).padStart(4, '0')}`;
 
 /** What the device says of itself counts, not what it is called: device names change between boots. */
 function offersOf(target: Inspected, table: MountTable): Offer[] {
@@ -39,17 +37,25 @@ export async function takeInventory(fsname: string): Promise<Inventory> {
   const ldevConf = readIfPresent('/etc/ldev.conf') ?? '';
   const belongs = (name: string): boolean => parseTargetName(name)?.fsname === fsname;
   const offers: Offer[] = [];
+  const rosters: (Members | undefined)[] = [];
   const otherFileSystems = new Set<string>();
   for (const target of hostTargets(table, ldevConf)) {
     const owner = parseTargetName(target.label)?.fsname ?? fsname;
     // A sick disk of another file system is not to hold up this one.
-    if (owner !== fsname) otherFileSystems.add(owner);
-    else offers.push(...offersOf(await inspectTarget(target, table), table));
+    if (owner !== fsname) {
+      otherFileSystems.add(owner);
+      continue;
+    }
+    const inspected = await inspectTarget(target, table);
+    offers.push(...offersOf(inspected, table));
+    const info = 'device' in inspected ? inspected.device.info : undefined;
+    rosters.push(info?.fsname === fsname ? info.roster : info?.rosters?.[fsname]);
   }
   const labels = ldevConf.split('\n').map((line) => line.replace(/#.*/, '').trim().split(/\s+/)[2] ?? '');
   return {
     offers: offers.filter(({ name }) => belongs(name)),
     configured: labels.filter(belongs),
+    members: mergeMembers(rosters),
     otherFileSystems: [...otherFileSystems],
   };
 }

@@ -2,6 +2,7 @@
 import { endianness } from 'node:os';
 import manifest from '../../package.json' with { type: 'json' };
 import type { HostTarget } from '../devices/host-targets.js';
+import type { Members } from '../devices/roster.js';
 import type { Progress } from '../scan/native-run.js';
 import type { Flow } from './channel.js';
 
@@ -30,6 +31,8 @@ export interface Inventory {
   readonly offers: readonly Offer[];
   /** The targets of the file system that ldev.conf lists, for any host. */
   readonly configured: readonly string[];
+  /** What its targets record of the others. */
+  readonly members?: Members;
   readonly otherFileSystems: readonly string[];
 }
 

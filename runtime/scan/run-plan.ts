@@ -75,6 +75,10 @@ export async function runPlan(
   const session = await Session.open(plan, devices, streams, options);
   const conclude = async (summary: NativeSummary): Promise<Outcome> => {
     const outcome = await session.conclude(summary);
+    if (outcome.summary.ending !== 'closed' && summary.undecided + outcome.summary.fidPaths > 0) {
+      const hint = (await import('./absent-targets.js')).absenceHint(outcome.summary, devices);
+      if (hint !== undefined) await session.say(hint);
+    }
     return problems.length === 0
       ? outcome
       : { status: EXIT.incomplete, summary: { ...outcome.summary, ending: 'failed' } };

@@ -2,7 +2,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { type Plan, toBytes } from '../../compiler/index.js';
 import { InoqError } from '../base/errors.js';
-import { parseTargetName, targetName } from '../cluster/inventory.js';
+import { parseTargetName } from '../cluster/inventory.js';
 import {
   fileSystemOf,
   findClientMount,
@@ -13,6 +13,7 @@ import { type DeviceSet, refuseRepeat, type ScanDevice } from '../devices/device
 import { type Device, resolveDevice } from '../devices/device.js';
 import { hostTargets, inspectTarget } from '../devices/host-targets.js';
 import { type MountTable, readMountTable } from '../devices/mount-table.js';
+import { expectedTargets, mergeMembers, targetName } from '../devices/roster.js';
 import { formatDeviceNumber, readIfPresent, statIfPresent } from '../devices/storage.js';
 import type { ScanOptions } from '../scan/run-plan.js';
 import { locateStarts } from './locate.js';
@@ -44,14 +45,15 @@ async function extDevice({ mount, starts: [{ typed }] }: Place, table: MountTabl
   throw refusal(`the Lustre target ${device.info.name}; give its device ${path}, or a directory of a client`);
 }
 
-/** Those that the client is connected to, and any that leave a gap in the numbers. */
+/** Those that the client is connected to, or else those that the targets know of. */
 function missingMdts(fsname: string, present: readonly Device[]): string[] {
   const connected = (existsSync(CLIENTS_MDTS) ? readdirSync(CLIENTS_MDTS) : []).flatMap((entry) => {
     const target = parseTargetName(entry.replace(/-mdc-[^-]*$/, ''));
     return target?.fsname === fsname ? target.index : [];
   });
   const indices = present.flatMap(({ info }) => (info.role === 'mdt' ? (info.index ?? []) : []));
-  const expected = connected.length > 0 ? connected : Array(Math.max(0, ...indices) + 1).keys();
+  const members = mergeMembers(present.map(({ info }) => info.roster));
+  const expected = connected.length > 0 ? connected : expectedTargets(members, 'mdt', [0, ...indices]);
   return [...new Set(expected)]
     .filter((index) => !indices.includes(index))
     .map((index) => targetName({ fsname, role: 'mdt', index }));

@@ -255,3 +255,41 @@ export const encodeMountdata = (fsname: string, role: 'MDT' | 'OST', index: numb
     padded(64, bufferOf(fsname)),
     bufferOf(targetName(fsname, role, index, ':')),
   );
+
+/** The FID location database in blocks of 4 KiB, with a range of sequences for each of these MDTs. */
+export function encodeLocations(mdts: readonly number[]): Buffer {
+  const start = (mdt: number): Buffer => u64(0x200000400 + mdt * 0x40000000).reverse();
+  const ranges = mdts.map((mdt) => pack(start(mdt), start(mdt), start(mdt + 1), u32(mdt).reverse(), u32(0)));
+  const root = [u64(0xbedabb1ed), u16(8), u16(24), u32(4), padded(12, u16(340), u16(2)), u64(0), u32(1)];
+  return pack(padded(4096, ...root), padded(4096, u16(0x1976), u16(mdts.length), ...ranges));
+}
+
+/** The configuration log of the clients, by what became of each MDT. */
+export function encodeClientLog(
+  mdts: Readonly<Record<number, 'active' | 'deactivated' | 'skipped' | 'cancelled'>>,
+): Buffer {
+  const aligned = (bytes: Buffer): Buffer => padded(Math.ceil(bytes.length / 8) * 8, bytes);
+  const command = (verb: number, ...texts: Buffer[]): Buffer => {
+    const head = [padded(28, u32(0x1cf60001), u32(verb)), u32(texts.length)];
+    return pack(...[pack(...head, ...texts.map(({ length }) => u32(length))), ...texts].map(aligned));
+  };
+  const marker = (flags: number): Buffer => command(0xcf010, text('lmv'), padded(160, u32(1), u32(flags)));
+  const text = (words: string): Buffer => bufferOf(`${words}\0`);
+  let live = 1n;
+  const records = Object.entries(mdts).flatMap(([mdt, state], n) => {
+    const flags = state === 'deactivated' ? 0x10 : state === 'skipped' ? 0x4 : 0;
+    const bodies = [
+      marker(flags | 1),
+      command(0xcf014, text('lmv'), text('uuid'), text(mdt)),
+      marker(flags | 2),
+    ];
+    return bodies.map((body, step) => {
+      const number = 3 * n + step + 1;
+      if (state !== 'cancelled') live |= 1n << BigInt(number);
+      const frame = pack(u32(body.length + 24), u32(number));
+      return pack(frame, u64(0x10620000), body, frame);
+    });
+  });
+  const header = pack(padded(28, u32(8192), u32(0), u32(0x10645539)), u32(88));
+  return pack(padded(8192, padded(88, header), u64(live)), ...records);
+}
