@@ -6,6 +6,8 @@ const { closeSync, openSync, readSync } = require('node:fs');
 const { join } = require('node:path');
 const { Script } = require('node:vm');
 
+if (process.env.INOQ_SWAPPED_ENVIRONMENT) require('./restore-environment.cjs');
+
 const dist = join(__dirname, '../dist');
 const MAIN_BUNDLE = 'cli.cjs';
 const loaded = new Map();

@@ -20,13 +20,17 @@ exports.load = (url, context, next) =>
     ? { format: 'module', source: script.source, shortCircuit: true }
     : next(url, context);
 
-// With a source, it is an ES module that seems to lie at the URL. Without one, Node reads the file.
-exports.importScript = (url, source) => {
+exports.registerHooks = (data) => {
   if (nodeModule.registerHooks) {
-    exports.initialize({ url, source });
+    exports.initialize(data);
     nodeModule.registerHooks({ resolve: exports.resolve, load: exports.load });
   } else {
-    nodeModule.register(pathToFileURL(__filename), { data: { url, source } });
+    nodeModule.register(pathToFileURL(__filename), { data });
   }
+};
+
+// With a source, it is an ES module that seems to lie at the URL. Without one, Node reads the file.
+exports.importScript = (url, source) => {
+  exports.registerHooks({ url, source });
   return import(url);
 };

@@ -5,7 +5,6 @@ const { mkdtempSync, renameSync, rmSync, writeFileSync } = require('node:fs');
 const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 const { cachedDataVersionTag, setFlagsFromString } = require('node:v8');
-const { cacheOf, dist, loaded, run } = require('../bin/inoq.cjs');
 
 const EXPRESSIONS = [
   '-type f -uid 0 -name *.core',
@@ -24,7 +23,8 @@ async function withoutMachineCode(work) {
   if (cachedDataVersionTag() !== tag) setFlagsFromString('--sparkplug');
 }
 
-async function rehearse(image) {
+async function rehearse(image, home) {
+  const { cacheOf, loaded, run } = require(join(home, 'bin/inoq.cjs'));
   await withoutMachineCode(async () => {
     for (const expression of EXPRESSIONS) {
       await run('inoq', ['find', '--thread-count=1', image, ...expression.split(' ')]);
@@ -36,20 +36,22 @@ async function rehearse(image) {
   }
 }
 
-function writeCodeCache() {
+/** For the inoq in `home`, and the Node that this command starts. Returns whether it worked. */
+function writeCodeCache([node, ...args] = [process.execPath], home = join(__dirname, '..')) {
   const folder = mkdtempSync(join(tmpdir(), 'inoq-'));
   const image = join(folder, 'empty.img');
   // Without mke2fs the rehearsal stops at the device, and the cache covers a little less.
   spawnSync('mke2fs', ['-q', image, '1M'], { env: { PATH: `${process.env.PATH}:/usr/sbin:/sbin` } });
-  const { status } = spawnSync(process.execPath, [__filename, image], { stdio: 'ignore' });
+  const { status } = spawnSync(node, [...args, __filename, image, home], { stdio: 'ignore' });
   rmSync(folder, { recursive: true });
   if (status !== 0)
-    console.warn(`could not write a code cache in ${dist}; inoq works without it, but starts slower`);
+    console.warn(`could not write a code cache in ${home}/dist; inoq works without it, but starts slower`);
+  return status === 0;
 }
 
 if (require.main === module) {
   if (process.argv[2] === undefined) writeCodeCache();
-  else rehearse(process.argv[2]);
+  else rehearse(process.argv[2], process.argv[3]);
 }
 
 module.exports = { writeCodeCache };

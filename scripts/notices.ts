@@ -9,7 +9,7 @@ interface Manifest {
   readonly license: string;
 }
 
-function notice(folder: string): string {
+export function notice(folder: string): string {
   const { name, version, license } = JSON.parse(
     readFileSync(join(folder, 'package.json'), 'utf8'),
   ) as Manifest;

@@ -14,12 +14,11 @@ export function loadAddon(): Addon {
     return (loaded ??= findAndLoad(packageRoot()) as Addon);
   } catch (cause) {
     const [reason] = messageOf(cause).split('\n');
-    throw new InoqError(
-      'addon',
-      `cannot load the native scanner: ${reason ?? ''}\n` +
-        `To build it for this machine, install g++, make and python3, then run: npm run build:native --prefix ${packageRoot()}`,
-      { cause },
-    );
+    // A server package has its own Node, and no sources.
+    const remedy = process.execPath.startsWith(join(packageRoot(), 'libexec/'))
+      ? 'Install the package again.'
+      : `To build it for this machine, install g++, make and python3, then run: npm run build:native --prefix ${packageRoot()}`;
+    throw new InoqError('addon', `cannot load the native scanner: ${reason ?? ''}\n${remedy}`, { cause });
   }
 }
 

@@ -46,6 +46,8 @@ async function syntaxProblem({ name, text }: Script): Promise<string | undefined
   const { spawnSync } = await import('node:child_process');
   const { stderr } = spawnSync(process.execPath, ['--input-type=module', '--check'], {
     input: text,
+    // NODE_OPTIONS may be meant for another Node.
+    env: {},
     encoding: 'utf8',
   });
   const [, line, excerpt = '', reason = ''] =
