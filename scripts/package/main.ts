@@ -9,7 +9,7 @@ import { compileScanner, requireCompiler } from './compile.js';
 import { FORMATS } from './formats.js';
 import { inspectNode } from './node.js';
 import { PackagingError, requireTool, run } from './tools.js';
-import { LAUNCHER, layOut, NODE, SCANNER, Tree } from './tree.js';
+import { LAUNCHER, layOut, NODE, SCANNER, Tree, tryScan } from './tree.js';
 
 const HELP = `Usage: npm run package -- [OPTION]...
 
@@ -53,6 +53,8 @@ function main(): void {
     return { name, format };
   });
   requireTool('readelf', 'install binutils');
+  process.env['PATH'] = `${process.env['PATH'] ?? ''}:/usr/sbin:/sbin`;
+  requireTool('mke2fs', 'install e2fsprogs');
   const licence = values['node-licence'] && fromCaller(values['node-licence']);
   const node = inspectNode(fromCaller(values.node), licence, allowUnportable);
   requireCompiler(node.architecture);
@@ -79,6 +81,7 @@ function main(): void {
       checkPortable(basename(path), binary, 'Build on Debian 12 or Enterprise Linux 8', allowUnportable);
       return binary;
     });
+    tryScan(tree, node, join(work, 'empty.img'));
     const contents = { tree, node, release, binaries: [readBinary(tree.place(NODE)), ...compiled] };
     for (const { name, format } of formats) {
       const file = format.write(contents, new Tree(join(work, name)));

@@ -112,15 +112,19 @@ function addLicences(tree: Tree, node: Node): void {
   );
 }
 
-/** Only the Node that will read a cache can write it. This also shows that it loads the scanner. */
+/** Only the Node that will read a cache can write it. */
 function addCodeCache(tree: Tree, { architecture }: Node): void {
   const node = commandFor(tree.place(NODE), architecture);
-  run([...node, '--eval', 'require(process.argv[1])', tree.place(SCANNER)]);
-
   const { writeCodeCache } = createRequire(import.meta.url)('../code-cache.cjs') as {
     writeCodeCache: (node: Command, home: string) => boolean;
   };
   if (!writeCodeCache(node, tree.place(HOME))) throw new PackagingError('inoq does not start with this Node');
+}
+
+/** Shows that Node, the scanner and the bundles fit each other. */
+export function tryScan(tree: Tree, { architecture }: Node, image: string): void {
+  run(['mke2fs', '-q', '-F', image, '1M']);
+  run([...commandFor(tree.place(NODE), architecture), tree.place(`${LAUNCHER}.cjs`), 'find', image]);
 }
 
 export function layOut(prefix: string, node: Node, scanner: string): Tree {
