@@ -26,6 +26,12 @@ export const fileFlag = Flags.string({
   summary: 'Read an expression from FILE; - is stdin. May be repeated.',
 });
 
+export const journalFlag = Flags.string({
+  multiple: true,
+  helpValue: 'DEVICE',
+  summary: 'An external journal, to replay after a crash. May be repeated.',
+});
+
 /** For commands that compile an expression. */
 export const expressionFlags = {
   'no-optimize': Flags.boolean({ summary: 'Run the tests in the order in which you typed them.' }),
@@ -44,6 +50,7 @@ export const scanFlags = {
     helpValue: 'DEVICE',
     summary: 'Also read this target, for sizes or paths, but do not list it.',
   }),
+  journal: journalFlag,
   'client-mount': Flags.string({
     helpValue: 'DIR',
     summary: 'Where the file system is mounted; found by default.',
@@ -69,6 +76,7 @@ export const scanFlags = {
 
 export const scanOptions = (flags: Interfaces.InferredFlags<typeof scanFlags>): ScanOptions => ({
   with: flags.with,
+  journals: flags.journal,
   clientMount: flags['client-mount'],
   allowUnknown: flags['allow-unknown'],
   reportFormat: flags['report-format'],

@@ -65,6 +65,13 @@ std::shared_ptr<const StartingPoints> startsOf(const Napi::Value& list) {
   }));
 }
 
+ext4::RecoveryOptions recoveryOf(const Napi::Value& value) {
+  if (value.IsUndefined()) return {};
+  const auto from = value.As<Napi::Object>();
+  return {listOf(from["journals"], [](const Napi::Value& path) { return std::string(bytesOf(path)); }),
+          from.Get("isMounted").ToBoolean()};
+}
+
 DeviceRequest deviceOf(const Napi::Value& value) {
   const auto from = value.As<Napi::Object>();
   const auto id = [](const Napi::Value& number) { return static_cast<uint64_t>(bigIntOf(number)); };
@@ -73,7 +80,8 @@ DeviceRequest deviceOf(const Napi::Value& value) {
           from.Get("listed").ToBoolean(),
           {std::string(bytesOf(from["mount"])), std::string(bytesOf(from["mountRoot"])),
            listOf(from["mountIds"], id), listOf(from["mountCovers"], path),
-           from.Get("mountRootUnknown").ToBoolean(), startsOf(from["starts"])}};
+           from.Get("mountRootUnknown").ToBoolean(), startsOf(from["starts"])},
+          recoveryOf(from["recovery"])};
 }
 
 Request requestOf(const Napi::Object& from) {
@@ -193,7 +201,9 @@ Napi::Value start(const Info& info) {
 }
 
 Napi::Value describe(const Info& info) {
-  return Napi::String::New(info.Env(), describeDevice(std::string(bytesOf(info[0]))));
+  ext4::RecoveryOptions recovery = recoveryOf(info[1]);
+  recovery.checksEveryBlock = info[2].ToBoolean();
+  return Napi::String::New(info.Env(), describeDevice(std::string(bytesOf(info[0])), recovery));
 }
 
 Napi::Value mountFid(const Info& info) {

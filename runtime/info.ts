@@ -1,9 +1,11 @@
 // `inoq info`: what is known of devices, as a table or as JSON.
 import { formatColumns } from './text/columns.js';
-import { clientMounts, deviceMounts } from './devices/client-mount.js';
+import { clientMounts } from './devices/client-mount.js';
+import { deviceMounts } from './devices/device-mounts.js';
 import { type Device, resolveDevice } from './devices/device.js';
 import { type HostTarget, hostTargets, inspectTarget } from './devices/host-targets.js';
 import { type MountTable, readMountTable } from './devices/mount-table.js';
+import { describeRecovery } from './devices/recovery.js';
 import { InoqError } from './base/errors.js';
 import { formatBytes, formatCount } from './text/quantities.js';
 import { EXIT } from './scan/verdict.js';
@@ -28,7 +30,7 @@ function withMounts(device: Device, table: MountTable): Description {
   const { fsname } = device.info;
   return {
     ...device,
-    mountPoints: deviceMounts(table, device).map(({ point }) => point),
+    mountPoints: deviceMounts(table, device.storage).map(({ point }) => point),
     clientMounts: fsname === undefined ? [] : clientMounts(table, { fsname }).map(({ point }) => point),
   };
 }
@@ -46,6 +48,8 @@ function jsonLine({ path, info, presence, mountPoints, clientMounts: clients }: 
     features: info.features,
     state: info.state,
     needs_recovery: info.needsRecovery,
+    journal_uuid: info.journalUuid,
+    recovery: info.needsRecovery ? { ...info.recovery } : undefined,
     block_size: info.blockSize,
     blocks: BigInt(info.blocks),
     free_blocks: BigInt(info.freeBlocks),
@@ -70,6 +74,10 @@ function usage(total: bigint, free: bigint): string {
   return `${formatCount(total - free)} of ${formatCount(total)} (${percent.toFixed(1)}%)`;
 }
 
+/** A mounted file system always has the flag. */
+const needsRecovery = (info: Device['info']): boolean =>
+  info.needsRecovery && info.recovery.state !== 'mounted';
+
 function details({ path, info, mountPoints, clientMounts: clients }: Description): string {
   const rows: [string, string | undefined][] = [
     ['Device', path],
@@ -80,10 +88,9 @@ function details({ path, info, mountPoints, clientMounts: clients }: Description
     ['Label', info.label || '-'],
     ['UUID', info.uuid],
     ['Features', info.features.join(' ') || '-'],
-    [
-      'State',
-      `${info.state}${info.needsRecovery && mountPoints.length === 0 ? ', journal needs recovery' : ''}`,
-    ],
+    ['State', `${info.state}${needsRecovery(info) ? ', journal needs recovery' : ''}`],
+    ['Journal UUID', info.journalUuid],
+    ['Journal', needsRecovery(info) ? describeRecovery(info.recovery) : undefined],
     ['Size', formatBytes(Number(info.blocks) * info.blockSize)],
     ['Block size', String(info.blockSize)],
     ['Blocks used', usage(BigInt(info.blocks), BigInt(info.freeBlocks))],
@@ -122,12 +129,13 @@ export async function describeDevices(
   names: readonly string[],
   json: boolean,
   table = readMountTable(),
+  journals: readonly string[] = [],
 ): Promise<InfoResult> {
   const found: Description[] = [];
   const problems: string[] = [];
   for (const name of names) {
     try {
-      found.push(withMounts(await resolveDevice(name, table), table));
+      found.push(withMounts(await resolveDevice(name, table, { journals, thorough: true }), table));
     } catch (error) {
       if (!(error instanceof InoqError && error.code === 'device')) throw error;
       problems.push(error.message);
@@ -145,13 +153,14 @@ export async function describeHost(
   json: boolean,
   table = readMountTable(),
   targets = hostTargets(table),
+  journals: readonly string[] = [],
 ): Promise<InfoResult> {
   const found: Description[] = [];
   const problems: string[] = [];
   const notes =
     targets.length === 0 ? ['this host has no Lustre target, in the mount table or in /etc/ldev.conf'] : [];
   for (const target of targets) {
-    const inspected = await inspectTarget(target, table);
+    const inspected = await inspectTarget(target, table, { journals, thorough: true });
     const name = target.label ?? target.path;
     if ('device' in inspected)
       found.push({ ...withMounts(inspected.device, table), presence: target.presence });

@@ -115,4 +115,18 @@ uint16_t crc16(uint16_t seed, Bytes bytes) {
   return static_cast<uint16_t>(crc);
 }
 
+uint32_t crc32BigEndian(uint32_t seed, Bytes bytes) {
+  static constexpr auto kSteps = [] {
+    std::array<uint32_t, 256> steps{};
+    for (uint32_t byte = 0; byte < 256; ++byte) {
+      uint32_t crc = byte << 24;
+      for (int bit = 0; bit < 8; ++bit) crc = (crc << 1) ^ ((crc >> 31) != 0 ? 0x04c11db7 : 0);
+      steps[byte] = crc;
+    }
+    return steps;
+  }();
+  for (const char byte : bytes.text()) seed = (seed << 8) ^ kSteps[(seed >> 24) ^ static_cast<uint8_t>(byte)];
+  return seed;
+}
+
 }  // namespace inoq::ext4

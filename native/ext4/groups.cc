@@ -63,6 +63,7 @@ Group parse(const Superblock& super, uint32_t number, Bytes raw) {
   group.inodeBitmap = raw.u32(4) | (wide ? uint64_t{raw.u32(36)} << 32 : 0);
   group.inodeTable = tableOf(super, raw);
   group.freeInodes = raw.u16(14) | (wide ? uint32_t{raw.u16(46)} << 16 : 0);
+  group.freeClusters = raw.u16(12) | (wide ? uint32_t{raw.u16(44)} << 16 : 0);
   group.directories = raw.u16(16) | (wide ? uint32_t{raw.u16(48)} << 16 : 0);
   group.bitmapChecksum = raw.u16(26) | (wide ? uint32_t{raw.u16(58)} << 16 : 0);
   if (group.inodeBitmap == 0 || group.inodeBitmap > lastUsableBlock(super))

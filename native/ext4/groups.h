@@ -14,6 +14,7 @@ struct Group {
   // No inode from this one on has ever been used.
   uint32_t usedLimit = 0;
   uint32_t freeInodes = 0;
+  uint32_t freeClusters = 0;
   uint32_t directories = 0;
   uint32_t bitmapChecksum = 0;
   // The table holds nothing from before the file system was made.

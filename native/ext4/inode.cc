@@ -6,6 +6,13 @@
 #include "ext4/crc.h"
 
 namespace inoq::ext4 {
+namespace {
+
+// Where the halves of the checksum are.
+constexpr size_t kLowHalf = 124, kHighHalf = 130;
+bool hasHighHalf(const Inode& inode) { return inode.extraSize() >= 4; }
+
+}  // namespace
 
 std::pair<uint32_t, uint32_t> Inode::deviceNumber() const {
   if (const uint32_t old = blockArea().u32(0); old != 0) return {(old >> 8) & 0xff, old & 0xff};
@@ -21,9 +28,8 @@ uint32_t checksumSeed(const Superblock& super, const Inode& inode) {
 uint64_t findBadChecksums(const Superblock& super, std::span<const Inode> inodes) {
   // The checksum covers the inode's number and generation, then the inode with the two halves of the checksum
   // taken as zero. The part up to those is fed from a copy, since the device's bytes are never changed.
-  constexpr size_t kLowHalf = 124, kHighHalf = 130, kCopied = 136, kIdentity = 8;
+  constexpr size_t kCopied = 136, kIdentity = 8;
   const size_t copied = std::min<size_t>(super.inodeSize, kCopied);
-  const auto hasHighHalf = [](const Inode& inode) { return inode.extraSize() >= 4; };
   std::array<std::array<uint8_t, kIdentity + kCopied>, kChecksumBatch> heads;
   std::array<const uint8_t*, kChecksumBatch> data{};
   for (size_t i = 0; i < inodes.size(); ++i) {
@@ -52,6 +58,28 @@ uint64_t findBadChecksums(const Superblock& super, std::span<const Inode> inodes
     if (!matches) bad |= uint64_t{1} << i;
   }
   return bad;
+}
+
+std::string withFewerBlocks(const Superblock& super, const Inode& inode, uint64_t freed) {
+  std::string raw(inode.raw().text());
+  if (freed == 0) return raw;
+  const auto put = [&](size_t offset, uint64_t value, size_t width) {
+    std::memcpy(&raw[offset], &value, width);
+  };
+  const bool isWide = super.hasRoCompat(ro_compat::kHugeFile);
+  const uint32_t sectorsInBlock = super.blockSize / 512;
+  uint64_t count = inode.blocks(super) - freed * sectorsInBlock;
+  if (isWide && inode.hasFlag(inode_flag::kHugeFile)) count /= sectorsInBlock;
+  put(28, count, 4);
+  if (isWide) put(116, count >> 32, 2);
+  if (!super.hasChecksums()) return raw;
+  const auto putChecksum = [&](uint32_t crc) {
+    put(kLowHalf, crc, 2);
+    if (hasHighHalf(inode)) put(kHighHalf, crc >> 16, 2);
+  };
+  putChecksum(0);
+  putChecksum(crc32c(checksumSeed(super, inode), Bytes(raw)));
+  return raw;
 }
 
 }  // namespace inoq::ext4

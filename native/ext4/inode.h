@@ -4,6 +4,7 @@
 
 #include <optional>
 #include <span>
+#include <string>
 
 #include "base/bytes.h"
 #include "base/time.h"
@@ -97,5 +98,8 @@ uint32_t checksumSeed(const Superblock& super, const Inode& inode);
 inline constexpr size_t kChecksumBatch = 64;
 // For up to kChecksumBatch inodes, a bit for each whose checksum is wrong.
 uint64_t findBadChecksums(const Superblock& super, std::span<const Inode> inodes);
+
+// The bytes of the inode, with its count of blocks lowered and a checksum to match.
+std::string withFewerBlocks(const Superblock& super, const Inode& inode, uint64_t freed);
 
 }  // namespace inoq::ext4

@@ -18,6 +18,7 @@ class InodeEditor {
   void setMode(uint16_t mode) { put(0, mode); }
   void setLinkCount(uint16_t count) { put(26, count); }
   void setFlags(uint32_t flags) { put(32, flags); }
+  void setBlockArea(Bytes area) { std::memcpy(&raw_[40], area.slice(0, 60).data(), 60); }
   void setOwners(uint32_t uid, uint32_t gid) {
     putHalves(2, 120, uid);
     putHalves(24, 122, gid);

@@ -76,6 +76,12 @@ Superblock parse(Bytes raw) {
   std::copy_n(uuid.data(), uuid.size(), super.uuid.begin());
   super.checksumSeed = super.hasIncompat(incompat::kChecksumSeed) ? raw.u32(624) : crc32c(~0U, uuid);
   super.journalInode = raw.u32(224);
+  super.journalDevice = raw.u32(228);
+  std::copy_n(raw.slice(208, sizeof(Uuid)).data(), sizeof(Uuid), super.journalUuid.begin());
+  if (raw.u8(253) == 1) super.journalMap = raw.slice(268, 60).text();
+  super.firstOrphan = raw.u32(232);
+  super.orphanFile = super.hasCompat(compat::kOrphanFile) ? raw.u32(640) : 0;
+  super.heartbeatBlock = raw.u64(360);
   super.formatTime = raw.u32(264);
   super.state = raw.u16(58);
   super.label = raw.paddedText(120, 16);
@@ -182,6 +188,15 @@ bool isPowerOf(uint32_t number, uint32_t base) {
 
 }  // namespace
 
+std::string uuidText(const Uuid& uuid) {
+  std::string text;
+  for (size_t i = 0; i < uuid.size(); ++i) {
+    if (i == 4 || i == 6 || i == 8 || i == 10) text += '-';
+    for (const int shift : {4, 0}) text += "0123456789abcdef"[uuid[i] >> shift & 0xf];
+  }
+  return text;
+}
+
 bool Superblock::groupHasCopy(uint32_t group) const {
   if (group == 0) return true;
   if (hasCompat(compat::kSparseSuper2)) return group == backupGroups[0] || group == backupGroups[1];
@@ -194,13 +209,25 @@ Superblock readSuperblock(const Device& device) {
   if (super.hasIncompat(incompat::kJournalDevice)) {
     throw Failure("device", cat(device.path(),
                                 ": it is an external journal, which holds no files; "
-                                "give the file system's own device"));
+                                "give the file system's own device, and this one with --journal"));
   }
   if (const std::string unknown = unsupportedFeatures(super); !unknown.empty()) {
     throw Failure("device",
                   cat(device.path(), ": it uses an incompatible feature that is unknown to inoq: ", unknown));
   }
   return super;
+}
+
+Uuid readJournalUuid(const Device& device) {
+  std::string problem = "is not an external journal";
+  try {
+    ReadBuffer buffer;
+    const Bytes raw = device.read(kOffset, kSize, buffer);
+    if (hasMagic(raw) && (raw.u32(96) & incompat::kJournalDevice) != 0) return parse(raw).uuid;
+  } catch (const Damage& damage) {
+    if (device.size() >= kOffset + kSize) problem = cat("has a damaged superblock: ", damage.what());
+  }
+  throw Failure("device", cat("--journal: ", device.path(), " ", problem));
 }
 
 }  // namespace inoq::ext4

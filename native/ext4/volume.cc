@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "ext4/crc.h"
-#include "ext4/extents.h"
 
 namespace inoq::ext4 {
 namespace {
@@ -25,58 +24,46 @@ bool hasAnyFrom(Bytes bitmap, uint32_t first, uint32_t end) {
   return countZeros(rest) != rest.size() * 8;
 }
 
-// Throws Damage.
-bool journalHasTransactions(const Volume& volume) {
-  constexpr uint32_t kMagic = 0xc03b3998;
-  if (volume.super().journalInode == 0) throw Damage("it is on another device");
-  ReadBuffer buffer;
-  uint64_t first = 0;
-  forEachExtent(volume, volume.readInode(volume.super().journalInode, buffer), [&](const Extent& extent) {
-    if (extent.kind == Extent::Kind::kData) first = extent.physical;
-    return first == 0;
-  });
-  const Bytes header = volume.readBlocks(first, 1, buffer);
-  if (header.be32(0) != kMagic) throw Damage("it has no magic number");
-  return header.be32(28) != 0;
-}
-
 }  // namespace
 
-Volume::Volume(std::string path, IoGate& gate)
+Volume::Volume(std::string path, IoGate& gate, const RecoveryOptions& options)
     : device_(std::move(path), gate), super_(readSuperblock(device_)) {
+  checkExternalJournals(options.journals, gate);
+  // Held back, so that an unusable device gets one message, and what the journal mends gets none.
+  std::vector<std::string> problems = loadGroups();
+  if (recover(options)) {
+    problems = loadGroups();
+    recount();
+  }
   if (super_.backupBlock != 0) {
     control().warn(cat(device_.path(), ": the primary superblock is damaged; using the backup at block ",
                        super_.backupBlock));
   }
-  const bool truncated = blocksOnDevice() < super_.blockCount;
-  const std::string truncation =
-      cat("truncated: it holds ", blocksOnDevice(), " of the file system's ", super_.blockCount, " blocks");
-  // Held back, so that an unusable device gets one message.
+  for (const std::string& problem : problems) reportDamage(problem);
+  census_.choose(super_, groups_);
+  if (wasReplayed()) cleanUpOrphans();
+}
+
+std::vector<std::string> Volume::loadGroups() {
   std::vector<std::string> problems;
+  if (blocksOnDevice() < super_.blockCount) {
+    problems.push_back(cat("truncated: it holds ", blocksOnDevice(), " of the file system's ",
+                           super_.blockCount, " blocks"));
+  }
   groups_ = readGroups(device_, super_, [&](const std::string& problem) { problems.push_back(problem); });
   if (std::none_of(groups_.begin(), groups_.end(), [this](const Group& group) {
         return group.inodeTable != 0 && group.inodeTable < blocksOnDevice();
       })) {
-    const std::string& cause = truncated || problems.empty() ? truncation : problems.front();
-    throw Failure("device", cat(device_.path(), ": no inode table can be read: ", cause));
+    throw Failure("device", cat(device_.path(), ": no inode table can be read",
+                                problems.empty() ? "" : ": " + problems.front()));
   }
-  if (truncated) reportDamage(truncation);
-  for (const std::string& problem : problems) reportDamage(problem);
-  if (super_.backupBlock != 0) checkJournal();
-  census_.choose(super_, groups_);
+  paidUp_.emplace(super_.inodeCount);
+  return problems;
 }
 
-// Only the primary superblock says that the journal needs recovery, so the journal itself is asked.
-void Volume::checkJournal() {
-  if (!super_.hasCompat(compat::kHasJournal) || super_.hasIncompat(incompat::kNeedsRecovery)) return;
-  try {
-    if (journalHasTransactions(*this)) super_.incompatFeatures |= incompat::kNeedsRecovery;
-  } catch (const Damage& damage) {
-    control().warn(
-        cat(device_.path(),
-            ": the journal may need recovery, and the latest changes be missing; it cannot be read: ",
-            damage.what()));
-  }
+void Volume::useCache(CacheUse use) {
+  device_.useCache(use);
+  if (journal_) journal_->device().useCache(use);
 }
 
 // The writer may have lost its processor halfway, so the pauses add up to a quarter of a second.
@@ -134,7 +121,7 @@ void Volume::reportDamage(uint32_t inode, const Damage& damage) const {
 void Volume::chargeBlock(uint32_t inode) const {
   // A damaged inode is charged each time that it is tried.
   constexpr uint64_t kSlack = 4;
-  if (!paidUp_.contains(inode) && ++blocksCharged_ > kSlack * blocksOnDevice())
+  if (!paidUp_->contains(inode) && ++blocksCharged_ > kSlack * blocksOnDevice())
     throw Damage("the inodes claim more blocks than the device has");
 }
 

@@ -3,6 +3,8 @@
 
 #include <atomic>
 #include <chrono>
+#include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -10,22 +12,40 @@
 #include "ext4/groups.h"
 #include "ext4/inode.h"
 #include "ext4/inode_set.h"
+#include "ext4/journal.h"
+#include "ext4/recovery.h"
 #include "io/device.h"
 
 namespace inoq::ext4 {
 
 class Volume {
  public:
-  // Throws Failure if nothing can be scanned.
-  Volume(std::string path, IoGate& gate);
+  // If the journal needs recovery and nobody is using it, it is replayed in memory. Throws Failure if nothing
+  // can be scanned.
+  Volume(std::string path, IoGate& gate, const RecoveryOptions& options = {});
 
   const Device& device() const { return device_; }
-  void useCache(CacheUse use) { device_.useCache(use); }
+  void useCache(CacheUse use);
   const Superblock& super() const { return super_; }
   const std::vector<Group>& groups() const { return groups_; }
   Control& control() const { return device_.gate().control(); }
 
+  // Its structures need not agree with each other: it is in use, lacks its recovery, or crashed without a
+  // journal.
   bool mayBeLive() const { return super_.mayBeLive(); }
+  // Here or on another host.
+  bool isInUse() const {
+    return recovery_.state == Recovery::State::kMounted || recovery_.state == Recovery::State::kUsedElsewhere;
+  }
+  bool wasReplayed() const { return recovery_.state == Recovery::State::kReplayed; }
+  // It needs a recovery that could not be done, or not in full. That has been reported as damage.
+  bool lacksRecovery() const { return recovery_.state == Recovery::State::kIncomplete; }
+  const Recovery& recovery() const { return recovery_; }
+  // Warns of a replay, or that another host's use prevents one.
+  void announceRecovery() const;
+  // After the last read: reports damage if the replayed journal has been written to meanwhile.
+  void confirmRecovery() const;
+
   uint64_t blocksOnDevice() const { return std::min(super_.blockCount, device_.size() / super_.blockSize); }
 
   // Clamped to the end of the device, so that the offset cannot wrap around.
@@ -46,7 +66,7 @@ class Volume {
   // Inodes that share their directory or map blocks could make a small device take for ever. So each such
   // block that is read is charged, until one walk of its inode has ended well. Throws Damage.
   void chargeBlock(uint32_t inode) const;
-  void stopCharging(uint32_t inode) const { paidUp_.insert(inode); }
+  void stopCharging(uint32_t inode) const { paidUp_->insert(inode); }
 
   // Runs `read` again if it throws Damage, since a mounted file system can be caught in the middle of an
   // update.
@@ -88,7 +108,13 @@ class Volume {
 
   bool isRecent(Time time) const;
   bool isGoneOrNew(uint32_t number) const;
-  void checkJournal();
+  // Returns what is wrong. Throws Failure.
+  std::vector<std::string> loadGroups();
+  void askJournalForRecovery(const RecoveryOptions& options);
+  // Returns whether the device has got an overlay, and the superblock has been read again.
+  bool recover(const RecoveryOptions& options);
+  void recount();
+  void cleanUpOrphans();
   Bytes readRecordedBitmap(uint32_t group, ReadBuffer& buffer, Bytes given) const;
 
   const std::chrono::system_clock::time_point opened_ = std::chrono::system_clock::now();
@@ -96,10 +122,12 @@ class Volume {
   Superblock super_;
   std::vector<Group> groups_;
   Census census_;
+  Recovery recovery_;
+  std::unique_ptr<Journal> journal_;  // the source of the overlay
   // Bounds the time that a badly damaged device can make us wait.
   mutable std::atomic<int> vainWaitsLeft_{4};
   mutable std::atomic<uint64_t> blocksCharged_{0};
-  mutable InodeSet paidUp_{super_.inodeCount};
+  mutable std::optional<InodeSet> paidUp_;
 };
 
 }  // namespace inoq::ext4

@@ -121,7 +121,7 @@ Bytes BulkRead::get(size_t index, ReadBuffer& own) {
   if (span.memory == nullptr && isOnDevice) {
     uint8_t* const memory = own.reserve(range.length);
     device_->readCached(range, memory);
-    return {memory, range.length};
+    return device_->overlaid(range, memory);
   }
   const auto requests = std::span(requests_).subspan(span.firstRequest, span.requestCount);
   const auto spoils = [&](const ReadRequest& one) {
@@ -130,7 +130,7 @@ Bytes BulkRead::get(size_t index, ReadBuffer& own) {
   if (!isOnDevice || std::ranges::any_of(requests, spoils))
     return device_->read(range.offset, range.length, own);
   copyCached(span, range);
-  return {span.memory + (range.offset - span.whole.offset), range.length};
+  return device_->overlaid(range, span.memory + (range.offset - span.whole.offset));
 }
 
 }  // namespace inoq

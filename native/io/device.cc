@@ -23,6 +23,11 @@ std::string openProblem(int error, bool direct) {
   return errorText(error);
 }
 
+ByteRange widened(ByteRange range, size_t unit) {
+  const size_t lead = range.offset % unit;
+  return {range.offset - lead, divideRoundingUp(lead + range.length, unit) * unit};
+}
+
 }  // namespace
 
 bool IoGate::admit(size_t length) {
@@ -61,8 +66,9 @@ Device::Device(std::string path, IoGate& gate) : path_(std::move(path)), gate_(g
   if (::stat(path_.c_str(), &status) != 0) refuse(path_, openProblem(errno, false));
   if (!S_ISREG(status.st_mode) && !S_ISBLK(status.st_mode))
     refuse(path_, "not a block device or an image file");
-  identity_ = S_ISBLK(status.st_mode) ? std::pair<uint64_t, uint64_t>{status.st_rdev, 0}
-                                      : std::pair<uint64_t, uint64_t>{status.st_dev, status.st_ino};
+  isBlockDevice_ = S_ISBLK(status.st_mode);
+  identity_ = isBlockDevice_ ? std::pair<uint64_t, uint64_t>{status.st_rdev, 0}
+                             : std::pair<uint64_t, uint64_t>{status.st_dev, status.st_ino};
   fd_ = Descriptor(::open(path_.c_str(), O_RDONLY | O_CLOEXEC));
   if (!fd_) refuse(path_, openProblem(errno, false));
   const off_t end = ::lseek(fd_.get(), 0, SEEK_END);
@@ -107,12 +113,21 @@ void Device::readCached(ByteRange range, uint8_t* into) const {
   readTwice(fd_.get(), range, range.end(), into);
 }
 
+Bytes Device::peek(ByteRange range, ReadBuffer& buffer) const {
+  const ByteRange whole = widened(range, ReadBuffer::kAlignment);
+  uint8_t* const memory = buffer.reserve(whole.length);
+  const int fd = cacheUse_ == CacheUse::kBypass ? directFd_.get() : fd_.get();
+  if (readFully(fd, whole, range.end(), memory) != 0) return {};
+  return {memory + (range.offset - whole.offset), range.length};
+}
+
 Bytes Device::read(uint64_t offset, size_t length, ReadBuffer& buffer) const {
   if (length > size_ || offset > size_ - length) throw Damage("it lies past the end of the device");
+  // What lies beneath may be a sector that the crash has left unreadable.
+  if (overlay_ && overlay_->covers({offset, length}))
+    return overlaid({offset, length}, buffer.reserve(length));
   const bool isDirect = cacheUse_ == CacheUse::kBypass;
-  const size_t unit = isDirect ? ReadBuffer::kAlignment : 1;
-  const size_t lead = offset % unit;
-  const ByteRange whole{offset - lead, divideRoundingUp(lead + length, unit) * unit};
+  const ByteRange whole = widened({offset, length}, isDirect ? ReadBuffer::kAlignment : 1);
   uint8_t* const memory = buffer.reserve(whole.length);
 
   std::vector<ByteRange> borrowed;
@@ -125,7 +140,7 @@ Bytes Device::read(uint64_t offset, size_t length, ReadBuffer& buffer) const {
     throw;
   }
   cachedPages_->drop(borrowed);
-  return {memory + lead, length};
+  return overlaid({offset, length}, memory + (offset - whole.offset));
 }
 
 }  // namespace inoq

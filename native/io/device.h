@@ -13,6 +13,7 @@
 #include "base/control.h"
 #include "base/descriptor.h"
 #include "io/cached_pages.h"
+#include "io/overlay.h"
 #include "io/read_buffer.h"
 
 namespace inoq {
@@ -65,11 +66,26 @@ class Device {
   uint64_t size() const { return size_; }
   IoGate& gate() const { return gate_; }
   bool isSameAs(const Device& other) const { return identity_ == other.identity_; }
+  bool isBlockDevice() const { return isBlockDevice_; }
 
   // Tries twice, then throws Damage. The result lives in `buffer`.
   Bytes read(uint64_t offset, size_t length, ReadBuffer& buffer) const;
-  // The same for what is known to be in the page cache.
+  // The same for what is known to be in the page cache, but without the overlay.
   void readCached(ByteRange range, uint8_t* into) const;
+
+  // Before any thread starts. From then on `read` and BulkRead show the device through it.
+  void setOverlay(std::unique_ptr<Overlay> overlay) { overlay_ = std::move(overlay); }
+  Overlay* overlay() const { return overlay_.get(); }
+  // For `range`, which has been read into `memory` by other means than `read`. Throws Damage.
+  Bytes overlaid(ByteRange range, uint8_t* memory) const {
+    if (overlay_) [[unlikely]] {
+      overlay_->apply(range, memory);
+    }
+    return {memory, range.length};
+  }
+
+  // Reads past the gate, so it works once the scan has ended too. Empty if it fails.
+  Bytes peek(ByteRange range, ReadBuffer& buffer) const;
 
   CacheUse cacheUse() const { return cacheUse_; }
   // Before any thread starts. It holds for the reads so far too.
@@ -91,7 +107,9 @@ class Device {
   Descriptor directFd_;
   uint64_t size_ = 0;
   std::pair<uint64_t, uint64_t> identity_;
+  bool isBlockDevice_ = false;
   bool readsAsynchronously_ = false;
+  std::unique_ptr<Overlay> overlay_;
   std::optional<CachedPages> cachedPages_;
   CacheUse cacheUse_ = CacheUse::kUndecided;
   mutable std::vector<ByteRange> broughtIn_;  // while undecided

@@ -1,6 +1,9 @@
 // What lies below an open device or image file.
 #pragma once
 
+#include <cstdint>
+#include <string>
+
 namespace inoq {
 
 struct Storage {
@@ -12,5 +15,13 @@ struct Storage {
 };
 
 Storage describeStorage(int fd);
+
+// Whether it is a block device that this kernel has mounted, other than with `noload`.
+bool isMountedByDriver(int fd);
+// Whether it is the external journal of such a mount.
+bool isLoadedJournal(int fd);
+
+// Its usual path; empty if there is no such device.
+std::string nodeOfBlockDevice(uint32_t majorNumber, uint32_t minorNumber);
 
 }  // namespace inoq

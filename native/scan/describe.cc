@@ -7,13 +7,16 @@
 namespace inoq {
 namespace {
 
-std::string uuidText(const std::array<uint8_t, 16>& uuid) {
-  std::string text;
-  for (size_t i = 0; i < uuid.size(); ++i) {
-    if (i == 4 || i == 6 || i == 8 || i == 10) text += '-';
-    for (const int shift : {4, 0}) text += "0123456789abcdef"[uuid[i] >> shift & 0xf];
-  }
-  return text;
+void describeRecovery(JsonWriter& json, const ext4::Recovery& recovery) {
+  constexpr std::array kStates{"not needed", "mounted", "in use", "replayed", "incomplete"};
+  json.key("recovery").open('{');
+  json.key("state").string(kStates[static_cast<size_t>(recovery.state)]);
+  json.key("transactions").number(recovery.transactions);
+  json.key("blocks").number(recovery.blocks);
+  json.key("orphans").number(recovery.orphans);
+  if (!recovery.journal.empty()) json.key("journal").string(recovery.journal);
+  if (!recovery.user.empty()) json.key("user").string(recovery.user);
+  json.close('}');
 }
 
 void writeRoster(const lustre::Roster& roster, JsonWriter& json) {
@@ -42,10 +45,10 @@ void writeRoster(const lustre::Roster& roster, JsonWriter& json) {
 
 }  // namespace
 
-std::string describeDevice(const std::string& path) {
+std::string describeDevice(const std::string& path, const ext4::RecoveryOptions& options) {
   Control control;
   IoGate gate({}, control);
-  ext4::Volume volume(path, gate);
+  ext4::Volume volume(path, gate, options);
   const lustre::Identity identity = lustre::identify(volume);
   volume.useCache(CacheUse::kLeaveNoTrace);
   const ext4::Superblock& super = volume.super();
@@ -67,13 +70,16 @@ std::string describeDevice(const std::string& path) {
     json.close('}');
   }
   json.key("label").string(super.label);
-  json.key("uuid").string(uuidText(super.uuid));
+  json.key("uuid").string(ext4::uuidText(super.uuid));
   json.key("features").open('[');
   for (const std::string& name : ext4::featureNames(super)) json.string(name);
   json.close(']');
-  json.key("state").string(
-      cat((super.state & 1) != 0 ? "clean" : "not clean", (super.state & 2) != 0 ? " with errors" : ""));
+  json.key("state").string(cat((super.state & ext4::kStateIsValid) != 0 ? "clean" : "not clean",
+                               (super.state & ext4::kStateHasErrors) != 0 ? " with errors" : ""));
   json.key("needsRecovery").boolean(super.hasIncompat(ext4::incompat::kNeedsRecovery));
+  if (super.hasCompat(ext4::compat::kHasJournal) && super.journalInode == 0)
+    json.key("journalUuid").string(ext4::uuidText(super.journalUuid));
+  describeRecovery(json, volume.recovery());
   json.key("blockSize").number(super.blockSize);
   json.key("inodeSize").number(super.inodeSize);
   json.key("blocks").string(cat(super.blockCount));

@@ -90,6 +90,12 @@ void run(const Request& request, Control& control, Summary& summary) {
     if (replays) query.replay(request.devices[0].mount);
     for (const auto& system : systems) query.run(*system, request.exchange);
   });
+  for (const auto& system : systems) {
+    for (const auto& target : system->targets()) {
+      target->volume().confirmRecovery();
+      summary.add(target->volume().recovery());
+    }
+  }
   if (const auto& refusal = query.refusal()) throw Failure(*refusal);
   query.finishActions();
   for (Worker& worker : query.workers())

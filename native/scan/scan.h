@@ -45,6 +45,6 @@ namespace inoq {
 std::string runScan(const Request& request, Control& control);
 
 // Returns a DeviceInfo as JSON. Throws Failure.
-std::string describeDevice(const std::string& path);
+std::string describeDevice(const std::string& path, const ext4::RecoveryOptions& options);
 
 }  // namespace inoq

@@ -17,6 +17,11 @@ void Summary::add(const Tally& tally, uint64_t xattrWalks, uint64_t patternTries
   }
 }
 
+void Summary::add(const ext4::Recovery& recovery) {
+  replayedTransactions_ += recovery.transactions;
+  replayedBlocks_ += recovery.blocks;
+}
+
 std::string Summary::toJson(const Control& control) const {
   constexpr std::array kEndings{"finished", "quit", "closed", "failed", "stopped"};
   constexpr std::array<const char*, cause::kCounted> kCauses{
@@ -46,6 +51,8 @@ std::string Summary::toJson(const Control& control) const {
            {"directories", control.directories},
            {"xattrWalks", xattrWalks_},
            {"patternTries", patternTries_},
+           {"replayedTransactions", replayedTransactions_},
+           {"replayedBlocks", replayedBlocks_},
        }) {
     json.key(key).number(count);
   }

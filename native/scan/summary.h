@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "ext4/recovery.h"
 #include "plan/interpreter.h"
 
 namespace inoq {
@@ -10,6 +11,7 @@ namespace inoq {
 class Summary {
  public:
   void add(const Tally& tally, uint64_t xattrWalks, uint64_t patternTries);
+  void add(const ext4::Recovery& recovery);
   // The scan could not start.
   void refuse(const Failure& failure) { failure_ = failure; }
 
@@ -20,6 +22,8 @@ class Summary {
   Tally total_;
   uint64_t xattrWalks_ = 0;
   uint64_t patternTries_ = 0;
+  uint64_t replayedTransactions_ = 0;
+  uint64_t replayedBlocks_ = 0;
 };
 
 }  // namespace inoq

@@ -52,7 +52,7 @@ FileSystems openFileSystems(const std::vector<DeviceRequest>& devices, IoGate& g
   FileSystems systems;
   uint64_t bytesToRead = 0;
   for (const DeviceRequest& device : devices) {
-    auto target = std::make_unique<Target>(device.path, device.listed, gate);
+    auto target = std::make_unique<Target>(device.path, device.listed, gate, device.recovery);
     const Origin& origin = target->origin();
     FileSystem* home = nullptr;
     for (const auto& system : systems) {

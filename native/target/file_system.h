@@ -16,6 +16,7 @@ struct DeviceRequest {
   std::string path;
   bool listed = true;
   Mount mount;
+  ext4::RecoveryOptions recovery = {};
 };
 
 // How much is known across the targets. A file that needs what a later phase brings has to wait for it.

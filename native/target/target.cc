@@ -23,8 +23,9 @@ uint64_t sumOverGroups(const ext4::Volume& volume, const Count& count) {
 
 }  // namespace
 
-Target::Target(const std::string& path, bool isListed, IoGate& gate)
-    : volume_(path, gate), isListed_(isListed) {
+Target::Target(const std::string& path, bool isListed, IoGate& gate, const ext4::RecoveryOptions& recovery)
+    : volume_(path, gate, recovery), isListed_(isListed) {
+  volume_.announceRecovery();
   origin_.identity = lustre::identify(volume_);
   if (origin_.identity.role == lustre::Role::kMgs)
     throw Failure("device", cat(path, ": it is a Lustre MGS, which holds no files; give an MDT or an OST"));

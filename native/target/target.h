@@ -12,7 +12,7 @@ namespace inoq {
 class Target {
  public:
   // `isListed`: its files are part of the answer, and it is not only consulted. Throws Failure.
-  Target(const std::string& path, bool isListed, IoGate& gate);
+  Target(const std::string& path, bool isListed, IoGate& gate, const ext4::RecoveryOptions& recovery = {});
 
   // Once all devices are open. `bytesToRead` is for them all.
   void prepare(uint16_t position, const Mount& mount, uint64_t bytesToRead);

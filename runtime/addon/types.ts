@@ -18,8 +18,16 @@ export interface NativeStart {
   readonly isAlias: boolean;
 }
 
+/** What is needed to replay a device's journal, or to leave it alone. */
+export interface NativeRecovery {
+  /** External journals, of this device or of others. */
+  readonly journals: readonly Uint8Array[];
+  readonly isMounted: boolean;
+}
+
 export interface NativeDevice {
   readonly path: Uint8Array;
+  readonly recovery?: NativeRecovery | undefined;
   /** False for a sibling that is only consulted (`--with`). */
   readonly listed: boolean;
   /** Where a client sees this file system. */
@@ -146,6 +154,9 @@ export interface NativeSummary {
   readonly xattrWalks: number;
   /** How often a pattern was compared with a name or a path. */
   readonly patternTries: number;
+  /** Of the journals that were replayed in memory. */
+  readonly replayedTransactions: number;
+  readonly replayedBlocks: number;
   /** With `stats`: [evaluations, true, unknown] for each instruction. */
   readonly instructions: readonly (readonly [number, number, number])[];
 }
@@ -183,6 +194,19 @@ export interface Roster {
 
 export type Evidence = 'trace' | 'deactivated' | 'configured' | 'removed' | 'registered';
 
+export interface Recovery {
+  /** With `incomplete`, all or part of the journal could not be replayed, and a warning says why. */
+  readonly state: 'not needed' | 'mounted' | 'in use' | 'replayed' | 'incomplete';
+  readonly transactions: number;
+  readonly blocks: number;
+  readonly orphans: number;
+  /** The external journal that was read. */
+  readonly journal?: string;
+  /** With `in use`: by whom. */
+  readonly user?: string;
+}
+
+/** The device as its journal leaves it, if that has been replayed. */
 export interface DeviceInfo {
   readonly role: 'mdt' | 'ost' | 'mgs' | 'ext';
   /** Absent on plain ext and on an MGS. */
@@ -198,6 +222,9 @@ export interface DeviceInfo {
   readonly features: readonly string[];
   readonly state: string;
   readonly needsRecovery: boolean;
+  readonly recovery: Recovery;
+  /** Set if the journal is on another device. */
+  readonly journalUuid?: string;
   readonly blockSize: number;
   readonly inodeSize: number;
   /** Decimal, since they can exceed 2^53. */
@@ -215,8 +242,11 @@ export interface DeviceInfo {
 export interface Addon {
   /** Returns at once. `wake` runs on this thread when chunks wait, there is room to feed, or the scan has ended. */
   start(request: NativeRequest, wake: () => void): NativeScan;
-  /** A DeviceInfo as JSON. Throws a `device` error that names the cause if the device cannot be scanned. */
-  describe(path: Uint8Array): string;
+  /**
+   * A DeviceInfo as JSON. Throws a `device` error that names the cause if the device cannot be scanned. A scan
+   * verifies every block of a journal that it replays; this does so only if it is `thorough`.
+   */
+  describe(path: Uint8Array, recovery?: NativeRecovery, thorough?: boolean): string;
   /** The FID of the directory at this mount point, if a Lustre client answers there. Asks no server. */
   mountFid(point: Uint8Array): string | undefined;
   /** The name of that directory, if it lies right in the root of its file system. */

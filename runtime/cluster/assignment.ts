@@ -62,7 +62,6 @@ function assignRole<Node extends Server>(
         ({ node, offer }) => node !== chosen.node && offer.uuid === chosen.offer.uuid,
       );
       assigned.push({ ...chosen, partners });
-      warnings.push(...chosen.offer.warnings.map((warning) => `${chosen.node.name}: ${warning}`));
       const rival = others.find(({ offer }) => offer.uuid !== chosen.offer.uuid);
       if (rival) {
         const [one, other] = [chosen, rival].map(({ node, offer }) => `${offer.path} on ${node.name}`);

@@ -1,7 +1,6 @@
 // Which targets of a file system this node has now.
-import { journalWarnings } from '../devices/client-mount.js';
 import { hostTargets, type Inspected, inspectTarget } from '../devices/host-targets.js';
-import { type MountTable, readMountTable } from '../devices/mount-table.js';
+import { readMountTable } from '../devices/mount-table.js';
 import { type Members, mergeMembers } from '../devices/roster.js';
 import { readIfPresent } from '../devices/storage.js';
 import type { Inventory, Offer, Role } from './protocol.js';
@@ -19,15 +18,14 @@ export function parseTargetName(name: string | undefined): TargetName | undefine
 }
 
 /** What the device says of itself counts, not what it is called: device names change between boots. */
-function offersOf(target: Inspected, table: MountTable): Offer[] {
+function offersOf(target: Inspected): Offer[] {
   const { path, presence, label } = target;
   const refused = (problem: string): Offer[] =>
-    label === undefined ? [] : [{ name: label, path, presence, problem, warnings: [] }];
+    label === undefined ? [] : [{ name: label, path, presence, problem }];
   if ('problem' in target) return refused(target.problem);
   const { name, uuid } = target.device.info;
-  const warnings = presence === 'mounted' ? [] : journalWarnings(table, target.device);
   return [
-    ...(name === undefined ? [] : [{ name, path, presence, uuid, warnings }]),
+    ...(name === undefined ? [] : [{ name, path, presence, uuid }]),
     ...(name === label ? [] : refused(`${path} holds ${name ?? 'no Lustre target'}`)),
   ];
 }
@@ -47,7 +45,7 @@ export async function takeInventory(fsname: string): Promise<Inventory> {
       continue;
     }
     const inspected = await inspectTarget(target, table);
-    offers.push(...offersOf(inspected, table));
+    offers.push(...offersOf(inspected));
     const info = 'device' in inspected ? inspected.device.info : undefined;
     rosters.push(info?.fsname === fsname ? info.roster : info?.rosters?.[fsname]);
   }

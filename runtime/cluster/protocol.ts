@@ -24,7 +24,6 @@ export interface Offer {
   /** Absent if the node cannot read it. */
   readonly uuid?: string;
   readonly problem?: string;
-  readonly warnings: readonly string[];
 }
 
 export interface Inventory {

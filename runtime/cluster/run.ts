@@ -159,7 +159,10 @@ export async function runOnNodes(
   }
   const table = options.mountTable ?? readMountTable();
   const starts = compiled.plan.starting && startsOnClient(devices, compiled.plan, given, table, options);
-  const siblings = (options.with ?? []).map((device) => `--with=${device}`);
+  const siblings = [
+    ...(options.with ?? []).map((device) => `--with=${device}`),
+    ...(options.journals ?? []).map((device) => `--journal=${device}`),
+  ];
   const { problems: missing = [], warnings: otherMounts = [] } = starts ?? {};
   if (starts && starts.fsname === undefined)
     return runPlan(compiled, { devices: [], warnings: [], problems: missing }, streams, options);

@@ -18,6 +18,8 @@ export const NOTHING: NativeSummary = {
   directories: 0,
   xattrWalks: 0,
   patternTries: 0,
+  replayedTransactions: 0,
+  replayedBlocks: 0,
   instructions: [],
 };
 

@@ -5,23 +5,16 @@ import type { NativeDevice } from '../addon/types.js';
 import { InoqError } from '../base/errors.js';
 import { describe } from './describe.js';
 import type { Device } from './device.js';
+import { extMounts } from './device-mounts.js';
 import {
   coveredPaths,
   isExtMount,
   isReachable,
-  isTargetMount,
   type Mount,
   mountHolding,
   type MountTable,
 } from './mount-table.js';
-import {
-  canonicalPath,
-  isSameStorage,
-  leadsTo,
-  parseDeviceNumber,
-  statIfPresent,
-  storageOf,
-} from './storage.js';
+import { canonicalPath, parseDeviceNumber, statIfPresent } from './storage.js';
 
 /** A Lustre file system is known by its name, even on a host that has none of its devices. */
 export type FileSystem = { readonly fsname: string } | Device;
@@ -29,27 +22,10 @@ export type FileSystem = { readonly fsname: string } | Device;
 export const fileSystemOf = (device: Device): FileSystem =>
   device.info.fsname === undefined ? device : { fsname: device.info.fsname };
 
-const extMounts = (table: MountTable, { storage }: Device): MountTable =>
-  table.filter((mount) => isExtMount(mount) && leadsTo(mount.device, storage));
-
-/** Where the device itself is mounted: as a Lustre target, or as a plain file system. */
-export const deviceMounts = (table: MountTable, device: Device): MountTable => [
-  ...table.filter(
-    (mount) => isTargetMount(mount) && isSameStorage(storageOf(statIfPresent(mount.source)), device.storage),
-  ),
-  ...extMounts(table, device),
-];
-
-/** A mounted file system always has the flag. Without a mount, the newest changes may be only in the journal. */
-export const journalWarnings = (table: MountTable, device: Device): string[] =>
-  device.info.needsRecovery && deviceMounts(table, device).length === 0
-    ? [
-        `${device.path}: the journal needs recovery, so the latest changes may be missing; it was not cleanly unmounted, or another host has it mounted`,
-      ]
-    : [];
-
 export const clientMounts = (table: MountTable, system: FileSystem): MountTable =>
-  'fsname' in system ? table.filter(({ fsname }) => fsname === system.fsname) : extMounts(table, system);
+  'fsname' in system
+    ? table.filter(({ fsname }) => fsname === system.fsname)
+    : extMounts(table, system.storage);
 
 /** A snapshot has the UUID of its origin, and may be scanned in its place. */
 function hasSameUuid(mount: Mount, device: Device): boolean {

@@ -3,12 +3,12 @@ import { toBytes } from '../../compiler/index.js';
 import type { NativeDevice } from '../addon/types.js';
 import { InoqError } from '../base/errors.js';
 import type { LinkRule } from '../starts/operands.js';
-import { fileSystemOf, findClientMount, journalWarnings, type MountFields } from './client-mount.js';
-import { type Device, resolveDevice } from './device.js';
+import { fileSystemOf, findClientMount, type MountFields } from './client-mount.js';
+import { type Device, type JournalOptions, resolveDevice } from './device.js';
 import { type MountTable, readMountTable } from './mount-table.js';
 import { isSameStorage } from './storage.js';
 
-export interface DeviceOptions {
+export interface DeviceOptions extends Pick<JournalOptions, 'journals'> {
   /** Siblings that are consulted but not listed. */
   readonly with?: readonly string[] | undefined;
   readonly clientMount?: string | undefined;
@@ -29,6 +29,11 @@ export interface DeviceSet {
   /** Each makes the answer incomplete. */
   readonly problems?: readonly string[];
 }
+
+export const scanDevice = (device: Device, listed: boolean, view?: MountFields): ScanDevice => ({
+  ...device,
+  native: { path: toBytes(device.path), recovery: device.recovery, listed, ...view },
+});
 
 export function refuseRepeat(device: Device, earlier: readonly Device[]): void {
   const { name } = device.info;
@@ -73,7 +78,7 @@ export async function prepareDevices(names: readonly string[], options: DeviceOp
   const table = options.mountTable ?? readMountTable();
   const devices: Device[] = [];
   for (const name of [...names, ...(options.with ?? [])]) {
-    const device = await resolveDevice(name, table);
+    const device = await resolveDevice(name, table, options);
     refuseRepeat(device, devices);
     if (devices.length >= names.length) refuseStranger(device, devices.slice(0, names.length));
     devices.push(device);
@@ -82,11 +87,8 @@ export async function prepareDevices(names: readonly string[], options: DeviceOp
   return {
     devices: devices.map((device, index) => {
       const view = findClientMount(table, fileSystemOf(device), options.clientMount);
-      return { ...device, native: { path: toBytes(device.path), listed: index < names.length, ...view } };
+      return scanDevice(device, index < names.length, view);
     }),
-    warnings: [
-      ...devices.flatMap((device) => journalWarnings(table, device)),
-      ...doubleListings(devices.slice(0, names.length), devices.slice(names.length)),
-    ],
+    warnings: doubleListings(devices.slice(0, names.length), devices.slice(names.length)),
   };
 }

@@ -1,10 +1,11 @@
 // From a DEVICE argument to a file system that can be scanned.
 import { existsSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { quoteWord } from '../../compiler/index.js';
-import type { DeviceInfo } from '../addon/types.js';
+import { quoteWord, toBytes } from '../../compiler/index.js';
+import type { DeviceInfo, NativeRecovery } from '../addon/types.js';
 import { InoqError } from '../base/errors.js';
 import { describe } from './describe.js';
+import { isJournalMounted } from './device-mounts.js';
 import { isExtMount, isTargetMount, mountHolding, type MountTable } from './mount-table.js';
 import { canonicalPath, statIfPresent, type Storage, storageOf } from './storage.js';
 
@@ -13,6 +14,14 @@ export interface Device {
   readonly path: string;
   readonly info: DeviceInfo;
   readonly storage: Storage;
+  readonly recovery: NativeRecovery;
+}
+
+export interface JournalOptions {
+  /** External journals. Each device takes the one that has its journal's UUID. */
+  readonly journals?: readonly string[] | undefined;
+  /** Verifies every block of a journal now, since no scan will. */
+  readonly thorough?: boolean;
 }
 
 export const ONLY_LDISKFS = 'only ldiskfs and ext2/3/4 can be scanned';
@@ -54,11 +63,23 @@ function refuseDataset(name: string, table: MountTable): void {
   }
 }
 
+const pathOf = async (argument: string): Promise<string> =>
+  /^(LABEL|UUID)=/.test(argument) ? (await import('./tags.js')).findByTag(argument) : argument;
+
 /** Throws a `device` error that names the cause if it cannot be scanned. */
-export async function resolveDevice(argument: string, table: MountTable): Promise<Device> {
-  const path = /^(LABEL|UUID)=/.test(argument) ? (await import('./tags.js')).findByTag(argument) : argument;
+export async function resolveDevice(
+  argument: string,
+  table: MountTable,
+  { journals = [], thorough }: JournalOptions = {},
+): Promise<Device> {
+  const path = await pathOf(argument);
   const file = statIfPresent(path);
   if (!file) refuseDataset(path, table);
   if (file?.isDirectory()) throw new InoqError('device', `${path} is a directory; ${whatHolds(path, table)}`);
-  return { path, info: describe(path), storage: storageOf(file) };
+  const storage = storageOf(file);
+  const recovery = {
+    journals: (await Promise.all(journals.map(pathOf))).map((journal) => toBytes(journal)),
+    isMounted: isJournalMounted(table, storage),
+  };
+  return { path, info: describe(path, recovery, thorough), storage, recovery };
 }

@@ -1,7 +1,7 @@
 // The Lustre targets of this host: those that are mounted, and those that /etc/ldev.conf assigns to it.
 import { hostname } from 'node:os';
 import { InoqError } from '../base/errors.js';
-import { type Device, ONLY_LDISKFS, resolveDevice } from './device.js';
+import { type Device, type JournalOptions, ONLY_LDISKFS, resolveDevice } from './device.js';
 import { isTargetMount, type MountTable } from './mount-table.js';
 import { isSameStorage, readIfPresent, statIfPresent, storageOf } from './storage.js';
 
@@ -55,10 +55,14 @@ export function hostTargets(
 }
 
 /** Reads the target's device, or says why it cannot be scanned from here. */
-export async function inspectTarget(target: HostTarget, table: MountTable): Promise<Inspected> {
+export async function inspectTarget(
+  target: HostTarget,
+  table: MountTable,
+  options?: JournalOptions,
+): Promise<Inspected> {
   if (target.zfs) return { ...target, problem: `${target.path} is a ZFS dataset; ${ONLY_LDISKFS}` };
   try {
-    return { ...target, device: await resolveDevice(target.path, table) };
+    return { ...target, device: await resolveDevice(target.path, table, options) };
   } catch (error) {
     if (!(error instanceof InoqError && error.code === 'device')) throw error;
     return { ...target, problem: error.message };

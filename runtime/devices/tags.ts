@@ -14,7 +14,12 @@ function followLink(folder: string, key: 'label' | 'uuid', value: string): strin
   const link = `${folder}/by-${key}/${linkName(value)}`;
   if (value === '' || !existsSync(link)) return undefined;
   const path = canonicalPath(link);
-  return describe(path)[key] === value ? path : undefined;
+  try {
+    return describe(path)[key] === value ? path : undefined;
+  } catch {
+    // It may be an external journal, which blkid knows.
+    return undefined;
+  }
 }
 
 function probe(tag: string): string[] {

@@ -40,6 +40,8 @@ export interface ScanOptions<Asked extends Attr = Attr> {
   readonly signal?: AbortSignal | undefined;
   /** Sibling targets to consult without listing them. */
   readonly with?: readonly string[] | undefined;
+  /** External journals, for devices that need recovery. */
+  readonly journals?: readonly string[] | undefined;
   readonly clientMount?: string | undefined;
   readonly threads?: number | undefined;
   readonly now?: Clock | undefined;
@@ -106,6 +108,7 @@ export const SCAN_RULES: Record<keyof ScanOptions, Rule> = {
   attrs: rule('an array of attribute names', isStrings),
   signal: rule('an AbortSignal', (value) => value instanceof AbortSignal),
   with: rule('an array of paths', isPaths),
+  journals: rule('an array of paths', isPaths),
   clientMount: rule('a path', isPath),
   threads: wholeNumber(`a whole number from 1 to ${MAX_THREADS}`, MAX_THREADS),
   now: CLOCK,

@@ -120,6 +120,7 @@ export class Run {
     const { threads, eachLink, sorted, allInodes, dryRun, direct, rateLimit, memory } = this.options;
     const deviceSet = await prepareOperands(this.deviceNames, this.compiled.plan, {
       with: this.options.with,
+      journals: this.options.journals,
       clientMount,
       request: { allInodes },
     });

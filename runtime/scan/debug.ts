@@ -2,6 +2,7 @@
 import { fromBytes, type Plan } from '../../compiler/index.js';
 import type { NativeRequest } from '../addon/types.js';
 import type { ScanDevice } from '../devices/device-set.js';
+import { describeRecovery } from '../devices/recovery.js';
 
 export const planLines = (plan: Plan): string[] => [
   `required attributes: ${plan.requiredAttrs.join(' ') || 'none'}`,
@@ -11,7 +12,8 @@ export const planLines = (plan: Plan): string[] => [
 function deviceLine({ path, info, native }: ScanDevice): string {
   const mount = native.mount ? `mount ${fromBytes(native.mount)}` : 'no client mount';
   const geometry = `${info.groups} groups of ${info.inodesPerGroup} inodes of ${info.inodeSize} bytes`;
-  return `${native.listed ? 'scanning' : 'consulting'} ${path}: ${info.name ?? info.role}, ${geometry}, ${mount}`;
+  const journal = info.needsRecovery ? `; journal: ${describeRecovery(info.recovery)}` : '';
+  return `${native.listed ? 'scanning' : 'consulting'} ${path}: ${info.name ?? info.role}, ${geometry}, ${mount}${journal}`;
 }
 
 export const scanLines = (devices: readonly ScanDevice[], request: NativeRequest): string[] => [

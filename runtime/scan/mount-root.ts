@@ -21,7 +21,7 @@ async function pathOf(
   const words = ['-fid', fid, '!', '-unknown', 'path', '-print0', '-quit'];
   const { plan } = compile(sourceFromWords(words), { host: systemHost(request?.now) });
   const { threads, direct, rateLimit } = request ?? {};
-  const devices = mdts.map(({ path }) => ({ path, listed: true }));
+  const devices = mdts.map(({ path, recovery }) => ({ path, recovery, listed: true }));
   const scan = buildRequest(plan, devices, [() => undefined], { threads, direct, rateLimit });
   let path: string | undefined;
   for await (const { stream, data } of new NativeRun(scan, { signal })) {

@@ -1,4 +1,5 @@
 import type { NativeSummary } from '../addon/types.js';
+import { replayedAmount } from '../devices/recovery.js';
 import { formatColumns } from '../text/columns.js';
 import { formatBytes, formatCount } from '../text/quantities.js';
 
@@ -18,6 +19,9 @@ export function formatStats(summary: NativeSummary, labels: readonly string[], s
     ['directory blocks', formatCount(summary.directoryBlocks)],
     ['directories mapped', formatCount(summary.directories)],
     ['xattr walks', formatCount(summary.xattrWalks)],
+    ...(summary.replayedTransactions > 0
+      ? [['journal replayed', replayedAmount(summary.replayedTransactions, summary.replayedBlocks)]]
+      : []),
     ['time', `${seconds.toFixed(3)} s`],
   ]);
   const rows = summary.instructions.map((counts, index) => [

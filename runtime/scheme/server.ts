@@ -135,8 +135,11 @@ export class Server {
 
   /** Paths cross to the other MDTs on the command line, and to the targets of --with. */
   private async withSiblings(path: string, clientMount: string | undefined): Promise<DeviceSet> {
-    const [own] = (await prepareDevices([path], {})).devices;
-    const given = await Promise.all((this.job.options.with ?? []).map((name) => prepareDevices([name], {})));
+    const { journals } = this.job.options;
+    const [own] = (await prepareDevices([path], { journals })).devices;
+    const given = await Promise.all(
+      (this.job.options.with ?? []).map((name) => prepareDevices([name], { journals })),
+    );
     const mdts = this.devices.filter(({ info }) => info.role === 'mdt' && info.fsname === own?.info.fsname);
     const joined = given.flatMap(({ devices }) => devices);
     const isSame = (a: Device, b: Device): boolean => isSameStorage(a.storage, b.storage);
@@ -144,7 +147,7 @@ export class Server {
       (device, index, all) =>
         own && !isSame(own, device) && all.findIndex((other) => isSame(other, device)) === index,
     );
-    return prepareDevices([path], { with: siblings.map((device) => device.path), clientMount });
+    return prepareDevices([path], { with: siblings.map((device) => device.path), journals, clientMount });
   }
 
   private async start(words: readonly string[]): Promise<Datum> {

@@ -43,6 +43,7 @@ export function invocationOf({ deviceNames, requiredAttrs, options }: Job): Invo
   const given = Object.entries({
     ...{
       with: options.with,
+      journals: options.journals,
       clientMount,
       allowUnknown,
       threads,

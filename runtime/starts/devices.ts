@@ -1,16 +1,11 @@
 // Finds the devices that hold the starting points.
 import { existsSync, readdirSync } from 'node:fs';
-import { type Plan, toBytes } from '../../compiler/index.js';
+import type { Plan } from '../../compiler/index.js';
 import { InoqError } from '../base/errors.js';
 import { parseTargetName } from '../cluster/inventory.js';
-import {
-  fileSystemOf,
-  findClientMount,
-  journalWarnings,
-  withRootFromClient,
-} from '../devices/client-mount.js';
-import { type DeviceSet, refuseRepeat, type ScanDevice } from '../devices/device-set.js';
-import { type Device, resolveDevice } from '../devices/device.js';
+import { fileSystemOf, findClientMount, withRootFromClient } from '../devices/client-mount.js';
+import { type DeviceSet, refuseRepeat, type ScanDevice, scanDevice } from '../devices/device-set.js';
+import { type Device, type JournalOptions, resolveDevice } from '../devices/device.js';
 import { hostTargets, inspectTarget } from '../devices/host-targets.js';
 import { type MountTable, readMountTable } from '../devices/mount-table.js';
 import { expectedTargets, mergeMembers, targetName } from '../devices/roster.js';
@@ -27,7 +22,11 @@ interface Found {
 }
 
 /** The source in the mount table may be a name that does not exist here, such as /dev/root. */
-async function extDevice({ mount, starts: [{ typed }] }: Place, table: MountTable): Promise<Found> {
+async function extDevice(
+  { mount, starts: [{ typed }] }: Place,
+  table: MountTable,
+  options: JournalOptions,
+): Promise<Found> {
   const kernelName = /^DEVNAME=(.*)$/m.exec(
     readIfPresent(`/sys/dev/block/${mount.device}/uevent`) ?? '',
   )?.[1];
@@ -38,7 +37,7 @@ async function extDevice({ mount, starts: [{ typed }] }: Place, table: MountTabl
   const refusal = (reason: string): InoqError => new InoqError('device', `${typed} is on ${reason}`);
   if (path === undefined)
     throw refusal(`${mount.source} (${mount.device}), and /dev has no node for that device`);
-  const device = await resolveDevice(path, table).catch((error: unknown) => {
+  const device = await resolveDevice(path, table, options).catch((error: unknown) => {
     throw error instanceof InoqError ? refusal(error.message) : error;
   });
   if (device.info.name === undefined) return { devices: [device], problems: [] };
@@ -65,6 +64,7 @@ async function lustreDevices(
   typed: string,
   named: readonly Device[],
   table: MountTable,
+  options: JournalOptions,
 ): Promise<Found> {
   const devices = named.filter(({ info }) => info.fsname === fsname);
   const unreadable: string[] = [];
@@ -72,7 +72,7 @@ async function lustreDevices(
   for (const target of hostTargets(table)) {
     const label = parseTargetName(target.label);
     if ((label && label.fsname !== fsname) || has(target.label)) continue;
-    const inspected = await inspectTarget(target, table);
+    const inspected = await inspectTarget(target, table, options);
     if ('problem' in inspected) unreadable.push(...(label?.role === 'mdt' ? [inspected.problem] : []));
     else if (inspected.device.info.fsname === fsname && !has(inspected.device.info.name))
       devices.push(inspected.device);
@@ -94,10 +94,7 @@ async function seenFrom(
 ): Promise<readonly ScanDevice[]> {
   const [first] = devices;
   const view = first && withRootFromClient(findClientMount(table, fileSystemOf(first), point));
-  const seen = devices.map((device) => ({
-    ...device,
-    native: { path: toBytes(device.path), listed: device.info.role !== 'ost', ...view },
-  }));
+  const seen = devices.map((device) => scanDevice(device, device.info.role !== 'ost', view));
   return view?.mountRootUnknown
     ? (await import('../scan/mount-root.js')).findMountRoots(seen, options)
     : seen;
@@ -115,10 +112,14 @@ export function refuseSecondMount(
   );
 }
 
-async function namedTargets(names: readonly string[], table: MountTable): Promise<Device[]> {
+async function namedTargets(
+  names: readonly string[],
+  table: MountTable,
+  options: JournalOptions,
+): Promise<Device[]> {
   const devices: Device[] = [];
   for (const name of names) {
-    const device = await resolveDevice(name, table);
+    const device = await resolveDevice(name, table, options);
     refuseRepeat(device, devices);
     if (device.info.fsname === undefined)
       throw new InoqError('usage', `--with: ${device.path} is not a Lustre MDT or OST`);
@@ -148,7 +149,7 @@ export async function prepareStarts(
     throw new InoqError('usage', '--all-inodes goes with devices: no directory holds an internal inode');
   const table = options.mountTable ?? readMountTable();
   const { located, problems } = locateStarts(operands, plan, options.links);
-  const named = await namedTargets(options.with ?? [], table);
+  const named = await namedTargets(options.with ?? [], table, options);
   const places = placesOf(located, table, {
     clientMount: options.clientMount,
     fsname: named[0]?.info.fsname,
@@ -167,15 +168,14 @@ export async function prepareStarts(
     refuseSecondMount(group, plan);
     const [first] = group;
     const found = await (first.fsname === undefined
-      ? extDevice(first, table)
-      : lustreDevices(first.fsname, first.starts[0].typed, named, table));
+      ? extDevice(first, table, options)
+      : lustreDevices(first.fsname, first.starts[0].typed, named, table, options));
     const ignoresCase = found.devices.some(({ info }) => info.features.includes('casefold'));
     const views = await Promise.all(group.map((place) => seenFrom(place, found.devices, table, options)));
     const placed = group.map((place, at) => nativeStarts(place, views[at]?.[0]?.native ?? {}, ignoresCase));
     const starts = placed.flatMap((one) => one.starts);
     devices.push(...(views[0] ?? []).map((device) => ({ ...device, native: { ...device.native, starts } })));
     problems.push(...found.problems);
-    warnings.push(...found.devices.flatMap((device) => journalWarnings(table, device)));
     if (!plan.starting?.staysOnDevice)
       warnings.push(...placed.flatMap(({ otherMounts }) => otherMounts.map(otherMountWarning)));
   }

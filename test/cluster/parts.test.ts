@@ -56,7 +56,7 @@ test.each([0, 1, 45 * 1024, 45 * 1024 + 1, 500_000])(
 const server = (name: string, ...offers: (Partial<Offer> & { name: string })[]) => ({
   name,
   inventory: {
-    offers: offers.map((offer) => ({ path: '/dev/a', presence: 'local' as const, warnings: [], ...offer })),
+    offers: offers.map((offer) => ({ path: '/dev/a', presence: 'local' as const, ...offer })),
     configured: [],
     otherFileSystems: [],
   },
