@@ -109,8 +109,6 @@ export class Placement {
         const cause = `${node.name}: ${error.message}`;
         if (error instanceof NodeLoss && attempt.mayRepeat && share.move()) {
           await notify('warning', `${cause}; ${share.node.name} takes over ${names}`);
-          for (const warning of share.targets.flatMap(({ warnings }) => warnings))
-            await notify('warning', `${share.node.name}: ${warning}`);
         } else {
           share.isLost = true;
           const why =

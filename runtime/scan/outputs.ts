@@ -1,6 +1,6 @@
 // The files that a plan writes to.
 import { type BigIntStats, closeSync, constants, fstatSync, ftruncateSync, openSync } from 'node:fs';
-import { type Output, type Plan, toBytes } from '../../compiler/index.js';
+import { fromBytes, type Output, type Plan, toBytes } from '../../compiler/index.js';
 import type { Device } from '../devices/device.js';
 import { whyPrecious } from '../devices/precious.js';
 import { overlaps, statIfPresent, storageOf } from '../devices/storage.js';
@@ -12,12 +12,14 @@ const outputName = (file: string | undefined): string => file ?? 'standard outpu
 
 function refuseDevice(name: string, file: BigIntStats | undefined, devices: readonly Device[]): void {
   const storage = storageOf(file);
-  const device = devices.find((candidate) => overlaps(candidate.storage, storage));
-  if (device)
-    throw new InoqError(
-      'output',
-      `refusing to write to ${name}: that would change the device ${device.path}`,
-    );
+  const journals = devices.flatMap(({ recovery, info }) =>
+    recovery.journals.map(fromBytes).concat(info.recovery.journal ?? []),
+  );
+  const path =
+    devices.find((candidate) => overlaps(candidate.storage, storage))?.path ??
+    journals.find((journal) => overlaps(storageOf(statIfPresent(journal)), storage));
+  if (path !== undefined)
+    throw new InoqError('output', `refusing to write to ${name}: that would change the device ${path}`);
 }
 
 function refusePrecious(name: string, file: BigIntStats | undefined, devices: readonly Device[]): void {

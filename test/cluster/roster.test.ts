@@ -22,7 +22,7 @@ function mountdata(flags: number): Tree {
 function missed(images: readonly Image[], fsname = 'testfs') {
   const nodes = images.map(({ path }) => {
     const { name, roster, rosters } = describe(path);
-    const offers = name === undefined ? [] : [{ name, path, presence: 'local' as const, warnings: [] }];
+    const offers = name === undefined ? [] : [{ name, path, presence: 'local' as const }];
     const members = mergeMembers([roster ?? rosters?.[fsname]]);
     return { name: path, inventory: { offers, members, configured: [], otherFileSystems: [] } };
   });
