@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 // Runs a program that imports 'inoq', wherever it lies, and on a server that has no Node but inoq's own.
+const { existsSync } = require('node:fs');
 const { runMain } = require('node:module');
 const { resolve } = require('node:path');
 const { registerHooks } = require('./script-loader.cjs');
@@ -13,6 +14,11 @@ if (program === undefined || program.startsWith('-')) {
     `Usage: inoq-node PROGRAM [ARGUMENT]...\nRuns a JavaScript program that imports 'inoq', with Node ${process.versions.node}.`,
   );
   process.exit(isHelp ? 0 : 2);
+}
+
+if (!existsSync(program)) {
+  console.error(`inoq-node: ${program}: no such file`);
+  process.exit(2);
 }
 
 registerHooks({});

@@ -91,9 +91,10 @@ function addCommands(tree: Tree, { architecture }: Node): void {
 function addHelp(tree: Tree): void {
   for (const page of manifest.man) {
     // man finds lipe_find3.1inoq too, and it is not in the way of lipe's page.
-    const name = basename(page) + (isLipeName(basename(page)) ? 'inoq' : '');
-    const packed = gzipSync(readFileSync(join(ROOT, page)), { level: 9 });
-    tree.write(`share/man/man${extname(page).slice(1)}/${name}.gz`, packed);
+    const suffix = isLipeName(basename(page)) ? 'inoq' : '';
+    const text = readFileSync(join(ROOT, page), 'utf8').replace(/^\.TH \S+ \d/m, `$&${suffix}`);
+    const path = `share/man/man${extname(page).slice(1)}/${basename(page)}${suffix}.gz`;
+    tree.write(path, gzipSync(text, { level: 9 }));
   }
   tree.link('share/man/man1/inoq.1.gz', 'share/man/man1/inoq-node.1.gz');
   tree.copy(join(ROOT, 'completions/_inoq'), `${ZSH_COMPLETIONS}/_inoq`);
@@ -135,6 +136,7 @@ export function layOut(prefix: string, node: Node, scanner: string): Tree {
   }
   tree.copy(node.path, NODE);
   copyStripped(scanner, tree.place(SCANNER), node.architecture);
+  chmodSync(tree.place(SCANNER), 0o644);
   addCommands(tree, node);
   addHelp(tree);
   addLicences(tree, node);
