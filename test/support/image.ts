@@ -15,7 +15,7 @@ const CRC_TABLE = Uint32Array.from({ length: 256 }, (_, byte) => {
 });
 
 /** CRC32C as ext4 uses it, with no final inversion. */
-function crc32c(seed: number, bytes: Uint8Array): number {
+export function crc32c(seed: number, bytes: Uint8Array): number {
   let crc = seed;
   for (const byte of bytes) crc = (crc >>> 8) ^ (CRC_TABLE[(crc ^ byte) & 0xff] ?? 0);
   return crc >>> 0;
