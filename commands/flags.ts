@@ -58,9 +58,9 @@ export const scanFlags = {
   'all-inodes': Flags.boolean({ summary: 'Also list internal inodes, and OST objects of no file.' }),
   now,
   'allow-unknown': Flags.boolean({ summary: 'Exit with 0 even if some files are undecided.' }),
-  'report-format': Flags.option({ options: ['table', 'json', 'csv'] as const })({
+  'report-format': Flags.option({ options: ['table', 'json', 'csv', 'prometheus'] as const })({
     helpValue: 'NAME',
-    summary: 'How reports look: table, json or csv.',
+    summary: 'How reports look: table, json, csv or prometheus.',
   }),
   sorted: Flags.boolean({ summary: 'Print each list in the byte order of its paths.' }),
   'dry-run': Flags.boolean({ summary: 'Print what -delete and -exec would do.' }),

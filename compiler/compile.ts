@@ -6,6 +6,7 @@ import { parseLfs } from '../grammar/lfs/parser.js';
 import { Lowering } from '../grammar/parsing/lowering.js';
 import { parse } from '../grammar/parser.js';
 import type { Field, Op, Operation } from '../grammar/vocabulary.js';
+import { quoteWord, wordsOf } from '../grammar/words.js';
 import { noAnswers, recording, replaying } from './answers.js';
 import { generate, type Instruction } from './codegen.js';
 import { complete } from './complete.js';
@@ -46,7 +47,8 @@ const MOUNT_FIELDS: readonly Field[] = [
   'targetTypeLetter',
   'deviceNumber',
 ];
-const CENTRAL: readonly Op[] = ['exec', 'execBatch', 'delete', 'quit', 'limit'];
+const CHANGES: readonly Op[] = ['exec', 'execBatch', 'delete'];
+const CENTRAL: readonly Op[] = [...CHANGES, 'quit', 'limit'];
 
 const readsMountField = ({ field, flags }: Operation): boolean =>
   MOUNT_FIELDS.includes(field) && !flags.includes('optional');
@@ -65,13 +67,17 @@ function build(
   lookups: Lookups,
   {
     checkOnly = false,
+    isRepeat,
     mounts,
-  }: { checkOnly?: boolean | undefined; mounts?: readonly MountView[] | undefined },
+  }: { checkOnly?: boolean | undefined; isRepeat?: true; mounts?: readonly MountView[] | undefined },
 ): Compiled {
   const { source, recipe } = origin;
   const problems = new Problems(source);
   const { fromDirectories = false } = recipe;
-  const lowering = new Lowering({ dialect: recipe.dialect, fromDirectories, lookups, checkOnly }, problems);
+  const lowering = new Lowering(
+    { dialect: recipe.dialect, fromDirectories, lookups, checkOnly, isRepeat },
+    problems,
+  );
   const written = (recipe.dialect === 'lfs' ? parseLfs : parse)(source, lowering, problems);
   const parsed = complete(written, recipe.emit, lowering, problems);
   const prunes = checkPruning(parsed, lowering.settings, problems);
@@ -96,16 +102,22 @@ function build(
   checkOldest(typed, problems);
   const deletes = typed.some(({ operation }) => operation.op === 'delete');
   const hazard = problems.lostTestBeside(deletes ? '-delete' : '-exec');
+  const { outputs } = lowering.destinations;
+  if (outputs[0]?.parquet && typed.some(({ operation }) => CHANGES.includes(operation.op)))
+    problems.fail('-delete and commands may print to standard output; give -fparquet a file');
   const plan: Plan = {
     program: encode(instructions, requiredAttrs),
     requiredAttrs,
-    outputs: lowering.destinations.outputs,
+    outputs,
     reports: lowering.destinations.reports,
     needsMount: mountUser(typed),
     runsCentrally: typed.some(({ operation }) => CENTRAL.includes(operation.op)),
     ...(recipe.dialect === 'lfs' && { eachLink: true }),
     labels: instructions.map(({ leaf }) => unparse(leaf, LABEL_LENGTH)),
     ...(fromDirectories && { starting: { list: startsList, staysOnDevice } }),
+    ...(outputs.some(({ parquet }) => parquet) && {
+      expression: Array.from(wordsOf(source), ({ text }) => quoteWord(text)).join(' '),
+    }),
     ...changes,
     ...((exclusions.length > 0 || requiredAttrs.includes('enclosure') || changes.ranksFirst) && { origin }),
   };
@@ -142,7 +154,7 @@ export function compile(source: Source, options: CompileOptions): Compiled {
 
 /** Asks the host nothing. With `mounts`, exclusions also hold for paths as those mounts show them. */
 export const recompile = (origin: Origin, mounts?: readonly MountView[]): Compiled =>
-  build(origin, replaying(origin.answers), { mounts });
+  build(origin, replaying(origin.answers), { mounts, isRepeat: true });
 
 export function refuseHazard({ hazard }: Compiled): void {
   if (hazard) throw new ExpressionError([hazard]);

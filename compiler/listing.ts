@@ -77,6 +77,7 @@ function operandsOf(operation: Operation): string {
     case 'print':
     case 'json':
     case 'csv':
+    case 'parquet':
       return `to output ${first}: ${list(parts, listOperation)}`;
     case 'count':
     case 'subtrees':

@@ -40,6 +40,8 @@ export interface Plan {
   readonly eachLink?: boolean | undefined;
   /** Each instruction in find syntax, for --stats. */
   readonly labels: readonly string[];
+  /** Only on a plan that writes Parquet: the expression as typed. */
+  readonly expression?: string | undefined;
   /** Only on a plan for starting points: the operand of -files0-from, and whether it has -xdev. */
   readonly starting?:
     { readonly list?: string | undefined; readonly staysOnDevice?: boolean | undefined } | undefined;

@@ -65,12 +65,13 @@ function isManifest(value: unknown): value is Manifest {
   return shaped({
     metadata: shaped({
       requiredAttrs: listOf(text),
-      outputs: listOf(shaped({ file: optional(text), header: text })),
+      outputs: listOf(shaped({ file: optional(text), header: text, parquet: optional(listOf(text)) })),
       reports: listOf(report),
       needsMount: optional(text),
       runsCentrally: typed('boolean'),
       eachLink: optional(typed('boolean')),
       labels: listOf(text),
+      expression: optional(text),
       starting: optional(shaped({ list: optional(text), staysOnDevice: optional(typed('boolean')) })),
     }),
     words: listOf(text),

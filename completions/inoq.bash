@@ -85,8 +85,8 @@ _inoq() {
     -regextype -depth -d -files0-from -xdev -mount -noleaf -ignore_readdir_race -noignore_readdir_race
     -warn -nowarn -lazy -print -print-relative-path -print0 -print-absolute-path -print-file-fid
     -print-self-fid -printf -ls -print-json -print-csv -fprint -fprint0 -fprintf -fls -fprint-json
-    -fprint-csv -exec -execdir -ok -okdir -delete -quit -limit -count -summarize -top -fsummarize -ftop
-    -fncdu -fprintf-each -oldest-until -not -a -and -o -or
+    -fprint-csv -fparquet -exec -execdir -ok -okdir -delete -quit -limit -count -summarize -top
+    -fsummarize -ftop -fncdu -fprintf-each -oldest-until -not -a -and -o -or
   )
   local -A options_of=(
     [find]='--file= --explain --each-link --nodes= --fs= --role= --no-optimize --now= --dialect= --thread-count= --with= --journal= --client-mount= --all-inodes --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
@@ -107,7 +107,7 @@ _inoq() {
     [--with]='device'
     [--journal]='device'
     [--client-mount]='directory'
-    [--report-format]='one=table,json,csv'
+    [--report-format]='one=table,json,csv,prometheus'
     [--rate-limit]='text'
     [--memory]='text'
     [--output]='file'
@@ -238,6 +238,7 @@ _inoq() {
     [-fls]='file'
     [-fprint-json]='file list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv,user,group'
     [-fprint-csv]='file list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv,user,group'
+    [-fparquet]='file list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv,user,group'
     [-exec]='command'
     [-execdir]='command'
     [-ok]='command'

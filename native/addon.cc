@@ -8,6 +8,7 @@
 #include "base/locale.h"
 #include "io/page_cache.h"
 #include "mount/lustre_client.h"
+#include "output/columns.h"
 #include "output/list_mark.h"
 #include "plan/regex.h"
 #include "scan/scan.h"
@@ -263,6 +264,53 @@ Napi::Value matchGlob(const Info& info) {
       info.Env(), ::fnmatch(pattern.c_str(), text.c_str(), static_cast<int>(countOf(info[2]))) == 0);
 }
 
+ColumnShape shapeOf(const Napi::Value& value) {
+  const auto object = value.As<Napi::Object>();
+  ColumnShape shape{.name = object.Get("name").As<Napi::String>(),
+                    .kind = static_cast<ColumnShape::Kind>(countOf(object.Get("kind"))),
+                    .isTwin = object.Get("isTwin").ToBoolean(),
+                    .children = {}};
+  const auto children = object.Get("children").As<Napi::Array>();
+  for (uint32_t at = 0; at < children.Length(); ++at) shape.children.push_back(shapeOf(children[at]));
+  return shape;
+}
+
+Napi::Value toColumns(const Info& info) {
+  const Napi::Env env = info.Env();
+  const ColumnShape shape = shapeOf(info[0]);
+  ArrowColumn table(shape);
+  const auto chunks = info[1].As<Napi::Array>();
+  for (uint32_t at = 0; at < chunks.Length(); ++at) table.addRows(bytesOf(chunks[at]));
+
+  const auto pair = [env](size_t first, size_t second) {
+    Napi::Array both = Napi::Array::New(env, 2);
+    both[0U] = static_cast<double>(first);
+    both[1U] = static_cast<double>(second);
+    return both;
+  };
+  Napi::Array nodes = Napi::Array::New(env);
+  Napi::Array regions = Napi::Array::New(env);
+  std::vector<std::pair<size_t, std::string_view>> buffers;
+  size_t size = 0;
+  table.forEachDescendant([&](const ArrowColumn& column) {
+    nodes[nodes.Length()] = pair(column.length(), column.nullCount());
+    column.forEachBuffer([&](std::string_view bytes) {
+      regions[regions.Length()] = pair(size, bytes.size());
+      buffers.emplace_back(size, bytes);
+      size += bytes.size() + -bytes.size() % sizeof(uint64_t);
+    });
+  });
+  const auto body = Napi::Buffer<char>::New(env, size);
+  for (const auto& [offset, bytes] : buffers) bytes.copy(body.Data() + offset, bytes.size());
+
+  Napi::Object batch = Napi::Object::New(env);
+  batch["rows"] = table.length();
+  batch["nodes"] = nodes;
+  batch["regions"] = regions;
+  batch["body"] = body;
+  return batch;
+}
+
 // No C++ exception may cross into Node.
 template <auto Body>
 Napi::Value exported(const Info& info) {
@@ -292,6 +340,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports["regexProblem"] = Napi::Function::New<exported<regexProblem>>(env);
   exports["utcOffset"] = Napi::Function::New<exported<utcOffset>>(env);
   exports["fnmatch"] = Napi::Function::New<exported<matchGlob>>(env);
+  exports["toColumns"] = Napi::Function::New<exported<toColumns>>(env);
   return exports;
 }
 

@@ -1,6 +1,6 @@
 // Writes dist/: the commands as CommonJS bundles with their code caches, and the library as an ES module.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build, transform, type BuildOptions, type TransformOptions } from 'esbuild';
 import { chunkEntry, chunkName, chunks, MAIN, nameOfCore, ROOT, withPlainExports } from './chunks.js';
@@ -81,23 +81,31 @@ const libraries = await build({
 for (const { text } of libraries.outputFiles) writeBundle(LIBRARIES_FILE, text);
 writeBundle(WSL_UTILS.file, WSL_UTILS.source);
 
-const library = await build({
+const asModule = {
   ...common,
-  entryPoints: ['runtime/index.ts'],
-  outfile: 'dist/index.js',
   format: 'esm',
   banner: {
     js: `import { createRequire as __createRequire } from 'node:module';
 const require = __createRequire(import.meta.url);
 const __dirname = require('node:url').fileURLToPath(new URL('.', import.meta.url));`,
   },
+} satisfies BuildOptions;
+
+const library = await build({ ...asModule, entryPoints: ['runtime/index.ts'], outfile: 'dist/index.js' });
+
+const parquet = await build({
+  ...asModule,
+  entryPoints: ['runtime/parquet/worker.ts'],
+  outfile: 'dist/parquet-worker.js',
+  minify: true,
 });
+copyFileSync(join(ROOT, 'node_modules/parquet-wasm/esm/parquet_wasm_bg.wasm'), join(dist, 'parquet.wasm'));
 
 writeFileSync(
   join(dist, 'THIRD-PARTY-NOTICES.txt'),
   notices(
     ROOT,
-    [commands, libraries, library].map(({ metafile }) => metafile),
+    [commands, libraries, library, parquet].map(({ metafile }) => metafile),
   ),
 );
 

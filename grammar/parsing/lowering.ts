@@ -16,6 +16,8 @@ export interface LoweringOptions {
   readonly lookups: Lookups;
   readonly checkOnly: boolean;
   readonly fromDirectories?: boolean | undefined;
+  /** The expression was accepted before, perhaps by an earlier release. */
+  readonly isRepeat?: boolean | undefined;
 }
 
 export class Lowering {
@@ -25,12 +27,14 @@ export class Lowering {
     minDepth: 0n,
     maxDepth: undefined,
   };
-  readonly destinations = new Destinations();
+  readonly destinations: Destinations;
 
   constructor(
     private readonly options: LoweringOptions,
     private readonly problems: Problems,
-  ) {}
+  ) {
+    this.destinations = new Destinations(!options.isRepeat);
+  }
 
   /** A bad operand is reported, and a stand-in returned so that parsing can go on. */
   typed(name: Word, operands: readonly Word[], span: Span, meaning?: Primary['lower']): Expr {

@@ -16,26 +16,36 @@ export const toStdout =
   (operands, context) =>
     writer([STDOUT, ...operands], context);
 
-const write = (op: 'print' | 'json' | 'csv', output: number, parts: readonly Operation[]): Operation =>
-  operation(op, 'none', { numbers: [BigInt(output)], parts });
+const write = (
+  op: 'print' | 'json' | 'csv' | 'parquet',
+  output: number,
+  parts: readonly Operation[],
+): Operation => operation(op, 'none', { numbers: [BigInt(output)], parts });
 
 const record =
   (field: Field, terminator = '\n'): Writer =>
   ([file], { destinations }) =>
-    write('print', destinations.output(file), [
+    write('print', destinations.output(file, 'list'), [
       operation('show', field, { flags: field === 'listing' ? [] : ['required'], numbers: [-1n, -1n] }),
       textPart(terminator),
     ]);
 
 const formatted: Writer = ([file, format], context) =>
-  write('print', context.destinations.output(file), formatParts(format, context));
+  write('print', context.destinations.output(file, 'custom'), formatParts(format, context));
 
 const json: Writer = (operands, { destinations }) =>
-  write('json', destinations.output(operands[0]), attributeParts(operands.at(1) ?? '[all]'));
+  write('json', destinations.output(operands[0], 'list'), attributeParts(operands.at(1) ?? '[all]'));
+
+const namesOf = (parts: readonly Operation[]): string[] => parts.flatMap((part) => part.strings);
 
 const csv: Writer = ([file, list], { destinations }) => {
   const parts = attributeParts(list);
-  return write('csv', destinations.output(file, `${parts.map((part) => part.strings[0]).join()}\r\n`), parts);
+  return write('csv', destinations.output(file, 'list', { header: `${namesOf(parts).join()}\r\n` }), parts);
+};
+
+const parquet: Writer = ([file, list], { destinations }) => {
+  const parts = attributeParts(list);
+  return write('parquet', destinations.output(file, 'parquet', { parquet: namesOf(parts) }), parts);
 };
 
 /** The last operand is the terminator. */
@@ -79,6 +89,11 @@ export const ACTIONS: readonly Primary[] = [
   primary('-fls FILE', 'as -ls, to FILE', record('listing')),
   primary('-fprint-json FILE ATTRS', 'as -print-json, to FILE', json),
   primary('-fprint-csv FILE ATTRS', 'as -print-csv, to FILE', csv),
+  primary(
+    '-fparquet FILE ATTRS',
+    'write a row to the Parquet file FILE; an attribute that is unknown or absent is null',
+    parquet,
+  ),
   primary(
     '-exec COMMAND',
     'run COMMAND, with the path of the file for {}; end it with ; to run it for each file, or with {} + for many at once',

@@ -1,12 +1,15 @@
 // Where actions write: the files and the reports of a plan.
 import { cite } from '../diagnostics.js';
 import { OperandError } from '../operands/operand-error.js';
+import { brokenPromise, type Contents } from './file-names.js';
 
 export interface Output {
   /** The file as the user named it; undefined is standard output, which is always output 0. */
   readonly file: string | undefined;
   /** Written once before the scan: the header row of a CSV list. */
   readonly header: string;
+  /** The attributes, if it takes the rows of a Parquet file. */
+  readonly parquet?: readonly string[] | undefined;
 }
 
 export const RANKINGS = [
@@ -55,12 +58,22 @@ export const STDOUT = '/dev/stdout';
 export class Destinations {
   readonly outputs: Output[] = [{ file: undefined, header: '' }];
   readonly reports: Report[] = [];
-  private readonly numbers = new Map([[STDOUT, 0]]);
+  private readonly numbers = new Map<string, number>();
+
+  /** A plan that an earlier release has saved keeps its files, whatever their names promise. */
+  constructor(private readonly checksNames: boolean) {}
 
   /** The number of the output for `file`, which is an action's first operand. */
-  output(file: string, header = ''): number {
+  output(file: string, contents: Contents, { header = '', parquet }: Partial<Output> = {}): number {
     if (file === '') throw new OperandError('expected the name of a file to write', 0);
-    const number = this.numbers.get(file) ?? this.outputs.length;
+    const broken = this.checksNames ? brokenPromise(file, contents) : undefined;
+    if (broken !== undefined) throw new OperandError(broken, 0);
+    const number = this.numbers.get(file) ?? (file === STDOUT ? 0 : this.outputs.length);
+    const earlier = this.outputs[number]?.parquet;
+    if (this.numbers.has(file) && earlier?.join() !== parquet?.join()) {
+      const clash = earlier && parquet ? 'has Parquet with other columns' : 'would mix Parquet with text';
+      throw new OperandError(`${cite(file)} ${clash}; give each action its own file`, 0);
+    }
     const known = this.outputs[number]?.header ?? '';
     if (header && known && header !== known) {
       throw new OperandError(
@@ -68,7 +81,11 @@ export class Destinations {
       );
     }
     this.numbers.set(file, number);
-    this.outputs[number] = { file: number === 0 ? undefined : file, header: header || known };
+    this.outputs[number] = {
+      file: number === 0 ? undefined : file,
+      header: header || known,
+      ...(parquet && { parquet }),
+    };
     return number;
   }
 

@@ -34,7 +34,11 @@ const summarize: Writer = ([file, list], { destinations }) => {
   const keys = listItems(list);
   if (keys.length > MAX_KEYS) throw new OperandError(`a summary can have up to ${MAX_KEYS} keys`);
   const parts = keys.map(keyPart);
-  const report = destinations.report({ kind: 'summarize', keys, output: destinations.output(file) });
+  const report = destinations.report({
+    kind: 'summarize',
+    keys,
+    output: destinations.output(file, 'report'),
+  });
   return operation('summarize', 'none', { numbers: [report], parts });
 };
 
@@ -58,7 +62,7 @@ const top: Writer = ([file, number, ranking], { destinations }) => {
   if (Object.hasOwn(ORDERS, `oldest-${ranking}`))
     throw new OperandError(`say which end of ${ranking} is meant: oldest-${ranking} or newest-${ranking}`);
   const by = choose(ranking, 'an order for -top', ORDERS);
-  const shared = { count: Number(count), output: destinations.output(file) };
+  const shared = { count: Number(count), output: destinations.output(file, 'report') };
   if (typeof by !== 'string') {
     const report = destinations.report({ kind: 'subtrees', by: by.subtrees, ...shared });
     return operation('subtrees', 'none', { numbers: [report] });
@@ -73,7 +77,7 @@ const operandless =
   (kind: 'count' | 'ncdu'): Writer =>
   (operands, { destinations }) =>
     operation(kind, 'none', {
-      numbers: [destinations.report({ kind, output: destinations.output(operands.at(0) ?? STDOUT) })],
+      numbers: [destinations.report({ kind, output: destinations.output(operands.at(0) ?? STDOUT, 'list') })],
     });
 
 export const REPORTS: readonly Primary[] = [

@@ -4,7 +4,7 @@
 
 #include "base/assert.h"
 #include "base/utf8.h"
-#include "output/lustre_json.h"
+#include "output/lustre_attributes.h"
 #include "plan/fields.h"
 
 namespace inoq {
@@ -51,18 +51,18 @@ Presence forEachPool(Record& record, FunctionRef<void(std::string_view)> visit) 
   return presenceOf(record.layout());
 }
 
-Presence writeLinks(Record& record, JsonWriter& json) {
-  json.open('[');
+Presence writeLinks(Record& record, auto& out) {
+  out.open('[');
   for (const Link& link : record.links()) {
     if (link.name == ".") continue;
     if (!link.parent.isSet()) record.causes |= cause::kPath;
     if (link.unknown != 0 || !link.parent.isSet()) return Presence::kUnknown;
-    json.open('{');
-    writeFid(json.plainKey("parent_fid"), link.parent);
-    json.textMember("name", link.name);
-    json.close('}');
+    out.open('{');
+    writeFid(out.plainKey("parent_fid"), link.parent);
+    out.textMember("name", link.name);
+    out.close('}');
   }
-  json.close(']');
+  out.close(']');
   return Presence::kKnown;
 }
 
@@ -76,6 +76,45 @@ Presence writeXattrs(Record& record, JsonWriter& json) {
       });
   json.close('}');
   return unknown != 0 ? Presence::kUnknown : Presence::kKnown;
+}
+
+Presence writeTexts(RowWriter& row, std::string_view /*exactSibling*/, Texts forEach) {
+  row.open('[');
+  const Presence presence = forEach([&](std::string_view text) { row.string(text); });
+  row.close(']');
+  return presence;
+}
+
+// Not a map, whose keys would have to be UTF-8, and distinct even on a damaged inode.
+Presence writeXattrs(Record& record, RowWriter& row) {
+  row.open('[');
+  const Cause unknown =
+      record.forEachXattr([&](std::string_view name, FunctionRef<std::string_view()> value) {
+        row.open('{');
+        row.string(name);
+        row.string(value());
+        row.close('}');
+        return true;
+      });
+  row.close(']');
+  return unknown != 0 ? Presence::kUnknown : Presence::kKnown;
+}
+
+Presence writeAnyCompound(Field field, Record& record, auto& out, std::string_view exactSibling) {
+  INOQ_ASSERT(kindOf(field) == AttributeKind::kCompound);
+  using Visit = FunctionRef<void(std::string_view)>;
+  switch (field) {
+    case Field::kRelativePaths:
+    case Field::kAbsolutePaths:
+      return writeTexts(out, exactSibling, [&](Visit visit) {
+        return forEachPath(record, field == Field::kAbsolutePaths, visit);
+      });
+    case Field::kPool:
+      return writeTexts(out, exactSibling, [&](Visit visit) { return forEachPool(record, visit); });
+    case Field::kLinks: return writeLinks(record, out);
+    case Field::kXattrs: return writeXattrs(record, out);
+    default: return writeLustreAttribute(field, record, out);
+  }
 }
 
 }  // namespace
@@ -107,20 +146,11 @@ Presence showScalar(const Operation& part, Record& record, ShowContext& context,
 }
 
 Presence writeCompound(Field field, Record& record, JsonWriter& json, std::string_view exactSibling) {
-  INOQ_ASSERT(kindOf(field) == AttributeKind::kCompound);
-  using Visit = FunctionRef<void(std::string_view)>;
-  switch (field) {
-    case Field::kRelativePaths:
-    case Field::kAbsolutePaths:
-      return writeTexts(json, exactSibling, [&](Visit visit) {
-        return forEachPath(record, field == Field::kAbsolutePaths, visit);
-      });
-    case Field::kPool:
-      return writeTexts(json, exactSibling, [&](Visit visit) { return forEachPool(record, visit); });
-    case Field::kLinks: return writeLinks(record, json);
-    case Field::kXattrs: return writeXattrs(record, json);
-    default: return writeLustreAttribute(field, record, json);
-  }
+  return writeAnyCompound(field, record, json, exactSibling);
+}
+
+Presence writeCompound(Field field, Record& record, RowWriter& row) {
+  return writeAnyCompound(field, record, row, {});
 }
 
 }  // namespace inoq

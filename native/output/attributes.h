@@ -1,7 +1,8 @@
-// The attributes of -print-json and -print-csv.
+// The attributes of -print-json, -print-csv and -fparquet.
 #pragma once
 
 #include "base/json.h"
+#include "output/row.h"
 #include "output/show.h"
 
 namespace inoq {
@@ -16,5 +17,6 @@ Presence showScalar(const Operation& part, Record& record, ShowContext& context,
 // Writes an array or object as a JSON value. If it is not known, what was written is to be thrown away.
 // `exactSibling` is the key for the exact bytes of an array of strings, if it needs one; empty for none.
 Presence writeCompound(Field field, Record& record, JsonWriter& json, std::string_view exactSibling);
+Presence writeCompound(Field field, Record& record, RowWriter& row);
 
 }  // namespace inoq

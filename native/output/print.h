@@ -10,5 +10,7 @@ namespace inoq {
 std::unique_ptr<SharedAction> makePrint(const Operation& operation);
 std::unique_ptr<SharedAction> makeJson(const Operation& operation);
 std::unique_ptr<SharedAction> makeCsv(const Operation& operation);
+// -fparquet.
+std::unique_ptr<SharedAction> makeRows(const Operation& operation);
 
 }  // namespace inoq

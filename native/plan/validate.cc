@@ -120,7 +120,8 @@ bool isValid(const Operation& operation, size_t outputCount) {
     case Op::kQuit: return true;
     case Op::kPrint: return hasOutput && partsAre(isDirective);
     case Op::kJson:
-    case Op::kCsv: return hasOutput && partsAre(isAttribute);
+    case Op::kCsv:
+    case Op::kParquet: return hasOutput && partsAre(isAttribute);
     case Op::kEmit: return partsAre(isAttribute);
     // A dry run describes these on output 0.
     case Op::kDelete: return outputCount > 0;

@@ -62,7 +62,7 @@ uint8_t partsFor(Op op) {
   switch (op) {
     case kRange: case kAge: case kBits: case kAnyBits: case kMatch: case kUnknown: case kLiteral: case kGlob:
     case kRegex: case kPrint: case kJson: case kCsv: case kEmit: case kText: case kShow: case kAttribute: case kKey:
-    case kPrintEach: case kCount: case kQuit: case kLimit: case kUnder: case kPlaces: case kPruned: case kPrune:
+    case kParquet: case kPrintEach: case kCount: case kQuit: case kLimit: case kUnder: case kPlaces: case kPruned: case kPrune:
       return 0;
     case kNoUser: case kNoGroup: return kOwnership;
     case Op::kFid: case kSameFile: case kUnderMarker: return Part::kFid;

@@ -25,6 +25,7 @@ std::unique_ptr<SharedAction> makeAction(Session& session, uint32_t index) {
     case Op::kPrint: return report::inOrder(session, index, makePrint(operation));
     case Op::kJson: return report::inOrder(session, index, makeJson(operation));
     case Op::kCsv: return report::inOrder(session, index, makeCsv(operation));
+    case Op::kParquet: return report::inOrder(session, index, makeRows(operation));
     case Op::kEmit: return report::inOrder(session, index, makeBatch(session, index));
     case Op::kPrintEach: return report::makeEach(session, index, makePrint(operation));
     case Op::kExec:

@@ -239,6 +239,24 @@ export interface DeviceInfo {
   readonly warnings: readonly string[];
 }
 
+/** A column of a Parquet file, or the struct of all its columns. */
+export interface ColumnShape {
+  readonly name: string;
+  /** 0 a 32-bit number, 1 a 64-bit number, 2 text, 3 bytes, 4 a list of its one child, 5 a struct. */
+  readonly kind: number;
+  /** It holds the bytes of the column before it, in the rows where those are not UTF-8. */
+  readonly isTwin: boolean;
+  readonly children: readonly ColumnShape[];
+}
+
+/** The parts of an Arrow record batch. */
+export interface NativeColumns {
+  readonly rows: number;
+  readonly nodes: readonly (readonly [length: number, nulls: number])[];
+  readonly regions: readonly (readonly [offset: number, length: number])[];
+  readonly body: Buffer;
+}
+
 export interface Addon {
   /** Returns at once. `wake` runs on this thread when chunks wait, there is room to feed, or the scan has ended. */
   start(request: NativeRequest, wake: () => void): NativeScan;
@@ -265,4 +283,6 @@ export interface Addon {
   regexProblem(pattern: Uint8Array, syntax: number): string | undefined;
   /** libc's, in the environment's locale. `flags` are FNM_* bits. */
   fnmatch(pattern: Uint8Array, text: Uint8Array, flags: number): boolean;
+  /** Each chunk holds whole rows, as -fparquet sends them to its output. */
+  toColumns(shape: ColumnShape, chunks: readonly Uint8Array[]): NativeColumns;
 }

@@ -200,7 +200,11 @@ export async function runOnNodes(
       attrs,
       division.isCentral ? 'relay' : 'scan',
     );
-    session = await Session.open(plan, guarded, streams, options);
+    session = await Session.open(plan, guarded, streams, options, {
+      targets: assigned.flatMap(({ role, offer }) => (role === choice.role ? offer.name : [])).sort(),
+      selection: `${choice.fsname} ${choice.role}`,
+      problems: [...missing, ...problems],
+    });
     if (options.debug || options.debugScan) {
       const lines = [
         ...(options.debug ? planLines(plan) : []),

@@ -1,14 +1,16 @@
 // Gathers the partial results of a plan's reports and ordered lists, from any number of scans, and prints them at the end.
 import { setImmediate } from 'node:timers/promises';
-import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { type Plan, type Report, toBytes } from '../../compiler/index.js';
 import type { NativeChunk, NativeSummary } from '../addon/types.js';
 import { InoqError } from '../base/errors.js';
+import { release } from '../base/release.js';
 import { counted } from '../text/quantities.js';
 import type { Sink } from '../base/streams.js';
+import type { Scope } from '../scan/feed.js';
 import type { ListDirectory } from '../scan/list-directory.js';
 import { writeLists } from './each.js';
 import { totalsOf } from './entries.js';
+import type { MetricsFeed } from './metrics-feed.js';
 import { renderNcdu } from './ncdu.js';
 import { renderOldest } from './oldest.js';
 import type { Pieces, Remarks, ReportFormat, Style } from './rendering.js';
@@ -36,14 +38,16 @@ export interface ReportOutputs {
 }
 
 const TABLES: readonly Report['kind'][] = ['summarize', 'top', 'subtrees'];
+const MEASURES: readonly Report['kind'][] = [...TABLES, 'count'];
 const SHARES = 64;
 /** Small, since text that outlives a collection makes the heap grow. */
 const WRITE_SIZE = 16 * 2 ** 10;
 const PIECES_PER_TURN = 4096;
 
-function* renderCount(partial: Runs, remarks: Remarks): Pieces {
+function* renderCount(partial: Runs, { series }: Style, remarks: Remarks): Pieces {
   const [files = 0n, repeats = 0n] = totalsOf(partial);
-  yield `${files}\n`;
+  if (series) series.count(files);
+  else yield `${files}\n`;
   if (repeats > 0n)
     remarks.messages.push(
       `-count counts files, and leaves out ${counted(Number(repeats), 'further name')} of theirs`,
@@ -58,7 +62,7 @@ function render(
 ): Pieces {
   switch (report.kind) {
     case 'count':
-      return renderCount(partial, remarks);
+      return renderCount(partial, style, remarks);
     case 'summarize':
       return renderSummary(report.keys, partial, style, remarks);
     case 'top':
@@ -107,23 +111,12 @@ async function pour(
   partial.close();
 }
 
-let drain: MessagePort | undefined;
-
-/** Spent chunks would pile up between collections. What is sent to a closed port is freed at once. */
-function release({ buffer, byteLength }: Buffer): void {
-  if (byteLength !== buffer.byteLength) return;
-  if (!drain) {
-    drain = new MessageChannel().port1;
-    drain.close();
-  }
-  drain.postMessage(null, [buffer as ArrayBuffer]);
-}
-
 export class ReportCollector {
   private readonly reports: readonly { readonly report: Report; readonly partial: Runs }[];
   /** The records of a sorted scan, by the number that they come under. */
   private readonly sorted = new Map<number, Runs>();
   private readonly budget: number;
+  private metrics: MetricsFeed | undefined;
 
   constructor(
     private readonly plan: Pick<Plan, 'reports' | 'outputs'> & Partial<Pick<Plan, 'runsCentrally'>>,
@@ -134,6 +127,16 @@ export class ReportCollector {
       (options.request?.memory ?? Infinity) / SHARES / (plan.reports.length + plan.outputs.length);
     this.budget = Math.min(share, MEMORY_BUDGET);
     this.reports = plan.reports.map((report) => ({ report, partial: new Runs(this.budget) }));
+  }
+
+  /** What writes the reports that are for Prometheus, if there are any. Throws if one has no such form. */
+  async openMetrics(plan: Plan, scope: Scope): Promise<MetricsFeed | undefined> {
+    const measured = plan.reports.filter(
+      (report) => MEASURES.includes(report.kind) && this.formatOf(report) === 'prometheus',
+    );
+    if (measured.length === 0) return undefined;
+    const { MetricsFeed } = await import('./metrics-feed.js');
+    return (this.metrics = new MetricsFeed(plan, measured, scope, this.budget));
   }
 
   /**
@@ -190,6 +193,10 @@ export class ReportCollector {
     for (const list of this.sorted.values()) list.close();
   }
 
+  private formatOf({ output }: Report): ReportFormat {
+    return formatOf(this.plan.outputs[output]?.file, this.options.reportFormat);
+  }
+
   private sortedList(index: number, sinks: readonly Sink[]): Runs {
     const sink = sinks[index - FIRST_SORTED_OUTPUT];
     const first = sink === undefined ? index : FIRST_SORTED_OUTPUT + sinks.indexOf(sink);
@@ -234,8 +241,9 @@ export class ReportCollector {
       if (report.kind === 'each') continue;
       const sink = outputs.sinks[report.output];
       if (sink === undefined) throw new InoqError('plan', `the plan has no output ${report.output}`);
-      const format = formatOf(this.plan.outputs[report.output]?.file, this.options.reportFormat);
-      const style = { format, notes: caveats(summary), ...(await lookOf(sink)) };
+      const format = this.formatOf(report);
+      const series = this.metrics?.seriesOf(report);
+      const style = { format, series, notes: caveats(summary), ...(await lookOf(sink)) };
       const isTable = format === 'table' && TABLES.includes(report.kind);
       const gap = endsInTable.has(sink) && (isTable || endsInTable.get(sink)) ? '\n' : '';
       endsInTable.set(sink, isTable);

@@ -1,8 +1,9 @@
 // What a report is rendered with, and into.
 import { fromBytes, LookupFailure } from '../../compiler/index.js';
 import { askNameService } from '../host/accounts.js';
+import type { Series } from './metrics.js';
 
-export type ReportFormat = 'table' | 'json' | 'csv';
+export type ReportFormat = 'table' | 'json' | 'csv' | 'prometheus';
 
 /** The text of a report, made as it is asked for. Long work yields empty pieces, so that a signal is noticed. */
 export type Pieces = Generator<string, void>;
@@ -15,6 +16,8 @@ export interface Style {
   readonly unicode: boolean;
   /** Lines to put below a table. */
   readonly notes: readonly string[];
+  /** For Prometheus, this takes the figures, and the report has no text of its own. */
+  readonly series?: Series | undefined;
 }
 
 /** What rendering has found that belongs on standard error. */

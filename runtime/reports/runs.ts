@@ -228,7 +228,7 @@ export class Runs implements Iterable<Entry> {
 
   close(): void {
     this.spill.close();
-    this.held.length = 0;
+    this.held.length = this.loose.length = this.looseSize = 0;
   }
 
   private pack(): void {

@@ -8,6 +8,7 @@ const BY_EXTENSION: Readonly<Record<string, ReportFormat>> = {
   '.jsonl': 'json',
   '.ndjson': 'json',
   '.csv': 'csv',
+  '.prom': 'prometheus',
   '.txt': 'table',
 };
 

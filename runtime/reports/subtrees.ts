@@ -3,6 +3,7 @@ import type { Report } from '../../compiler/index.js';
 import { counted, formatCount } from '../text/quantities.js';
 import { addWords, BLOCK_SIZE, mapped, stretches, textOf, wordsOf } from './entries.js';
 import { descending, SUM_DIGITS, type Sums, sumsOf } from './groups.js';
+import type { Series } from './metrics.js';
 import { renderRecords } from './records.js';
 import type { Pieces, Remarks, Style } from './rendering.js';
 import type { Entry, Runs } from './runs.js';
@@ -155,6 +156,18 @@ function tableOf({ by }: Subtrees, subtrees: () => Iterable<Subtree>, systems: r
   };
 }
 
+function* measure(subtrees: Iterable<Subtree>, hasSystems: boolean, series: Series): Pieces {
+  // Starting points that overlap list a directory twice.
+  const seen = new Set<string>();
+  for (const { path, system, ...sums } of subtrees) {
+    const key = `${path}\0${system}`;
+    if (!seen.has(key))
+      series.group([['path', path], ...(hasSystems ? [['file_system', system] as const] : [])], sums);
+    seen.add(key);
+    yield '';
+  }
+}
+
 export function* renderSubtrees(report: Subtrees, partial: Runs, style: Style, remarks: Remarks): Pieces {
   const ranked = partial.sibling();
   try {
@@ -167,6 +180,7 @@ export function* renderSubtrees(report: Subtrees, partial: Runs, style: Style, r
       );
     }
     const subtrees = (): Iterable<Subtree> => largest(ranked, report.count);
+    if (style.series) return yield* measure(subtrees(), namesSystems(systems), style.series);
     if (style.format === 'table') return yield* renderTable(tableOf(report, subtrees, systems), style);
     const names = [
       'path',

@@ -2,6 +2,7 @@
 import { formatCount } from '../text/quantities.js';
 import { BLOCK_SIZE, mapped, totalsOf } from './entries.js';
 import { type Group, groupsOf, rankGroups, type Sums, sumsOf } from './groups.js';
+import type { Series } from './metrics.js';
 import { renderRecords, type Value } from './records.js';
 import { accountNames, type Pieces, type Remarks, type Style } from './rendering.js';
 import type { Runs } from './runs.js';
@@ -89,6 +90,21 @@ function* recordsOf(keys: readonly Key[], ranked: Runs): Generator<Value[]> {
   }
 }
 
+/** Two IDs can have one name, so a name has its ID beside it. */
+function* measure(names: readonly string[], keys: readonly Key[], ranked: Runs, series: Series): Pieces {
+  const ids = Object.entries({ user: 'uid', group: 'gid' })
+    .filter(([name, id]) => names.includes(name) && !names.includes(id))
+    .map(([name, id]): Key => ({ name: id, read: ({ values }) => values[names.indexOf(name)] ?? null }));
+  for (const group of groupsOf(ranked)) {
+    if (group.count === 0n) continue;
+    series.group(
+      [...keys, ...ids].map(({ name, read }) => [name, read(group)]),
+      group,
+    );
+    yield '';
+  }
+}
+
 export function* renderSummary(
   names: readonly string[],
   partial: Runs,
@@ -101,6 +117,7 @@ export function* renderSummary(
   const ranked = partial.sibling();
   try {
     yield* rankGroups(partial, ranked);
+    if (style.series) return yield* measure(names, keys, ranked, style.series);
     const columns = [...keys.map(({ name }) => name), 'count', 'size', 'blocks', 'unknown_size'];
     yield* style.format === 'table'
       ? renderTable(tableOf(keys, ranked, sumsOf(totalsOf(partial))), style)

@@ -68,7 +68,11 @@ export async function runOldestUntil<Options extends SessionOptions>(
     { ...compileFor({ scan: 'select', ...(standing && { last: standing }) }), warnings: [] },
     streams,
     // The log of a -delete is not held back, to be put in order.
-    { ...given, request: { ...request, oldestFirst: !request.sorted && !runsCentrally } },
+    {
+      ...given,
+      gap: gap && `-oldest-until: ${gap}`,
+      request: { ...request, oldestFirst: !request.sorted && !runsCentrally },
+    },
     false,
   );
   return gap === undefined ? second : { ...second, status: EXIT.incomplete };

@@ -60,11 +60,15 @@ export class Outputs {
     private readonly streams: Streams,
   ) {}
 
-  /** No file is truncated until all are open, and none is opened if any is a device. */
+  /**
+   * No file is truncated until all are open, and none is opened if any is a device. `substitute` may give the sink
+   * for a file, which is then left as it is.
+   */
   static open(
     { outputs, reports }: Pick<Plan, 'outputs' | 'reports'>,
     streams: Streams,
     devices: readonly Device[],
+    substitute?: (file: string) => Sink | undefined,
   ): Outputs {
     const result = new Outputs(outputs, streams);
     for (const sink of [streams.stdout, streams.stderr]) if (typeof sink === 'number') result.remember(sink);
@@ -73,8 +77,17 @@ export class Outputs {
       refusePrecious(file, statIfPresent(file), devices);
     }
     try {
-      for (const { file } of outputs)
-        result.sinks.push(result.standardSink(file) ?? result.openFile(file ?? '', devices));
+      for (const { file } of outputs) {
+        const name = file ?? '';
+        const sink = result.standardSink(file) ?? substitute?.(name) ?? result.openFile(name, devices);
+        if (
+          typeof sink === 'function' &&
+          result.standardSink(file) === undefined &&
+          statIfPresent(name)?.size
+        )
+          result.overwritten.push(name);
+        result.sinks.push(sink);
+      }
       for (const report of reports)
         if (report.kind === 'each') result.openDirectory(report.directory, report.keys, devices);
       for (const [name, directory] of result.directories)

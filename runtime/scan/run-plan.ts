@@ -72,7 +72,8 @@ export async function runPlan(
   for (const warning of deviceWarnings) await say(streams, `warning: ${warning}`);
   for (const problem of problems) await say(streams, problem);
 
-  const session = await Session.open(plan, devices, streams, options);
+  const targets = devices.flatMap(({ native, info, path }) => (native.listed ? (info.name ?? path) : []));
+  const session = await Session.open(plan, devices, streams, options, { targets, problems });
   const conclude = async (summary: NativeSummary): Promise<Outcome> => {
     const outcome = await session.conclude(summary);
     if (outcome.summary.ending !== 'closed' && summary.undecided + outcome.summary.fidPaths > 0) {

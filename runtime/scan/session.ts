@@ -7,6 +7,7 @@ import type { ReportCollector, ReportOptions } from '../reports/collector.js';
 import type { Remarks } from '../reports/rendering.js';
 import { isTerminal, say, sendError, type Sink, type Streams } from '../base/streams.js';
 import { printable } from '../text/escape.js';
+import { accountOf, type Feed, type Scope } from './feed.js';
 import type { Progress } from './native-run.js';
 import { Outputs } from './outputs.js';
 import { ProgressBar } from './progress.js';
@@ -19,6 +20,8 @@ export interface SessionOptions extends ReportOptions {
   readonly stats?: boolean | undefined;
   /** By default, shown on a terminal. */
   readonly progress?: boolean | undefined;
+  /** Why the answer is incomplete, if an earlier scan has found that out. */
+  readonly gap?: string | undefined;
 }
 
 export interface Outcome {
@@ -33,6 +36,7 @@ const NEWLINE = 10;
 
 export class Session {
   private readonly started = process.uptime();
+  private readonly start = new Date();
   /** Set when a write from this thread ends the scan, which the native side sees only as a stop. */
   private ending: 'closed' | 'failed' | undefined;
 
@@ -45,6 +49,8 @@ export class Session {
     /** Whether standard output shares the screen with the bar, and so must pass through this thread. */
     readonly sharesTerminal: boolean,
     private readonly reports: ReportCollector | undefined,
+    private readonly scope: Scope,
+    private readonly feeds: Feed[],
   ) {}
 
   /** Creates the plan's files. Call `close` afterwards, whatever happens. */
@@ -53,6 +59,7 @@ export class Session {
     devices: readonly Device[],
     streams: Streams,
     options: SessionOptions,
+    scope: Scope,
   ): Promise<Session> {
     const onTerminal = options.progress !== false && (await isTerminal(streams.stderr));
     // The commands of -exec write to the terminal themselves, where they would run into the bar.
@@ -64,18 +71,27 @@ export class Session {
       plan.reports.length > 0 || options.request?.sorted || options.request?.oldestFirst
         ? new (await import('../reports/collector.js')).ReportCollector(plan, options)
         : undefined;
-    const outputs = Outputs.open(plan, streams, devices);
+    const metrics = await reports?.openMetrics(plan, scope);
+    const outputs = Outputs.open(plan, streams, devices, metrics?.substitute);
+    metrics?.attach(outputs);
     for (const file of options.request?.dryRun ? outputs.overwritten : []) {
       await say(
         streams,
         `warning: this dry run overwrites ${file}, which will say what would happen, not what a real run did; --dry-run holds back only -delete and -exec`,
       );
     }
-    await outputs.writeHeaders().catch((error: unknown) => {
+    const feeds: Feed[] = metrics ? [metrics] : [];
+    try {
+      await outputs.writeHeaders();
+      if (plan.outputs.some(({ parquet }) => parquet)) {
+        const { ParquetFeed } = await import('../parquet/feed.js');
+        feeds.push(await ParquetFeed.open(plan, outputs, streams, options.request ?? {}));
+      }
+    } catch (error) {
       outputs.close();
       throw error;
-    });
-    return new Session(plan, streams, options, outputs, bar, shares, reports);
+    }
+    return new Session(plan, streams, options, outputs, bar, shares, reports, scope, feeds);
   }
 
   /** For the native request. */
@@ -117,6 +133,7 @@ export class Session {
   }
 
   async close(): Promise<void> {
+    await this.finishFeeds(undefined);
     this.reports?.close();
     for (const failure of this.outputs.close()) await this.fail(failure);
   }
@@ -125,6 +142,7 @@ export class Session {
   async conclude(native: NativeSummary): Promise<Outcome> {
     const remarks = await this.printReports(native);
     const fidPaths = native.fidPaths + (remarks?.fidPaths ?? 0);
+    await this.finishFeeds({ ...native, ending: this.ending ?? native.ending }, remarks?.lookupFailure);
     await this.close();
     const summary = { ...native, fidPaths, ending: this.ending ?? native.ending };
     const { messages, status } = judge(summary, this.options.allowUnknown);
@@ -139,6 +157,17 @@ export class Session {
       await this.say(closing);
     const lacksNames = remarks?.lookupFailure !== undefined && !this.options.allowUnknown;
     return { status: native.ending === 'failed' || lacksNames ? EXIT.incomplete : status, summary };
+  }
+
+  private async finishFeeds(summary: NativeSummary | undefined, lookupFailure?: string): Promise<void> {
+    if (this.feeds.length === 0) return;
+    const more = [this.options.gap, lookupFailure].filter((gap) => gap !== undefined);
+    const scope = { ...this.scope, problems: [...this.scope.problems, ...more] };
+    const account = accountOf(scope, this.start, summary);
+    for (const feed of this.feeds.splice(0)) {
+      for (const note of await feed.finish(account))
+        await (typeof note === 'string' ? this.say(note) : this.fail(note));
+    }
   }
 
   private async collect(chunk: NativeChunk): Promise<void> {
