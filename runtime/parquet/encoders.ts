@@ -11,6 +11,8 @@ class Encoder {
   private failure: Error | undefined;
   private readonly worker = new Worker(join(packageRoot(), 'dist/parquet-worker.js'), {
     execArgv: [],
+    // NODE_OPTIONS may be meant for another Node.
+    env: {},
     // Or Node would open process.stdout, which makes a pipe non-blocking under the scan.
     stdout: true,
     stderr: true,
