@@ -1,8 +1,8 @@
 // A vitest reporter for CI, where everything that tests need is installed: a skipped test is a failure.
 import type { Reporter, TestModule } from 'vitest/node';
 
-/** The real images are not the project's to ship. */
-const EXCUSE = /^no real Lustre images/;
+/** These images are not the project's to ship. */
+const EXCUSE = /^no (real Lustre images|images of e2fsprogs)/;
 
 export const forbidSkips: Reporter = {
   onTestRunEnd(modules: readonly TestModule[]): void {

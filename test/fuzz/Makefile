@@ -12,6 +12,10 @@ CORE := $(FOLDERS:%=$(OUT)/units/%.cc) test/fuzz/host.cc
 $(OUT)/%-fuzzer: $(OUT)/address/test/fuzz/%_fuzzer.o $(CORE:%.cc=$(OUT)/address/%.o)
 	@$(CLANG) $(FLAGS) $(address) -fsanitize=fuzzer $^ -o $@.new && mv $@.new $@
 
+# It needs only the lowest layers.
+$(OUT)/journal-fuzzer: $(OUT)/address/test/fuzz/journal_fuzzer.o $(foreach folder,base io ext4,$(OUT)/address/$(OUT)/units/$(folder).o)
+	@$(CLANG) $(FLAGS) $(address) -fsanitize=fuzzer $^ -o $@.new && mv $@.new $@
+
 $(OUT)/threaded-scan: $(OUT)/thread/test/fuzz/threaded_scan.o $(CORE:%.cc=$(OUT)/thread/%.o)
 	@$(CLANG) $(FLAGS) $(thread) $^ -o $@
 

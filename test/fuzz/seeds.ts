@@ -7,6 +7,7 @@ import { systemHost } from '../../runtime/host/host.js';
 import { NativeRun } from '../../runtime/scan/native-run.js';
 import { buildRequest } from '../../runtime/scan/request.js';
 import type { Image } from '../support/image.js';
+import { journalSamples } from './journal-samples.js';
 import { EXPRESSIONS, largeImages, smallImages, XATTRS } from './samples.js';
 
 const [directory = ''] = process.argv.slice(2);
@@ -48,6 +49,10 @@ for (const [name, image] of Object.entries(small)) {
   });
 }
 for (const [name, image] of Object.entries(largeImages())) save(`large/${name}`, readFileSync(image.path));
+
+const journal = journalSamples();
+save('crashed', readFileSync(journal.image.path));
+journal.logs.forEach((log, n) => save(`seeds/journal/${n}`, log));
 
 const XATTR_NAMES = ['lma', 'link', 'lov', 'lmv', 'som', 'hsm', 'fid', 'dmv'];
 XATTRS.forEach(([name, value], n) => {

@@ -4,8 +4,8 @@ import { withMount } from './scratch.js';
 import { format } from './shapes.js';
 import { hasTool } from './tools.js';
 
-/** `root`, `mount` (loop mounts), `real-images`, or else the name of a program. */
-export type Need = 'root' | 'mount' | 'real-images' | (string & {});
+/** `root`, `mount` (loop mounts), `real-images`, `e2fsprogs-images`, or else the name of a program. */
+export type Need = 'root' | 'mount' | 'real-images' | 'e2fsprogs-images' | (string & {});
 
 let mountWorks: boolean | undefined;
 
@@ -26,6 +26,10 @@ export function lackOf(need: Need): string | undefined {
   }
   if (need === 'real-images')
     return hasRealImages() ? undefined : `no real Lustre images in ${REAL_IMAGES_DIR}`;
+  if (need === 'e2fsprogs-images')
+    return process.env.INOQ_E2FSPROGS_TESTS
+      ? undefined
+      : 'no images of e2fsprogs: INOQ_E2FSPROGS_TESTS is not set';
   return hasTool(need) ? undefined : `${need} is not installed`;
 }
 
@@ -33,7 +37,7 @@ type Define = (name: string, body: () => void | Promise<void>, timeout?: number)
 
 /**
  * `requires('mount', 'ncdu').describe(…)` and `.test(…)`. Where a need is not met, the body does not run, and the
- * test is skipped with the reason. Under CI=true it fails, unless only the real images are missing.
+ * test is skipped with the reason. Under CI=true it fails, unless only images of other projects are missing.
  */
 export function requires(...needs: Need[]): { describe: Define; test: Define } {
   const unmet = needs.filter((need) => lackOf(need) !== undefined);
@@ -41,7 +45,8 @@ export function requires(...needs: Need[]): { describe: Define; test: Define } {
   const reason = unmet.map(lackOf).join('; ');
   const standIn: Define = (name) => {
     test(name, ({ skip }) => {
-      if (process.env.CI === 'true' && unmet.some((need) => need !== 'real-images')) throw new Error(reason);
+      if (process.env.CI === 'true' && unmet.some((need) => !need.endsWith('-images')))
+        throw new Error(reason);
       skip(reason);
     });
   };
