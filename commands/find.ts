@@ -39,6 +39,7 @@ export class Find extends InoqCommand {
       helpValue: 'ROLE',
       summary: 'With --nodes: scan each mdt (the default) or each ost.',
     }),
+    join: Flags.boolean({ summary: 'With --nodes: take exact sizes and times from the OSTs.' }),
     // -H, -L and -P, in their order.
     symlinks: Flags.string({ hidden: true, multiple: true }),
     ...expressionFlags,
@@ -50,8 +51,8 @@ export class Find extends InoqCommand {
   async run(): Promise<number> {
     const { flags, operands, expression } = await this.parseLine(Find);
     if (flags['list-json-attrs']) return listAttributes();
-    const { nodes, fs, role } = flags;
-    const cluster = (nodes ?? fs ?? role) === undefined ? undefined : { nodes, fs, role };
+    const { nodes, fs, role, join } = flags;
+    const cluster = (nodes ?? fs ?? role ?? join) === undefined ? undefined : { nodes, fs, role, join };
     const dialect = flags.dialect ?? this.dialect;
     const source = chooseSource(expression, flags.file, dialect);
     const scan = scanOptions(flags);

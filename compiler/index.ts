@@ -37,5 +37,6 @@ export { canMatchPath, characterOf, matches, type Outline, remainders } from './
 export { hostNeeds, relayPlan } from './placement.js';
 export { type PlaceOperand, withPlaces } from './places.js';
 export type { Output, Plan, Report } from './plan.js';
+export { attrsRead } from './reads.js';
 export { loadPlan, PlanError, savePlan } from './saved-plan.js';
 export { listsStarts, obstacleToDefault } from './starting.js';

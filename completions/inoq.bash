@@ -89,11 +89,11 @@ _inoq() {
     -fsummarize -ftop -fncdu -fprintf-each -oldest-until -not -a -and -o -or
   )
   local -A options_of=(
-    [find]='--file= --explain --each-link --nodes= --fs= --role= --no-optimize --now= --dialect= --thread-count= --with= --journal= --client-mount= --all-inodes --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
+    [find]='--file= --explain --each-link --nodes= --fs= --role= --join --no-optimize --now= --dialect= --thread-count= --with= --journal= --client-mount= --all-inodes --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
     [explain]='--file= --json --output= --check --format= --strict --from-directories --no-optimize --now= --dialect= -h --help -v --version'
     [scan]='--plan= -s --script= -i --interactive --print-file-fid --print-self-fid --print-absolute-path --print-relative-path --print-json= --language= --required-attrs= --thread-count= --with= --journal= --client-mount= --client-mount-path= --all-inodes --now= --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
     [info]='--json --journal= -h --help -v --version'
-    [lipe_find3]='--file= --explain --each-link --nodes= --fs= --role= --no-optimize --now= --dialect= --thread-count= --with= --journal= --client-mount= --all-inodes --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
+    [lipe_find3]='--file= --explain --each-link --nodes= --fs= --role= --join --no-optimize --now= --dialect= --thread-count= --with= --journal= --client-mount= --all-inodes --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
     [lipe_scan3]='--plan= -s --script= -i --interactive --print-file-fid --print-self-fid --print-absolute-path --print-relative-path --print-json= --language= --required-attrs= --thread-count= --with= --journal= --client-mount= --client-mount-path= --all-inodes --now= --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
   )
   local -A operands_of=(

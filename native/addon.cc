@@ -90,7 +90,8 @@ Request requestOf(const Napi::Object& from) {
   const auto text = [&](const char* key) {
     return isSet(key) ? from.Get(key).As<Napi::String>().Utf8Value() : "";
   };
-  constexpr std::array<std::string_view, 5> kModes{"scan", "relay", "replay", "wanted", "export"};
+  constexpr std::array<std::string_view, 9> kModes{"scan",     "relay",   "replay", "wanted", "export",
+                                                   "rehearse", "objects", "route",  "deliver"};
   const auto* const mode = std::ranges::find(kModes, text("mode"));
   if (mode == kModes.end()) throw Failure("internal", "unknown scan mode");
 
@@ -119,8 +120,11 @@ Request requestOf(const Napi::Object& from) {
   }
   request.locale = text("locale");
   request.terminal = isSet("terminal");
-  request.exchange =
-      listOf(from["exchange"], [](const Napi::Value& chunk) { return std::string(bytesOf(chunk)); });
+  if (isSet("peers")) {
+    const auto peers = from.Get("peers").As<Napi::Object>();
+    request.peers = {true, static_cast<uint32_t>(countOf(peers["self"])),
+                     peers.Get("listsObjects").ToBoolean(), peers.Get("joins").ToBoolean()};
+  }
   return request;
 }
 

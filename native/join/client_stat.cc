@@ -30,6 +30,7 @@ uint64_t endOfData(const Component& component, size_t stripe, uint64_t objectSiz
 struct Usage {
   uint64_t size = 0;
   uint64_t blocks = 0;
+  Cause doubt = 0;  // an object has not been heard of
 };
 
 // Returns whether all of the component's objects are there.
@@ -38,7 +39,10 @@ bool addComponent(const Joins& joins, const Component& component, Usage& usage) 
   for (size_t stripe = 0; stripe < component.objectCount(); ++stripe) {
     const std::optional<OstObject> object = joins.objects.find(component.object(stripe).fid);
     complete &= object.has_value();
-    if (!object) continue;
+    if (!object) {
+      usage.doubt |= joins.doubtAbout(component.object(stripe).fid);
+      continue;
+    }
     if (!isParity(component)) usage.size = std::max(usage.size, endOfData(component, stripe, object->size));
     usage.blocks += object->blocks;
   }
@@ -47,7 +51,7 @@ bool addComponent(const Joins& joins, const Component& component, Usage& usage) 
 
 // One mirror that is whole and in sync gives the size. As on a client, the blocks are those of all current
 // mirrors.
-std::optional<Usage> usageFromObjects(const Joins& joins, const lustre::Layout& layout, Usage onMdt) {
+std::optional<Space> spaceFromObjects(const Joins& joins, const lustre::Layout& layout, Usage onMdt) {
   Usage usage;
   bool hasAll = true;
   bool hasCurrent = false;
@@ -61,12 +65,15 @@ std::optional<Usage> usageFromObjects(const Joins& joins, const lustre::Layout& 
       if (!isCurrent(component)) continue;
       hasCurrent |= !isParity(component);
       if (component.isOnMdt())
-        usage = {std::max(usage.size, std::min(onMdt.size, component.end)), usage.blocks + onMdt.blocks};
+        usage = {std::max(usage.size, std::min(onMdt.size, component.end)), usage.blocks + onMdt.blocks,
+                 usage.doubt};
       if (!addComponent(joins, component, usage)) isWhole = hasAll = false;
     }
     hasWholeMirror |= isWhole;
   }
-  return hasWholeMirror || (hasAll && hasCurrent) ? std::optional(usage) : std::nullopt;
+  if (!hasWholeMirror && !(hasAll && hasCurrent) && usage.doubt == 0) return std::nullopt;
+  return Space{Number::unless(hasWholeMirror ? 0 : usage.doubt, usage.size),
+               Number::unless(usage.doubt, usage.blocks)};
 }
 
 // Only data on the MDT, or a release, overrules a lazy size, and either gives the inode a size unless the
@@ -81,8 +88,7 @@ Space fileSpace(const Joins& joins, Record& record, Usage own) {
   const auto known = [](Usage usage) { return Space{Number::of(usage.size), Number::of(usage.blocks)}; };
   const auto& som = record.som();
   const uint16_t state = som.known ? som->state() : 0;
-  if (state == Som::kLazy && own.size == 0 && joins.system.ostCount() == 0 &&
-      !mayHaveEmptiedDataOnMdt(record))
+  if (state == Som::kLazy && own.size == 0 && !joins.hasObjects() && !mayHaveEmptiedDataOnMdt(record))
     return known({som->size, som->blocks});
   const auto& layout = record.layout();
   if (layout->isReleased()) {
@@ -97,8 +103,8 @@ Space fileSpace(const Joins& joins, Record& record, Usage own) {
     // A user's file has no data yet, and its xattrs do not count. Lustre's own files have their data here.
     return known({own.size, record.selfFid()->isNormal() ? 0 : own.blocks});
   }
-  if (layout.known && joins.system.ostCount() > 0) {
-    if (const auto usage = usageFromObjects(joins, layout.value, own)) return known(*usage);
+  if (layout.known && joins.hasObjects()) {
+    if (const auto space = spaceFromObjects(joins, layout.value, own)) return *space;
   }
   if (state == Som::kLazy) return known({som->size, som->blocks});
   const Cause damage = som.unknown | layout.unknown;
@@ -145,21 +151,27 @@ Fact<std::span<const Shard>> shardsOf(const Joins& joins, Record& record) {
   return Shards::unless(shards.size() >= lmv->stripeCount ? 0 : cause::kShards, shards);
 }
 
+void forEachObjectInUse(Record& record, FunctionRef<void(const lustre::Object&)> visit) {
+  if (!record.origin().isMdt() || !record.inode().isRegular() || hasStrictSize(record)) return;
+  for (const Component& component : record.layout()->components()) {
+    for (size_t stripe = 0; isCurrent(component) && stripe < component.objectCount(); ++stripe) {
+      if (const lustre::Object object = component.object(stripe); object.fid.isSet()) visit(object);
+    }
+  }
+}
+
 Fact<Status> mergedStatus(const Joins& joins, Record& record) {
   if (const auto shards = shardsOf(joins, record); shards.known || shards.unknown != 0) {
     return Fact<Status>::unless(shards.unknown, statusOfShards(shards.value));
   }
   Status status = ownStatus(record);
-  if (joins.system.ostCount() > 0 && record.origin().isMdt() && record.inode().isRegular() &&
-      !hasStrictSize(record)) {
-    for (const Component& component : record.layout()->components()) {
-      for (size_t stripe = 0; isCurrent(component) && stripe < component.objectCount(); ++stripe) {
-        const std::optional<OstObject> object = joins.objects.find(component.object(stripe).fid);
-        if (object) keepLater(status, object->times);
-      }
-    }
-  }
-  return Fact<Status>::of(status);
+  if (!joins.hasObjects()) return Fact<Status>::of(status);
+  Cause doubt = 0;
+  forEachObjectInUse(record, [&](const lustre::Object& named) {
+    const std::optional<OstObject> object = joins.objects.find(named.fid);
+    object ? keepLater(status, object->times) : static_cast<void>(doubt |= joins.doubtAbout(named.fid));
+  });
+  return Fact<Status>::unless(doubt, status);
 }
 
 Space mergedSpace(const Joins& joins, const ext4::Superblock& super, Record& record) {

@@ -8,7 +8,7 @@ namespace inoq {
 void ShardIndex::seal() {
   const auto key = [](const Shard& shard) { return std::tuple(shard.master, shard.stripe, shard.fid); };
   std::ranges::sort(shards_, {}, key);
-  // A server gets its own shards back among those of the others.
+  // Two shares hold the master if damage has mixed up their sequences.
   shards_.erase(std::unique(shards_.begin(), shards_.end(),
                             [&](const Shard& a, const Shard& b) { return key(a) == key(b); }),
                 shards_.end());

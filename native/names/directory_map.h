@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 #include <unordered_map>
+#include <unordered_set>
 #include <vector>
 
 #include "base/any_byte.h"
@@ -118,7 +119,11 @@ class DirectoryMap {
   // The target that would hold this directory: a sequence belongs to one.
   std::optional<uint16_t> homeOf(lustre::Fid fid) const;
   // It would be present if it existed, so a link to it is stale.
-  bool isGone(lustre::Fid fid) const { return homeOf(fid) && find(fid) == kNoDirectory; }
+  bool isGone(lustre::Fid fid) const {
+    return (homeOf(fid) || goneElsewhere_.contains(fid)) && find(fid) == kNoDirectory;
+  }
+  // Another server has said so. Before the threads start.
+  void noteGone(lustre::Fid fid) { goneElsewhere_.insert(fid); }
 
  private:
   DirectoryId positionOf(lustre::Fid fid) const {
@@ -143,6 +148,7 @@ class DirectoryMap {
   std::unordered_map<uint64_t, uint16_t> homeOfSequence_;
   uint64_t lastSequence_ = 0;
   std::optional<uint16_t> homeOfRoot_;
+  std::unordered_set<lustre::Fid, lustre::FidHash> goneElsewhere_;
 };
 
 }  // namespace inoq

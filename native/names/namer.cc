@@ -15,15 +15,16 @@ bool isSameLink(const Link& a, const Link& b) { return a.parent == b.parent && a
 
 // Adds what the directories say to what the xattr says. Where that makes too many, entries that no directory
 // confirms are stale. Any others may be in directories on another MDT.
-void mergeFound(std::span<const FoundName> found, size_t expected, std::vector<Link>& links) {
+template <class Name>
+void mergeFound(std::span<const Name> found, size_t expected, std::vector<Link>& links) {
   size_t recorded = links.size();
-  for (const FoundName& name : found) {
+  for (const Name& name : found) {
     const auto isRecorded = [&](const Link& link) { return isSameLink(link, name.link); };
     if (std::none_of(links.begin(), links.begin() + static_cast<ptrdiff_t>(recorded), isRecorded))
       links.push_back(name.link);
   }
   for (size_t i = 0; i < recorded && links.size() > expected && !found.empty();) {
-    if (std::ranges::any_of(found, [&](const FoundName& name) { return isSameLink(links[i], name.link); })) {
+    if (std::ranges::any_of(found, [&](const Name& name) { return isSameLink(links[i], name.link); })) {
       ++i;
     } else {
       links.erase(links.begin() + static_cast<ptrdiff_t>(i));
@@ -41,11 +42,10 @@ bool Namer::consultDirectories(Record& record, const Subject& subject, std::vect
   if (!sought.hasAll(subject.inode)) {
     const bool isOwn = &home == target_;
     if (isOwn && standingOf(home, record) != Standing::kListed) return links.clear(), false;
+    const lustre::Fid fid = system_.isLustre() ? record.fileFid().value : lustre::Fid();
     // Its one entry is in a directory of this very device, unless its parent is on another MDT.
-    wantsName_ = isOwn && links.empty() && subject.linkCount == 1 && system_.mdtCount() < 2;
-    if (!wantsName_) {
-      names_.seekAll({&home, subject.inode}, system_.isLustre() ? record.fileFid().value : lustre::Fid());
-    }
+    wantsName_ = isOwn && links.empty() && subject.linkCount == 1 && !names_.mayHaveNameElsewhere(fid);
+    if (!wantsName_) names_.seekAll({&home, subject.inode}, fid);
     return setUnknown(links, cause::kPending), false;
   }
   mergeFound(sought.of(subject.inode), subject.linkCount, links);
@@ -67,7 +67,11 @@ inline void Namer::resolve(Record& record, const Subject& subject, std::vector<L
   if (links.size() == subject.linkCount && !isStale) [[likely]] {
     return;
   }
-  if (subject.home != nullptr && !consultDirectories(record, subject, links)) return;
+  if (subject.home == nullptr) {
+    mergeFound(names_.remote().received.of(record.fileFid().value), subject.linkCount, links);
+  } else if (!consultDirectories(record, subject, links)) {
+    return;
+  }
   if (links.size() >= subject.linkCount) return;
 
   if (system_.isLustre()) {

@@ -4,13 +4,13 @@
 #include <atomic>
 #include <deque>
 #include <mutex>
-#include <optional>
 #include <unordered_map>
 
 #include "base/memory_budget.h"
 #include "mount/fid_paths.h"
 #include "names/ancestor_look_ups.h"
 #include "names/directory_map.h"
+#include "names/remote_names.h"
 #include "names/sought_names.h"
 #include "target/file_system.h"
 
@@ -36,16 +36,21 @@ class Names {
   const FidPaths& fidPaths() const { return fidPaths_; }
   SoughtNames& soughtOn(const Target& target) { return sought_[target.position()]; }
 
+  RemoteNames& remote() { return remote_; }
+  bool mayHaveNameElsewhere(lustre::Fid fid) const {
+    return system_.mdtCount() > 1 || !remote_.received.of(fid).empty();
+  }
+
   // Has the next search gather all the names of a file, also those in directories on other MDTs.
   void seekAll(Place file, lustre::Fid fid) {
-    if (!soughtOn(*file.target).wantAll(file.inode) || system_.mdtCount() < 2) return;
+    if (!soughtOn(*file.target).wantAll(file.inode) || !mayHaveNameElsewhere(fid)) return;
     const std::lock_guard lock(mutex_);
     soughtByFid_.try_emplace(fid, file);
   }
-  // During a search, when nobody seeks more.
-  std::optional<Place> soughtAs(lustre::Fid fid) const {
-    const auto sought = soughtByFid_.find(fid);
-    return sought == soughtByFid_.end() ? std::nullopt : std::optional(sought->second);
+  // A name from another MDT. During a search, when nobody seeks more.
+  void offer(const RemoteName& name) {
+    if (const auto sought = soughtByFid_.find(name.file); sought != soughtByFid_.end())
+      soughtOn(*sought->second.target).add(sought->second.inode, name.link);
   }
 
   // A name cannot be judged without the map, although no path is needed.
@@ -65,6 +70,7 @@ class Names {
   AncestorLookUps lookUps_;
   FidPaths fidPaths_;
   std::deque<SoughtNames> sought_;  // by target
+  RemoteNames remote_;
   std::mutex mutex_;
   std::unordered_map<lustre::Fid, Place, lustre::FidHash> soughtByFid_;
   std::atomic<bool> isMapAskedFor_{false};

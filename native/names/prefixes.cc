@@ -142,7 +142,7 @@ std::string Prefixes::outlineOf(Fid directory) const {
   const bool isRooted =
       top == lustre::kRootFid || (at != kNoDirectory && map_.entryOf(at).is(Directory::kRoot));
   // Only a directory on another MDT is sure to be there, and to have a name.
-  if (!isRooted && (!top.isNormal() || map_.homeOf(top))) return {};
+  if (!isRooted && (!top.isNormal() || map_.find(top) != kNoDirectory || map_.isGone(top))) return {};
   std::string outline = isRooted ? "" : cat(Path::kUnknownNames, "/");
   for (size_t index = parts.size(); index-- > 0;) outline.append(parts[index]).push_back('/');
   return outline;

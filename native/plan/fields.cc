@@ -128,7 +128,9 @@ Fact<Time> timeOf(Field field, Record& record) {
 Number numberOf(Field field, Record& record) {
   if (const auto own = ownNumber(field, record.inode())) return Number::of(*own);
   switch (field) {
-    case Field::kNlink: return Number::unless(record.status().unknown, record.status()->links);
+    case Field::kNlink:
+      if ((record.status().unknown & cause::kFromObjects) != 0) return Number::of(record.inode().linkCount());
+      return Number::unless(record.status().unknown, record.status()->links);
     case Field::kClientIno: return clientInodeNumber(record);
     case Field::kFlags: return record.flags();
     case Field::kEntries: return record.entryCount();

@@ -131,7 +131,7 @@ Truth testUnknown(Field field, Record& record) {
                             : forEachNumber(field, record, [](uint64_t) { return true; });
   // Nothing is withheld for this value's sake.
   record.causes = before | (record.causes & cause::kNotFinal);
-  return (unknown & cause::kNotFinal) != 0 ? Truth::kUnknown : anyOf(unknown != 0, 0);
+  return (unknown & (cause::kNotFinal | cause::kUnasked)) != 0 ? Truth::kUnknown : anyOf(unknown != 0, 0);
 }
 
 }  // namespace

@@ -31,7 +31,8 @@ DeviceSource::DeviceSource(const Session& session, Mode mode, Names& names, Join
       joins_(joins),
       enclosures_(enclosures),
       readsPaths_(readsPaths(session.program) || names.system().mount().starts),
-      namer_(names, joins.owners, (mask_ & attr::kPath) != 0) {}
+      namer_(names, joins.owners, (mask_ & attr::kPath) != 0),
+      objectRequests_(session, joins) {}
 
 bool DeviceSource::isListed(Record& record) {
   if (isKnownListed_ || session_.settings.allInodes) return true;
@@ -73,8 +74,19 @@ bool DeviceSource::prepare(Record& record) {
   return true;
 }
 
+// The objects of such a file are not asked for, and that does not make it undecided.
+bool DeviceSource::isRuledOutWithoutObjects(Record& record) {
+  const Cause before = record.causes;
+  const bool lacksObjects = (record.status().unknown & cause::kFromObjects) != 0;
+  record.causes = before | (record.causes & cause::kSuspect);
+  return lacksObjects && !objectRequests_.mayMatch(record);
+}
+
 bool DeviceSource::admit(Record& record) {
+  if (joins_.peers.joins && isRuledOutWithoutObjects(record)) [[unlikely]]
+    return false;
   if (!prepare(record)) return false;
+  if (mode_ == Mode::kRehearse) objectRequests_.add(record);
   if (mode_ == Mode::kRelay) {
     snapshot_.clear();
     captureSnapshot(record, mask_, session_.program.testedBlocks(), snapshot_);
@@ -86,6 +98,7 @@ bool DeviceSource::admit(Record& record) {
 }
 
 void DeviceSource::flushRelayed() {
+  objectRequests_.flush();
   if (!relayed_.empty()) session_.control.channel().send(Stream::kRecords, 0, std::exchange(relayed_, {}));
 }
 

@@ -5,6 +5,7 @@
 #include "names/namer.h"
 #include "plan/interpreter.h"
 #include "query/mode.h"
+#include "query/object_requests.h"
 #include "subtree/enclosures.h"
 
 namespace inoq {
@@ -34,13 +35,15 @@ class DeviceSource final : public Source {
   bool prepare(Record& record);
   Prefixes& prefixes() { return namer_.prefixes(); }
   bool wantsName() const { return namer_.wantsName(); }
-  // Sends the snapshots that have gathered.
+  ObjectRequests& objectRequests() { return objectRequests_; }
+  // Sends the snapshots and the requests that have gathered.
   void flushRelayed();
 
   // Of the directory's own blocks. Stops at `most`. Throws Damage.
   uint64_t countEntries(const Record& record, uint64_t most);
 
  private:
+  bool isRuledOutWithoutObjects(Record& record);
   void foreseeXattrs(Record& record) const;
 
   bool admit(Record& record) override;
@@ -70,6 +73,7 @@ class DeviceSource final : public Source {
   bool isFinal_ = false;
   bool isKnownListed_ = false;
   Namer namer_;
+  ObjectRequests objectRequests_;
   std::string snapshot_;
   std::string relayed_;
 };

@@ -1,76 +1,17 @@
 #include "query/exchange.h"
 
-#include "base/wire.h"
+#include <algorithm>
+
+#include "query/mailed_items.h"
+#include "query/object_requests.h"
 
 namespace inoq {
 namespace {
 
 using lustre::Fid;
 
-enum class Item : uint8_t { kWantedDirectory, kWantedOwner, kDirectory, kShard, kOwner, kMarks, kEntry };
-
-// Packs whole items into chunks.
-class Sender {
- public:
-  explicit Sender(Channel& channel) : channel_(channel) {}
-
-  WireWriter start(Item item) {
-    constexpr size_t kChunkSize = size_t{60} * 1024;
-    if (chunk_.size() >= kChunkSize) flush();
-    WireWriter out(chunk_);
-    out.put(item);
-    return out;
-  }
-  void flush() {
-    if (!chunk_.empty()) channel_.send(Stream::kDirectories, 0, chunk_);
-    chunk_.clear();
-  }
-
- private:
-  Channel& channel_;
-  std::string chunk_;
-};
-
-// `take` returns false for an item that does not belong there.
-void receive(const std::vector<std::string>& chunks, FunctionRef<bool(Item, WireReader&)> take) {
-  try {
-    for (const std::string& chunk : chunks) {
-      for (WireReader in(chunk); !in.atEnd();) {
-        if (!take(in.get<Item>(), in)) throw Damage("an item is out of place");
-      }
-    }
-  } catch (const Damage& damage) {
-    throw Failure("internal", cat("a message from another server is damaged: ", damage.what()));
-  }
-}
-
-// The flags that mean something on another server.
-constexpr uint8_t kSharedFlags =
-    Directory::kRoot | Directory::kShard | Directory::kHidden | Directory::kEncryptsNames;
-
-void receiveDirectory(DirectoryMap& map, WireReader& in) {
-  Directory directory{.fid = in.get<Fid>(), .parent = in.get<Fid>(), .name = {}};
-  directory.flags = (in.get<uint8_t>() & kSharedFlags) | Directory::kImported;
-  directory.name = in.getText();
-  map.add({&directory, 1}, 0);
-}
-
-// Every server checks the operands of -under, and merges the markers of striped directories, by itself.
-void sendEnclosures(const QueryContext& query, Sender& sender, const std::vector<bool>& isSent,
-                    FunctionRef<void(Fid)> sendWithAncestors) {
-  const DirectoryMap& map = query.names.map();
-  const DirectoryMarks& marks = query.enclosures->marks();
-  if (const Places* const places = query.enclosures->places()) {
-    for (DirectoryId id = 0; id < map.idCount(); ++id) {
-      if (places->mayBeOnTheWay(id)) sendWithAncestors(map.fidOf(id));
-    }
-    places->writeEntries([&] { return sender.start(Item::kEntry); });
-  }
-  for (DirectoryId id = 0; id < map.idCount() && query.enclosures->hasMarks(); ++id) {
-    if (!isSent[id] && !marks.isMarkedShard(id)) continue;
-    WireWriter out = sender.start(Item::kMarks);
-    marks.write(id, out);
-  }
+const DirectoryMarks* marksOf(const QueryContext& query) {
+  return query.enclosures != nullptr && query.enclosures->hasMarks() ? &query.enclosures->marks() : nullptr;
 }
 
 void receiveOwner(OwnerIndex& owners, WireReader& in) {
@@ -80,79 +21,163 @@ void receiveOwner(OwnerIndex& owners, WireReader& in) {
   owners.found(owner);
 }
 
+void forEachParent(const Owner& owner, FunctionRef<void(Fid)> visit) {
+  if (owner.linkXattr.empty()) return;
+  lustre::LinkList(Bytes(owner.linkXattr)).forEach([&](Fid parent, std::string_view) { visit(parent); });
+}
+
+// What both an export and a scan take.
+bool receiveCorrection(Names& names, Item item, WireReader& in) {
+  if (item == Item::kGone) return names.map().noteGone(in.get<Fid>()), true;
+  if (item != Item::kName) return false;
+  const RemoteName name = readName(in);
+  names.remote().received.add(name.file, name.link);
+  return true;
+}
+
 }  // namespace
 
-void sendWanted(const QueryContext& query, const ParentSet& parents) {
-  Sender sender(query.session.control.channel());
-  for (const Fid parent : parents.fids) {
-    if (query.names.map().find(parent) == kNoDirectory) sender.start(Item::kWantedDirectory).put(parent);
-  }
-  for (const Owner& owner : query.joins.owners.all()) {
-    if (owner.links == 0) sender.start(Item::kWantedOwner).put(owner.fid);
-  }
-  sender.flush();
-}
-
-std::vector<Fid> receiveWanted(const QueryContext& query, const std::vector<std::string>& chunks) {
-  std::vector<Fid> directories;
-  receive(chunks, [&](Item item, WireReader& in) {
-    item == Item::kWantedOwner ? query.joins.owners.want(in.get<Fid>())
-                               : directories.push_back(in.get<Fid>());
-    return item == Item::kWantedOwner || item == Item::kWantedDirectory;
-  });
-  return directories;
-}
-
-void sendKnown(const QueryContext& query, const std::vector<Fid>& directories) {
-  Sender sender(query.session.control.channel());
+void sendWanted(const QueryContext& query, const Lacks& lacks) {
   const DirectoryMap& map = query.names.map();
-  std::vector<bool> isSent(map.idCount());
-  const auto sendWithAncestors = [&](Fid fid) {
-    for (DirectoryId at = map.find(fid); at != kNoDirectory && !isSent[at]; at = map.parentOf(at)) {
-      const DirectoryMap::Entry entry = map.entryOf(at);
-      if (!entry.is(Directory::kPresent)) break;
-      isSent[at] = true;
-      WireWriter out = sender.start(Item::kDirectory);
-      out.put(map.fidOf(at));
-      out.put(map.parentOf(at) == kNoDirectory ? Fid() : map.fidOf(map.parentOf(at)));
-      out.put(static_cast<uint8_t>(entry.flags() & kSharedFlags));
-      out.putText(map.nameOf(entry));
-    }
-  };
-  for (const Fid fid : directories) sendWithAncestors(fid);
+  Outbox& outbox = query.joins.outbox;
+  const uint32_t self = query.joins.peers.self;
+  const auto need = [&](Item item) { return outbox.start(Box::kNeeds, self, item, self); };
+
+  std::vector<FidRange> held = lacks.sequences.ranges();
+  // The FIDs from Lustre 1.8 are all the first MDT's, also those that are gone.
+  if (std::ranges::any_of(query.system.targets(), [](const auto& one) { return one->rootInode() != 0; }))
+    held.push_back({{1, 0}, {UINT32_MAX, UINT32_MAX}});
+  for (const FidRange& range : held) outbox.start(Box::kHoldings, 0, Item::kHeld, self).put(range);
+  // The router is to hear of every share.
+  need(Item::kNeededDirectory).put(Fid());
+
+  // A stale link does not tell whose it is.
+  bool doubtsAll = lacks.misnamed.size() > Lacks::kMostMisnamed;
+  for (const Fid parent : lacks.parents) {
+    doubtsAll |= map.isGone(parent);
+    if (map.find(parent) == kNoDirectory && !map.isGone(parent)) need(Item::kWantedDirectory).put(parent);
+  }
+  if (doubtsAll) {
+    for (const FidRange& range : held) need(Item::kWantedNames).put(range);
+  } else {
+    for (const Fid file : lacks.misnamed) need(Item::kWantedNames).put(FidRange{file, file});
+  }
   for (const Owner& owner : query.joins.owners.all()) {
-    if (owner.links == 0) continue;
-    WireWriter out = sender.start(Item::kOwner);
-    out.put(owner.fid);
-    out.putText(owner.linkXattr);
-    out.putText(owner.fileXattrs);
-    out.put(owner.links);
-    out.put(owner.encryptsNames);
-    if (owner.linkXattr.empty()) continue;
-    lustre::LinkList(Bytes(owner.linkXattr)).forEach([&](Fid parent, std::string_view) {
-      sendWithAncestors(parent);
-    });
+    if (owner.links == 0) need(Item::kWantedOwner).put(owner.fid);
   }
-  if (query.enclosures != nullptr) sendEnclosures(query, sender, isSent, sendWithAncestors);
-  for (const Shard& shard : query.joins.shards.all()) {
-    if (map.find(shard.master) == kNoDirectory) sender.start(Item::kShard).put(shard);
-  }
-  sender.flush();
+  for (const Shard& shard : query.joins.shards.all()) need(Item::kShard).put(shard);
 }
 
-void receiveKnown(const QueryContext& query, const std::vector<std::string>& chunks) {
+Export::Export(const QueryContext& query)
+    : query_(query), map_(query.names.map()), outbox_(query.joins.outbox) {
+  RemoteNames& remote = query.names.remote();
+  readMail(query.session.control, [&](Item item, uint32_t share, WireReader& in) {
+    isAskedFor_ = true;
+    if (item == Item::kWantedDirectory) return directories_.push_back(in.get<Fid>()), true;
+    if (item != Item::kWantedNames && item != Item::kWantedOwner)
+      return receiveCorrection(query.names, item, in);
+    if (item == Item::kWantedNames) {
+      remote.askers.add(in.get<FidRange>(), share);
+    } else {
+      query.joins.owners.want(owners_.emplace_back(WantedOwner{in.get<Fid>(), share}).fid);
+    }
+    return share != Outbox::kNobody;
+  });
+  remote.askers.seal();
+  remote.received.seal();
+}
+
+void Export::seekNames(bool hasDoubtfulDirectories) {
+  bool awaitsNames = hasDoubtfulDirectories;
+  const bool readsNames = (maskOf(query_.session) & (attr::kName | attr::kPath)) != 0;
+  for (const Owner& owner : query_.joins.owners.all()) {
+    size_t count = 0;
+    bool isStale = false;
+    forEachParent(owner, [&](Fid parent) { ++count, isStale |= map_.isGone(parent); });
+    if (!readsNames || (count == owner.links && !isStale)) continue;
+    query_.names.seekAll({query_.system.targets()[owner.target].get(), owner.inode}, owner.fid);
+    awaitsNames = true;
+  }
+  if (awaitsNames) outbox_.start(Box::kHoldings, 0, Item::kAwaitsNames, query_.joins.peers.self);
+}
+
+void Export::sendDirectory(Fid fid) {
+  writeWithAncestors(map_, marksOf(query_), fid, isSent_,
+                     [this](Item item) { return outbox_.start(Box::kFacts, 0, item); });
+}
+
+void Export::sendName(uint32_t share, Fid file, const Link& link) {
+  writeName({file, link}, outbox_.start(Box::kNeeds, share, Item::kName, share));
+  sendDirectory(link.parent);
+}
+
+void Export::sendOwner(const Owner& owner, uint32_t share) {
+  WireWriter out = outbox_.start(Box::kScan, share, Item::kOwner);
+  out.put(owner.fid);
+  out.putText(owner.linkXattr);
+  out.putText(owner.fileXattrs);
+  out.put(owner.links);
+  out.put(owner.encryptsNames);
+  if ((maskOf(query_.session) & (attr::kName | attr::kPath)) == 0) return;
+  forEachParent(owner, [&](Fid parent) {
+    outbox_.start(Box::kNeeds, share, Item::kNeededDirectory, share).put(parent);
+    sendDirectory(parent);
+  });
+  for (const FoundName& name : query_.names.soughtOn(*query_.system.targets()[owner.target]).of(owner.inode))
+    sendName(share, owner.fid, name.link);
+}
+
+// Only the router has whole paths, to tell which of these are on the way to an operand of -under.
+void Export::sendEnclosures() {
+  const Places* const places = query_.enclosures->places();
+  const DirectoryMarks& marks = query_.enclosures->marks();
+  for (DirectoryId id = 0; id < map_.idCount(); ++id) {
+    if (marks.isMarkedShard(id) || (places != nullptr && places->mayBeOnTheWay(id)))
+      sendDirectory(map_.fidOf(id));
+  }
+  if (places != nullptr) places->writeEntries([this] { return outbox_.start(Box::kFacts, 0, Item::kEntry); });
+}
+
+void Export::send() {
+  isSent_.assign(map_.idCount(), false);
+  for (const Fid fid : directories_) sendDirectory(fid);
+  for (const auto& [fid, share] : owners_) {
+    if (const Owner* const owner = query_.joins.owners.find(fid)) sendOwner(*owner, share);
+  }
+  RemoteNames& remote = query_.names.remote();
+  remote.found.seal();
+  std::vector<uint32_t> askers;
+  for (const RemoteName& name : remote.found.all()) {
+    remote.askers.find(name.file, askers);
+    for (const uint32_t share : askers) sendName(share, name.file, name.link);
+  }
+  if (query_.enclosures != nullptr) sendEnclosures();
+}
+
+void receiveKnown(const QueryContext& query) {
   Enclosures* const enclosures = query.enclosures;
   Places* const places = enclosures == nullptr ? nullptr : enclosures->places();
-  receive(chunks, [&](Item item, WireReader& in) {
+  Joins& joins = query.joins;
+  readMail(query.session.control, [&](Item item, uint32_t, WireReader& in) {
     switch (item) {
-      case Item::kDirectory: return receiveDirectory(query.names.map(), in), true;
-      case Item::kOwner: return receiveOwner(query.joins.owners, in), true;
-      case Item::kShard: return query.joins.shards.add(in.get<Shard>()), true;
-      case Item::kMarks: return enclosures != nullptr && (enclosures->marks().read(in), true);
+      case Item::kDirectory: return readDirectory(query.names.map(), in), true;
+      case Item::kOwner: return receiveOwner(joins.owners, in), true;
+      case Item::kShard: return joins.shards.add(in.get<Shard>()), true;
       case Item::kEntry: return places != nullptr && (places->readEntry(in), true);
-      default: return false;
+      case Item::kLostObject: return joins.lostObjects.insert(in.get<Fid>()), true;
+      case Item::kObject: {
+        const OstObject object = readObject(in);
+        return joins.objects.add({&object, 1}), true;
+      }
+      case Item::kMarks: {
+        in.get<Fid>();
+        WireReader packed(in.getText());
+        return enclosures != nullptr && (enclosures->marks().read(packed), true);
+      }
+      default: return receiveCorrection(query.names, item, in);
     }
   });
+  query.names.remote().received.seal();
 }
 
 }  // namespace inoq

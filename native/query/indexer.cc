@@ -44,8 +44,9 @@ Indexer::Indexer(const QueryContext& query, const Target& target, const IndexCho
     : query_(query),
       target_(target),
       choice_(choice),
-      seeksAgents_(choice.search != nullptr && query.system.mdtCount() > 1),
-      concernsFiles_(choice.objects || choice.owners || choice.parents != nullptr || seeksAgents_),
+      seeksAgents_(choice.search != nullptr &&
+                   (query.system.mdtCount() > 1 || query.names.remote().hasAgentAskedFor)),
+      concernsFiles_(choice.objects || choice.owners || choice.files || choice.requests || seeksAgents_),
       lanes_(query.engine.threadCount()),
       xattrBlocks_(query.engine, target, *this) {}
 
@@ -81,15 +82,20 @@ bool Indexer::tryToIndex(Worker& worker, Lane& lane) {
 
   // Everything is decoded before anything is kept, since an inode that is suspect, or needs its xattr block,
   // comes again.
-  if (isMdt && isVisible && (inode.isDirectory() || isOwner || choice_.parents != nullptr))
-    record.linkXattr();
+  if (isMdt && isVisible && (inode.isDirectory() || isOwner || choice_.parents)) record.linkXattr();
   if (inode.isDirectory() || isOwner) record.encryptsNames();
   const std::string fileXattrs =
       isOwner && query_.session.program.reads(kFileXattrAttrs) ? fileXattrsOf(record) : "";
+  ObjectRequests& requests = worker.source().objectRequests();
+  const bool needsObjects = choice_.requests && inode.isRegular() &&
+                            (isVisible || query_.session.settings.allInodes) && requests.mayMatch(record) &&
+                            (record.status().unknown & cause::kUnasked) != 0;
   if ((record.causes & cause::kSuspect) != 0 || record.xattrs().awaitsBlock()) return false;
   record.xattrs().deferBlock(false);
 
-  if (choice_.objects && (isVisible || standing == Standing::kUnowned)) {
+  if (needsObjects) requests.add(record);
+  if (choice_.objects && (isVisible || standing == Standing::kUnowned) &&
+      (choice_.onlyObjects == nullptr || choice_.onlyObjects->contains(fid))) {
     lane.objects.push_back({fid,
                             inode.size(target_.super()),
                             inode.blocks(target_.super()),
@@ -100,15 +106,17 @@ bool Indexer::tryToIndex(Worker& worker, Lane& lane) {
     const std::lock_guard lock(choice_.search->mutex);
     choice_.search->agents.emplace(inode.number(), fid);
   }
-  if (choice_.parents != nullptr && isVisible && record.linkXattr().known) {
-    record.linkXattr()->forEach([&](Fid parent, std::string_view) {
-      if (lane.parents.empty() || lane.parents.back() != parent) lane.parents.push_back(parent);
-    });
-  }
+  if (standing == Standing::kAgent && query_.names.remote().isAskedFor(fid))
+    query_.names.remote().hasAgentAskedFor = true;
+  const bool isHidden = mayBeHidden && firstLink(record);
+  const bool isNewSequence = lane.sequences.empty() || lane.sequences.back() != fid.seq;
+  if (choice_.lacks != nullptr && (isVisible || isHidden) && isNewSequence)
+    lane.sequences.push_back(uint64_t{fid.seq});
+  if (choice_.parents && isVisible) indexLinks(record, fid, lane);
   if (!inode.isDirectory()) return true;
   if (choice_.map && isVisible)
     indexDirectory(record, fid, standing == Standing::kShard ? Directory::kShard : 0, lane);
-  if (mayBeHidden && firstLink(record)) indexDirectory(record, fid, Directory::kHidden, lane);
+  if (isHidden) indexDirectory(record, fid, Directory::kHidden, lane);
   if (choice_.search != nullptr && isVisible) indexForSearch(record, fid, lane);
   if (choice_.shards && standing == Standing::kShard) indexShard(worker, fid);
   return true;
@@ -139,6 +147,31 @@ void Indexer::indexForSearch(Record& record, Fid fid, Lane& lane) const {
   query_.names.seekAll({&target_, record.inode().number()}, fid);
   const std::lock_guard lock(choice_.search->mutex);
   choice_.search->doubtful.emplace_back(record.inode().number(), fid);
+}
+
+void Indexer::indexLinks(Record& record, Fid fid, Lane& lane) const {
+  const ext4::Inode& inode = record.inode();
+  if (inode.number() == target_.rootInode()) return;
+  size_t count = 0;
+  bool isPlausible = true;
+  if (record.linkXattr().known) {
+    record.linkXattr()->forEach([&](Fid parent, std::string_view name) {
+      if (lane.parents.empty() || lane.parents.back() != parent) lane.parents.push_back(parent);
+      isPlausible &= !inode.isDirectory() || (parent.isSet() && isPossibleName(name));
+      ++count;
+    });
+  }
+  if (!isPlausible || count != (inode.isDirectory() ? 1 : inode.linkCount())) lane.misnamed.push_back(fid);
+}
+
+void Indexer::publishLacks(Lane& lane) const {
+  Lacks& lacks = *choice_.lacks;
+  const std::lock_guard lock(lacks.mutex);
+  for (const uint64_t sequence : std::exchange(lane.sequences, {})) lacks.sequences.add(sequence);
+  for (const Fid parent : std::exchange(lane.parents, {})) lacks.parents.insert(parent);
+  for (const Fid file : std::exchange(lane.misnamed, {})) {
+    if (lacks.misnamed.size() <= Lacks::kMostMisnamed) lacks.misnamed.push_back(file);
+  }
 }
 
 void Indexer::indexShard(Worker& worker, Fid fid) const {
@@ -190,13 +223,9 @@ void Indexer::endSlice(EngineThread& thread) {
   publishDirectories(thread);
   if (!lane.objects.empty()) query_.joins.objects.add(lane.objects);
   if (!lane.runs.empty()) choice_.search->blocks.add(lane.runs);
-  if (!lane.parents.empty()) {
-    const std::lock_guard lock(choice_.parents->mutex);
-    choice_.parents->fids.insert(lane.parents.begin(), lane.parents.end());
-  }
+  if (choice_.lacks != nullptr) publishLacks(lane);
   lane.objects.clear();
   lane.runs.clear();
-  lane.parents.clear();
   xattrBlocks_.commit(thread);
 }
 

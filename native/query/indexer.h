@@ -8,15 +8,23 @@
 
 #include "engine/inode_jobs.h"
 #include "engine/xattr_blocks.h"
+#include "join/fid_ranges.h"
+#include "join/wanted_objects.h"
 #include "names/directory_blocks.h"
 #include "query/worker.h"
 
 namespace inoq {
 
-// The parents that links name, for a server that has to ask others about them.
-struct ParentSet {
+// What a server has to tell the others, before it can ask them.
+struct Lacks {
+  // Beyond so many, it asks for the names of all its files.
+  static constexpr size_t kMostMisnamed = 256;
+
   std::mutex mutex;
-  std::unordered_set<lustre::Fid, lustre::FidHash> fids;
+  HeldSequences sequences;
+  std::unordered_set<lustre::Fid, lustre::FidHash> parents;
+  // Files whose link xattrs do not have one entry for each link.
+  std::vector<lustre::Fid> misnamed;
 };
 
 // What a search of one target's directories needs.
@@ -37,11 +45,15 @@ struct IndexChoice {
   bool shards = false;
   bool objects = false;
   bool owners = false;
-  ParentSet* parents = nullptr;
+  bool parents = false;   // into `lacks`, with the misnamed files
+  bool files = false;     // all inodes count, and not only directories
+  bool requests = false;  // for the objects of the files that may match
+  Lacks* lacks = nullptr;
+  const WantedObjects* onlyObjects = nullptr;
   SearchIndex* search = nullptr;
   ext4::InodeSet* mapped = nullptr;  // gets the directories that go on the map
 
-  bool any() const { return map || shards || objects || owners || parents != nullptr || search != nullptr; }
+  bool any() const { return map || shards || objects || owners || lacks != nullptr || search != nullptr; }
 };
 
 // On an MDT whose map is complete: the directory is there, but its link xattr is missing or stale.
@@ -66,6 +78,8 @@ class Indexer final : public InodeConsumer, private XattrBlockQueue::Consumer {
     std::vector<DirectoryRun> runs;
     std::vector<OstObject> objects;
     std::vector<lustre::Fid> parents;
+    std::vector<lustre::Fid> misnamed;
+    std::vector<uint64_t> sequences;
   };
 
   void takeWithBlock(EngineThread& thread, const ext4::Inode& inode, Bytes block) override;
@@ -73,6 +87,8 @@ class Indexer final : public InodeConsumer, private XattrBlockQueue::Consumer {
   bool tryToIndex(Worker& worker, Lane& lane);
   void indexDirectory(Record& record, lustre::Fid fid, uint16_t flags, Lane& lane) const;
   void indexForSearch(Record& record, lustre::Fid fid, Lane& lane) const;
+  void indexLinks(Record& record, lustre::Fid fid, Lane& lane) const;
+  void publishLacks(Lane& lane) const;
   void indexShard(Worker& worker, lustre::Fid fid) const;
   void indexOwner(Record& record, lustre::Fid fid, std::string_view fileXattrs) const;
 

@@ -102,8 +102,10 @@ void NameSearch::keep(const Findings& findings) {
   for (const NameBatch::Entry& entry : findings.files.entries)
     sought_.add(entry.inode, findings.files.linkOf(entry));
   for (const NameBatch::Entry& entry : findings.agents.entries) {
-    if (const auto file = query_.names.soughtAs(index_.agents.at(entry.inode)))
-      query_.names.soughtOn(*file->target).add(file->inode, findings.agents.linkOf(entry));
+    const RemoteName name{index_.agents.at(entry.inode), findings.agents.linkOf(entry)};
+    query_.names.offer(name);
+    if (RemoteNames& remote = query_.names.remote(); remote.isAskedFor(name.file))
+      remote.found.add(name.file, name.link);
   }
 }
 

@@ -65,6 +65,7 @@ void Naming::gatherNames() {
   for (const auto& target : system_.targets()) {
     if (target->hasNamespace()) searchOf(*target).gather();
   }
+  for (const RemoteName& name : query_.names.remote().received.all()) query_.names.offer(name);
   for (const auto& target : system_.targets()) query_.names.soughtOn(*target).endSearch();
 }
 
@@ -108,7 +109,7 @@ void Naming::findNames() {
     return seals && !sought.directories().empty();
   };
   if (anyTarget([](const Target&, SoughtNames& sought) { return sought.lacksAny(); }) ||
-      anyTarget(hasUnnamed))
+      anyTarget(hasUnnamed) || query_.names.remote().hasAgentAskedFor)
     gatherNames();
   const auto mayYetBeNamed = [&](const Target& target, SoughtNames& sought) {
     return hasUnnamed(target, sought) && target.volume().mayBeLive();

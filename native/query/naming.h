@@ -21,6 +21,8 @@ class Naming {
   // Finds all the names that have been asked for, and seals the map if there is one.
   void findNames();
   void sealMap();
+  // Once the map is filled: whether a link xattr of a directory is missing or stale.
+  bool hasDoubtfulDirectories() const;
 
   // For the files that wait for their one name.
   bool hasNamelessFiles() const;
@@ -36,7 +38,6 @@ class Naming {
   void indexDirectories();
   NameSearch& searchOf(const Target& target);
   void gatherNames();
-  bool hasDoubtfulDirectories() const;
   void renameDoubtfulDirectories();
   void reportCycle(DirectoryId member) const;
 

@@ -6,6 +6,7 @@
 #include "query/enclosure_pass.h"
 #include "query/exchange.h"
 #include "query/naming.h"
+#include "query/object_requests.h"
 #include "query/survey.h"
 
 namespace inoq {
@@ -26,8 +27,8 @@ class Passes {
     if (query.enclosures != nullptr) enclosurePass_.emplace(query);
   }
 
-  void scan(const std::vector<std::string>& known) {
-    receiveKnown(query_, known);
+  void scan() {
+    if (query_.joins.peers.exist) receiveKnown(query_);
     // All that OSTs alone can know has come from other servers.
     if (system_.ostCount() == system_.targets().size()) naming_.sealMap();
     if (needs(attr::kPath))
@@ -49,20 +50,34 @@ class Passes {
   }
 
   void sendWanted() {
-    if (!needs(attr::kName | attr::kPath | kFileXattrAttrs)) return;
-    ParentSet parents;
+    Lacks lacks;
+    const Peers& peers = query_.joins.peers;
     const bool needsNames = needs(attr::kName | attr::kPath);
-    surveyTargets({.map = needsNames, .parents = needsNames ? &parents : nullptr});
-    inoq::sendWanted(query_, parents);
+    surveyTargets({.map = needsNames,
+                   .shards = !peers.listsObjects && needs(kFromShards),
+                   .parents = needsNames,
+                   .files = needsNames || peers.listsObjects,
+                   .requests = peers.joins,
+                   .lacks = &lacks});
+    inoq::sendWanted(query_, lacks);
   }
 
-  void sendKnown(const std::vector<std::string>& wanted) {
-    const std::vector<lustre::Fid> directories = receiveWanted(query_, wanted);
-    if (wanted.empty() && !needs(kFromShards | attr::kEnclosure)) return;
-    surveyTargets({.map = true});
+  void sendKnown() {
+    Export known(query_);
+    if (!known.isAskedFor() && !needs(attr::kEnclosure)) return;
+    surveyTargets({.map = true, .files = !query_.names.remote().askers.empty()});
+    known.seekNames(naming_.hasDoubtfulDirectories());
     naming_.findNames();
     if (enclosurePass_) enclosurePass_->prepareExport();
-    inoq::sendKnown(query_, directories);
+    known.send();
+  }
+
+  void sendObjects() {
+    WantedObjects wanted(query_.engine.memory().tables());
+    receiveObjectRequests(query_.session.control, wanted);
+    for (const auto& target : system_.targets())
+      survey(query_, mode_, *target, {.objects = true, .onlyObjects = &wanted}, nullptr);
+    inoq::sendObjects(query_.joins, wanted);
   }
 
  private:
@@ -86,7 +101,7 @@ class Passes {
         indexes.objects = listsMdts && needs(attr::kSize | attr::kTimes);
       } else {
         indexes = forNamespace;
-        indexes.shards = system_.isLustre() && needs(kFromShards) && (listsMdts || mode_ == Mode::kExport);
+        indexes.shards |= system_.isLustre() && needs(kFromShards) && listsMdts;
         if (enclosurePass_) indexes.mapped = &enclosurePass_->directoriesOf(*target);
         indexes.owners = query_.joins.owners.all().size() > 0;
         if (!system_.isLustre() && needs(attr::kName | attr::kPath))
@@ -112,12 +127,13 @@ class Passes {
 
 }  // namespace
 
-void runPasses(const QueryContext& query, Mode mode, const std::vector<std::string>& exchange) {
+void runPasses(const QueryContext& query, Mode mode) {
   Passes passes(query, mode);
   switch (mode) {
     case Mode::kWanted: return passes.sendWanted();
-    case Mode::kExport: return passes.sendKnown(exchange);
-    default: return passes.scan(exchange);
+    case Mode::kExport: return passes.sendKnown();
+    case Mode::kObjects: return passes.sendObjects();
+    default: return passes.scan();
   }
 }
 

@@ -5,14 +5,11 @@
 // the map is sealed, and those files get their turn.
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "query/worker.h"
 
 namespace inoq {
 
 // Throws Stopped if the scan ends early.
-void runPasses(const QueryContext& query, Mode mode, const std::vector<std::string>& exchange);
+void runPasses(const QueryContext& query, Mode mode);
 
 }  // namespace inoq

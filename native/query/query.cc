@@ -11,16 +11,17 @@ Query::Query(Engine& engine, Session& session, Mode mode) : engine_(engine), ses
   for (size_t thread = 0; thread < engine.threadCount(); ++thread) workers_.emplace_back(session, mode);
 }
 
-void Query::run(FileSystem& system, const std::vector<std::string>& exchange) {
+void Query::run(FileSystem& system, const Peers& peers) {
   Names names(system, engine_.memory(), session_.control);
-  Joins joins(system, engine_.memory());
+  Joins joins(system, engine_.memory(), session_.control, peers,
+              mode_ == Mode::kWanted || mode_ == Mode::kRehearse);
   std::unique_ptr<Enclosures> enclosures;
   if (!session_.tests.enclosureTests().empty())
     enclosures = std::make_unique<Enclosures>(session_, names, engine_.memory().tables());
   for (Worker& worker : workers_) worker.use(names, joins, enclosures.get());
   runGuarded(session_.control, [&] {
     try {
-      runPasses({engine_, session_, workers_, system, names, joins, enclosures.get()}, mode_, exchange);
+      runPasses({engine_, session_, workers_, system, names, joins, enclosures.get()}, mode_);
       if (system.mount().starts && mode_ == Mode::kScan) {
         EnclosureScratch scratch(workers_.front().source().prefixes());
         runOnMountPoints(workers_.front().interpreter, system.mount(), enclosures.get(), &scratch);
@@ -31,6 +32,7 @@ void Query::run(FileSystem& system, const std::vector<std::string>& exchange) {
   });
   for (Worker& worker : workers_) runGuarded(session_.control, [&] { worker.pause(); });
   session_.control.throwIfEnded();
+  joins.outbox.flush();
 }
 
 void Query::replay(const Mount& mount) {

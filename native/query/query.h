@@ -3,8 +3,6 @@
 
 #include <deque>
 #include <optional>
-#include <string>
-#include <vector>
 
 #include "query/worker.h"
 
@@ -15,8 +13,7 @@ class Query {
   Query(Engine& engine, Session& session, Mode mode);
 
   // These two throw Stopped if the scan ends early.
-  // `exchange` is what the other servers of the file system have sent.
-  void run(FileSystem& system, const std::vector<std::string>& exchange);
+  void run(FileSystem& system, const Peers& peers);
   // On the snapshots that other hosts relay.
   void replay(const Mount& mount);
 

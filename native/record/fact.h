@@ -12,8 +12,11 @@ using Cause = uint16_t;
 
 namespace cause {
 inline constexpr Cause kSize = 1, kPath = 2, kShards = 4, kEncrypted = 8, kCrtime = 16, kDamage = 32;
-inline constexpr Cause kAccount = 64, kMount = 128, kOwner = 256;
-inline constexpr int kCounted = 9;
+inline constexpr Cause kAccount = 64, kMount = 128, kOwner = 256, kObject = 512;
+inline constexpr int kCounted = 10;
+// In a rehearsal: the OSTs of other servers have yet to be asked.
+inline constexpr Cause kUnasked = 0x2000;
+inline constexpr Cause kFromObjects = kObject | kUnasked;
 // A later pass will know. No action runs until then.
 inline constexpr Cause kPending = 0x4000;
 // It looks damaged, but the inode is to be read again before anyone is told.

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "io/device.h"
+#include "join/mail.h"
 #include "plan/settings.h"
 #include "query/mode.h"
 #include "target/file_system.h"
@@ -22,7 +23,7 @@ struct Request {
   IoOptions io;
   std::string locale;
   bool terminal = false;
-  std::vector<std::string> exchange;
+  Peers peers;
 };
 
 }  // namespace inoq

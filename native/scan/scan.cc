@@ -11,6 +11,7 @@
 #include "output/print.h"
 #include "plan/skip.h"
 #include "query/query.h"
+#include "query/router.h"
 #include "report/each.h"
 #include "report/reports.h"
 #include "report/sorted.h"
@@ -68,7 +69,8 @@ void run(const Request& request, Control& control, Summary& summary) {
   const Locale::Scope scope(locale);
   ::tzset();
   const Program program(request.program, request.outputs.size(), request.settings.sorted ? attr::kPath : 0);
-  if (request.devices.empty()) throw Failure("usage", "no device to scan");
+  const bool routes = request.mode == Mode::kRoute || request.mode == Mode::kDeliver;
+  if (request.devices.empty() && !routes) throw Failure("usage", "no device to scan");
   MemoryBudget memory(request.memory, request.threads);
   leaveRoomForLists(memory, program, request.settings);
   IoGate gate(request.io, control);
@@ -81,6 +83,7 @@ void run(const Request& request, Control& control, Summary& summary) {
   }
   const Sinks sinks(request.outputs, request.terminal, control);
   Session session(program, request.settings, control, sinks);
+  if (routes) return runRouter(session, memory, request.mode);
   for (uint32_t index = 0; index < program.size() && (replays || request.mode == Mode::kScan); ++index) {
     session.actions.push_back(makeAction(session, index));
   }
@@ -89,7 +92,7 @@ void run(const Request& request, Control& control, Summary& summary) {
   Query query(engine, session, request.mode);
   runGuarded(control, [&] {
     if (replays) query.replay(request.devices[0].mount);
-    for (const auto& system : systems) query.run(*system, request.exchange);
+    for (const auto& system : systems) query.run(*system, request.peers);
   });
   for (const auto& system : systems) {
     for (const auto& target : system->targets()) {

@@ -25,7 +25,7 @@ void Summary::add(const ext4::Recovery& recovery) {
 std::string Summary::toJson(const Control& control) const {
   constexpr std::array kEndings{"finished", "quit", "closed", "failed", "stopped"};
   constexpr std::array<const char*, cause::kCounted> kCauses{
-      "size", "path", "shards", "encrypted", "crtime", "damage", "account", "mount", "owner"};
+      "size", "path", "shards", "encrypted", "crtime", "damage", "account", "mount", "owner", "object"};
   Buffer out;
   JsonWriter json(out);
   json.open('{');

@@ -45,7 +45,7 @@ void DirectoryMarks::close() {
   for (auto& [master, stripes] : striped_) {
     const DirectoryId id = map_.find(master);
     if (id == kNoDirectory) continue;
-    // A server gets its own shards back among those of the others.
+    // A shard can arrive by itself, and again as an ancestor.
     std::ranges::sort(stripes.shards);
     stripes.shards.erase(std::unique(stripes.shards.begin(), stripes.shards.end()), stripes.shards.end());
     for (size_t column = 0; column < markerCount_; ++column) {

@@ -37,7 +37,7 @@ class DirectoryMarks {
   void write(DirectoryId directory, WireWriter& out) const;
   // Before `open`. Throws Damage.
   void read(WireReader& in);
-  // Whether every server needs to hear of it.
+  // Whether its master's server needs to hear of it.
   bool isMarkedShard(DirectoryId directory) const {
     return markerCount_ > 0 && map_.entryOf(directory).is(Directory::kShard);
   }

@@ -156,6 +156,36 @@ void Places::writeEntries(FunctionRef<WireWriter()> start) const {
   }
 }
 
+// kNone unless the directory is rooted, and on the tree.
+Places::Node Places::nodeOf(DirectoryId directory) const {
+  std::vector<DirectoryMap::Entry> way;
+  for (;; directory = map_.parentOf(directory)) {
+    if (directory == kNoDirectory || !mayBeOnTheWay(directory)) return PlaceTree::kNone;
+    const DirectoryMap::Entry entry = map_.entryOf(directory);
+    if (entry.is(Directory::kRoot)) break;
+    if (entry.is(Directory::kInCycle)) return PlaceTree::kNone;
+    if (!entry.is(Directory::kShard)) way.push_back(entry);
+  }
+  Node node = PlaceTree::kRoot;
+  for (; !way.empty() && node != PlaceTree::kNone; way.pop_back())
+    node = tree_.childOf(node, map_.nameOf(way.back()));
+  return node;
+}
+
+std::vector<lustre::Fid> Places::keepWhatIsOnTheWay() {
+  std::erase_if(entries_, [this](const Entry& entry) {
+    const Node parent = nodeOf(map_.find(entry.directory));
+    return parent == PlaceTree::kNone || tree_.childOf(parent, entry.name) == PlaceTree::kNone;
+  });
+  std::vector<lustre::Fid> directories;
+  for (const Entry& entry : entries_) directories.push_back(entry.directory);
+  for (DirectoryId id = 0; id < map_.idCount(); ++id) {
+    if (!map_.entryOf(id).is(Directory::kShard) && nodeOf(id) != PlaceTree::kNone)
+      directories.push_back(map_.fidOf(id));
+  }
+  return directories;
+}
+
 void Places::readEntry(WireReader& in) {
   entries_.push_back({in.get<lustre::Fid>(), std::string(in.getText()), in.get<Found>()});
 }

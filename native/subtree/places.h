@@ -45,6 +45,8 @@ class Places {
   // From a partial map, for the other servers: the directories that may be on the way, and the entries.
   bool mayBeOnTheWay(DirectoryId directory) const;
   void writeEntries(FunctionRef<WireWriter()> start) const;
+  // For a map of just those, from all servers. Drops the other entries, and returns the directories.
+  std::vector<lustre::Fid> keepWhatIsOnTheWay();
   // Before `open`. Throws Damage.
   void readEntry(WireReader& in);
 
@@ -90,6 +92,7 @@ class Places {
   };
 
   void addList(size_t test, const Operation& part);
+  Node nodeOf(DirectoryId directory) const;
   void note(const Entry& entry, Prefixes& prefixes);
   bool exists(std::string_view path, Node node) const;
   size_t settle(const List& list, bool reports, const FileSystem& system, Control& control);

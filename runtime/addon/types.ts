@@ -48,12 +48,26 @@ export interface NativeDevice {
  * - `scan` runs the program on the devices.
  * - `relay` runs no action: it sends each file that may reach one to the `records` stream.
  * - `replay` runs the program on fed `records` chunks. It opens no device; `devices[0]` only gives the mount.
- * - `wanted` sends to `directories` the FIDs that the devices name but do not hold.
- * - `export` takes all `wanted` chunks as `exchange`, and sends to `directories` what the devices know of them.
  *
- * `scan` and `relay` take all `export` chunks as `exchange`, and build paths through them.
+ * The others are the rounds of docs/rounds.md. They are fed mail, and send theirs to `directories`: see
+ * native/join/mail.h. So are `scan` and `relay` fed, if they have `peers`.
+ * - `wanted` tells what the devices hold, and which FIDs they name but do not hold.
+ * - `export` answers such requests.
+ * - `rehearse` runs no action, and asks for the objects of each file that may reach one.
+ * - `objects` answers those, from OSTs.
+ * - `route` and `deliver` open no device. They pass on the requests, and the answers.
  */
-export type ScanMode = 'scan' | 'relay' | 'replay' | 'wanted' | 'export';
+export type ScanMode =
+  'scan' | 'relay' | 'replay' | 'wanted' | 'export' | 'rehearse' | 'objects' | 'route' | 'deliver';
+
+export interface Peers {
+  /** The number of this share of the targets. */
+  readonly self: number;
+  /** It is the OSTs that are listed, here or elsewhere. */
+  readonly listsObjects: boolean;
+  /** Sizes and times come from the OSTs of other shares. `wanted` then asks for objects too. */
+  readonly joins: boolean;
+}
 
 export interface NativeRequest {
   readonly mode: ScanMode;
@@ -83,7 +97,7 @@ export interface NativeRequest {
   readonly locale?: string;
   /** Escapes control characters in output 0 even if it is no terminal here, because it ends on one. */
   readonly terminal?: boolean;
-  readonly exchange?: readonly Uint8Array[];
+  readonly peers?: Peers | undefined;
   /** The most inode-table bytes that may stay in the page cache; by default an eighth of available memory. */
   readonly cacheBudget?: number;
   /** For tests: `count` device reads fail, starting with read number `first` (from 1). */
@@ -93,7 +107,7 @@ export interface NativeRequest {
 export interface NativeChunk {
   /** `warning` and `error` hold one message in UTF-8; the others hold whole records. */
   readonly stream: 'output' | 'warning' | 'error' | 'report' | 'batch' | 'records' | 'directories';
-  /** The number of the output or report; for `batch`, of the thread. */
+  /** The number of the output or report; for `batch`, of the thread; for `directories`, the address. */
   readonly index: number;
   readonly data: Buffer;
 }
@@ -120,6 +134,7 @@ export interface NativeSummary {
     readonly account: number;
     readonly mount: number;
     readonly owner: number;
+    readonly object: number;
   };
   /** Files printed in the `.lustre/fid/…` form. */
   readonly fidPaths: number;

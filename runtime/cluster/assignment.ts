@@ -88,16 +88,16 @@ export function assignTargets<Node extends Server>(
   nodes: readonly Node[],
   fsname: string,
   role: Role,
-  asksMdts: boolean,
+  consultsOthers: boolean,
 ): Assignments<Node> {
   const listed = assignRole(nodes, fsname, role);
-  if (role === 'mdt' || !asksMdts) return listed;
-  const consulted = assignRole(nodes, fsname, 'mdt');
+  if (!consultsOthers) return listed;
+  const consulted = assignRole(nodes, fsname, role === 'mdt' ? 'ost' : 'mdt');
   // With no MDS among the nodes, paths keep their .lustre/fid form, as they do on one host.
   const hasMds = nodes.some(({ inventory }) =>
     inventory?.offers.some(({ name }) => parseTargetName(name)?.role === 'mdt'),
   );
-  if (!hasMds) return listed;
+  if (role === 'ost' && !hasMds) return listed;
   return {
     assigned: [...listed.assigned, ...consulted.assigned],
     problems: [...listed.problems, ...consulted.problems],

@@ -1,6 +1,7 @@
 // What the nodes do and what is left to the calling host.
 import { spawnSync } from 'node:child_process';
 import {
+  attrsRead,
   type Compiled,
   type Diagnostic,
   hostNeeds,
@@ -26,6 +27,8 @@ export interface Division {
   readonly plan: Plan;
   readonly warnings: readonly Diagnostic[];
   readonly savedPlan: Uint8Array;
+  /** What the tests read, without the actions. */
+  readonly testedAttrs: Plan['requiredAttrs'];
   readonly mount: MountFields;
   readonly locale: LocaleWish | undefined;
 }
@@ -73,6 +76,7 @@ export function divideWork(
     plan: final.plan,
     warnings: fitted?.warnings ?? [],
     savedPlan: savePlan({ ...final, plan: isCentral ? relayPlan(final, knownIds) : final.plan }),
+    testedAttrs: attrsRead(final.instructions.flatMap(({ leaf }) => (leaf.acts ? [] : leaf.operation))),
     mount,
     locale: needs.characters ? callersLocale(needs.collation) : undefined,
   };

@@ -24,8 +24,9 @@ import { divideWork, type Division } from './division.js';
 import type { ClusterNode } from './node.js';
 import { Placement } from './placement.js';
 import type { Role } from './protocol.js';
-import { asksMdts, chooseRounds, Rounds } from './rounds.js';
+import { Rounds } from './rounds.js';
 import type { Settings } from './scan-request.js';
+import { chooseRounds, consultsOthers } from './schedule.js';
 import { addSummaries } from './summaries.js';
 
 /** The options as they were given. */
@@ -33,6 +34,7 @@ export interface ClusterChoice extends Pick<ClusterOptions, 'silenceSeconds'> {
   readonly nodes?: string | undefined;
   readonly fs?: string | undefined;
   readonly role?: Role | undefined;
+  readonly join?: boolean | undefined;
 }
 
 interface Checked {
@@ -41,11 +43,15 @@ interface Checked {
   readonly role: Role;
 }
 
-function check({ nodes, fs, role = 'mdt' }: ClusterChoice, devices: readonly string[]): Checked {
+function check({ nodes, fs, role = 'mdt', join }: ClusterChoice, devices: readonly string[]): Checked {
+  if (nodes === undefined && join)
+    throw new InoqError('usage', '--join goes with --nodes=SET; on one host, give the OSTs with --with');
   if (nodes === undefined) throw new InoqError('usage', '--fs and --role go with --nodes=SET');
   if (!fs) throw new InoqError('usage', '--nodes needs --fs=NAME, the Lustre file system to scan');
-  if (devices[0] !== undefined)
-    throw new InoqError('usage', `--nodes finds the devices itself; leave out ${devices[0]}`);
+  if (devices[0] !== undefined) {
+    const hint = devices[0].startsWith('--with=') ? ', and add --join for the sizes on OSTs' : '';
+    throw new InoqError('usage', `--nodes finds the devices itself; leave out ${devices[0]}${hint}`);
+  }
   return { nodes, fsname: fs, role };
 }
 
@@ -69,11 +75,11 @@ function nothingToScan(nodes: readonly ClusterNode[], { nodes: set, fsname, role
 async function findTargets(
   cluster: Cluster,
   choice: Checked,
-  withNames: boolean,
+  withOthers: boolean,
   streams: Streams,
 ): Promise<Assignments<ClusterNode>> {
   const present = cluster.nodes.filter(({ loss }) => loss === undefined);
-  const { assigned, warnings, ...rest } = assignTargets(present, choice.fsname, choice.role, withNames);
+  const { assigned, warnings, ...rest } = assignTargets(present, choice.fsname, choice.role, withOthers);
   const down = cluster.nodes.flatMap(({ name, loss }) => (loss === undefined ? [] : `${name}: ${loss}`));
   const problems = [...down, ...rest.problems];
   for (const problem of problems) await say(streams, problem);
@@ -189,17 +195,13 @@ export async function runOnNodes(
   const attrs = [...plan.requiredAttrs];
   if (options.request?.eachLink || starts) attrs.push('name');
   if (options.request?.sorted) attrs.push('path');
+  const demand = { ...choice, join: given.join, attrs, testedAttrs: starts ? attrs : division.testedAttrs };
   const cluster = await Cluster.connect(choice.nodes, choice.fsname, { ...given, signal: options.signal });
   let session: Session | undefined;
   try {
-    const { assigned, problems } = await findTargets(cluster, choice, asksMdts(attrs, choice.role), streams);
+    const { assigned, problems } = await findTargets(cluster, choice, consultsOthers(demand), streams);
     const placement = new Placement(cluster, assigned);
-    const schedule = chooseRounds(
-      placement.shares,
-      choice.role,
-      attrs,
-      division.isCentral ? 'relay' : 'scan',
-    );
+    const schedule = chooseRounds(placement.shares, demand, division.isCentral ? 'relay' : 'scan');
     session = await Session.open(plan, guarded, streams, options, {
       targets: assigned.flatMap(({ role, offer }) => (role === choice.role ? offer.name : [])).sort(),
       selection: `${choice.fsname} ${choice.role}`,
@@ -212,14 +214,14 @@ export async function runOnNodes(
           const verb = role === choice.role ? 'scanning' : 'consulting';
           return `${verb} ${name} on ${node.name}: ${path}, ${presence}`;
         }),
-        `rounds: ${schedule.map(({ mode }) => mode).join(', ')}`,
+        `rounds: ${schedule.rounds.map(({ mode }) => mode).join(', ')}`,
       ];
       for (const line of lines) await session.say(`debug: ${line}`);
     }
 
     const terminal = await isTerminal(streams.stdout);
     const settings = settingsOf(options, division, { terminal });
-    const rounds = new Rounds({ placement, savedPlan: division.savedPlan, settings }, choice.role, schedule);
+    const rounds = new Rounds({ placement, savedPlan: division.savedPlan, settings }, schedule);
     let here: NativeSummary | undefined;
     if (division.isCentral) here = await replay(plan, rounds, division, session, options);
     else await session.consume(rounds, options.onChunk);

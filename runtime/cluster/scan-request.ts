@@ -1,11 +1,11 @@
 // What the calling host asks of one scan on a node, and the native request that the node makes of it.
 import { type Plan, toBytes } from '../../compiler/index.js';
-import type { NativeRequest, ScanMode } from '../addon/types.js';
+import type { NativeRequest, Peers, ScanMode } from '../addon/types.js';
 import { defaultThreads } from '../scan/request.js';
 import { receiveStart, type SentStart } from '../starts/wire.js';
 import type { LocaleWish } from './locale.js';
 
-export type RoundMode = Exclude<ScanMode, 'replay'>;
+export type RoundMode = Exclude<ScanMode, 'replay' | 'route' | 'deliver'>;
 
 /** 64-bit numbers are decimal. */
 export interface Settings extends Partial<
@@ -36,12 +36,17 @@ export interface ScanOrder {
   readonly devices: readonly { readonly path: string; readonly listed: boolean }[];
   /** Whether a later round reads these devices again, and so will have the same to say of them. */
   readonly quiet: boolean;
+  readonly peers: Peers;
 }
 
 export function requestFor(
   plan: Plan,
-  { mode, settings, devices }: ScanOrder,
-  exchange: Buffer[],
+  {
+    mode,
+    settings,
+    devices,
+    peers,
+  }: Pick<NativeRequest, 'mode' | 'peers'> & Pick<ScanOrder, 'settings' | 'devices'>,
 ): NativeRequest {
   const mountIds = settings.mountIds.map(BigInt);
   const starts = settings.starts?.map(receiveStart);
@@ -50,7 +55,7 @@ export function requestFor(
   return {
     ...settings,
     mode,
-    exchange,
+    peers,
     program: plan.program,
     outputs: plan.outputs.map(() => -1),
     devices: devices.map(({ path, listed }) => ({

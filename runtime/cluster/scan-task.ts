@@ -8,18 +8,22 @@ import type { Caller } from './tasks.js';
 
 export type ChunkLabel = Omit<NativeChunk, 'data'>;
 
+async function* contentsOf(frames: AsyncIterable<{ data: Buffer }>): AsyncGenerator<Buffer, undefined> {
+  for await (const { data } of frames) yield data;
+}
+
+/** The first frame is the plan. The executor takes the others as they come, so they need no room here. */
 export async function run(
   order: ScanOrder,
   caller: Caller<'plan' | 'exchange', ChunkLabel>,
 ): Promise<NativeSummary> {
-  const input = { plan: [] as Buffer[], exchange: [] as Buffer[] };
-  for await (const { label, data } of caller.input) input[label].push(data);
-  const plan = loadPlan(Buffer.concat(input.plan));
+  const feed = contentsOf(caller.input);
+  const plan = loadPlan((await feed.next()).value ?? Buffer.alloc(0));
   const forward = ({ data, ...label }: NativeChunk): Promise<void> => caller.send(label, data);
 
   const warning = order.settings.locale && adoptLocale(order.settings.locale);
   if (warning && !order.quiet) await forward({ stream: 'warning', index: 0, data: Buffer.from(warning) });
-  const scan = new NativeRun(requestFor(plan, order, input.exchange), { signal: caller.signal });
+  const scan = new NativeRun(requestFor(plan, order), { signal: caller.signal, feed });
   caller.progress = () => scan.progress();
   const withheld: NativeChunk[] = [];
   for await (const chunk of scan) {

@@ -6,11 +6,13 @@ import { InoqError } from '../base/errors.js';
 
 export type Progress = ReturnType<NativeScan['progress']>;
 
+type Feed = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+
 export interface RunOptions {
   /** Stops the scan. The stream then ends as usual, and the summary says `stopped`. */
   readonly signal?: AbortSignal | undefined;
-  /** The `records` chunks for a `replay`. */
-  readonly feed?: AsyncIterable<Uint8Array> | undefined;
+  /** The `records` chunks for a `replay`, or the mail from other servers. */
+  readonly feed?: Feed | undefined;
 }
 
 /**
@@ -83,7 +85,7 @@ export class NativeRun implements AsyncIterable<NativeChunk> {
     return undefined;
   }
 
-  private async pump(scan: NativeScan, feed: AsyncIterable<Uint8Array>): Promise<void> {
+  private async pump(scan: NativeScan, feed: Feed): Promise<void> {
     try {
       for await (const records of feed) {
         while (!this.result && !scan.feed(records)) await this.news.next();

@@ -34,6 +34,10 @@ const CAUSES: Record<Cause, { readonly cause: string; readonly remedy: string }>
     cause: 'the file that owns the object is on an MDT that was not given',
     remedy: 'add the MDTs with --with',
   },
+  object: {
+    cause: 'the size and the times depend on an OST that has not answered',
+    remedy: 'add its server to --nodes, or list these files with -unknown mtime',
+  },
 };
 
 function undecidedLine({ undecided, causes }: NativeSummary): string {

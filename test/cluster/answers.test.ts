@@ -108,7 +108,7 @@ withCluster.describe('a file system on several nodes', () => {
       ')',
     ];
     const result = await site.find([...ON_MDTS, '--debug-scan', ...words]);
-    expect(result.stderr).toContain('rounds: export, scan\n');
+    expect(result.stderr).toContain('rounds: wanted, scan\n');
     expect(records(result)).toEqual(await alone(words));
   });
 

@@ -65,18 +65,18 @@ const server = (name: string, ...offers: (Partial<Offer> & { name: string })[]) 
 test('a partner stands in for a server that cannot read its target', () => {
   const unreadable = server('a', { name: 'fs-MDT0000', presence: 'mounted', problem: 'no permission' });
   const partner = server('b', { name: 'fs-MDT0000', presence: 'failover' });
-  expect(assignTargets([unreadable, partner], 'fs', 'mdt', true)).toMatchObject({
+  expect(assignTargets([unreadable, partner], 'fs', 'mdt', false)).toMatchObject({
     assigned: [{ node: partner }],
     problems: [],
   });
-  expect(assignTargets([unreadable], 'fs', 'mdt', true).problems).toEqual([
+  expect(assignTargets([unreadable], 'fs', 'mdt', false).problems).toEqual([
     'fs-MDT0000 cannot be read: on a, no permission',
   ]);
 });
 
 test('two devices under one name are pointed out', () => {
   const nodes = ['a', 'b'].map((name) => server(name, { name: 'fs-MDT0000', uuid: name }));
-  expect(assignTargets(nodes, 'fs', 'mdt', true).warnings).toEqual([
+  expect(assignTargets(nodes, 'fs', 'mdt', false).warnings).toEqual([
     'two different devices are fs-MDT0000; scanning /dev/a on a, not /dev/a on b',
   ]);
 });

@@ -26,7 +26,7 @@ function missed(images: readonly Image[], fsname = 'testfs') {
     const members = mergeMembers([roster ?? rosters?.[fsname]]);
     return { name: path, inventory: { offers, members, configured: [], otherFileSystems: [] } };
   });
-  const { problems, warnings } = assignTargets(nodes, fsname, 'mdt', true);
+  const { problems, warnings } = assignTargets(nodes, fsname, 'mdt', false);
   const indices = (messages: readonly string[]) => messages.join().match(/MDT\w{4}/g) ?? [];
   return { missing: indices(problems), retired: indices(warnings) };
 }

@@ -2,7 +2,8 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { compile, type Plan, sourceFromText, toBytes } from '../../compiler/index.js';
-import type { NativeRequest } from '../../runtime/addon/types.js';
+import type { NativeChunk, NativeRequest, ScanMode } from '../../runtime/addon/types.js';
+import { Mail } from '../../runtime/cluster/mail.js';
 import { systemHost } from '../../runtime/host/host.js';
 import { NativeRun } from '../../runtime/scan/native-run.js';
 import { buildRequest } from '../../runtime/scan/request.js';
@@ -19,16 +20,53 @@ function save(name: string, ...parts: (Uint8Array | number[])[]): void {
   writeFileSync(path, Buffer.concat(parts.map((part) => Buffer.from(part))));
 }
 
-async function sent(plan: Plan, image: Image, options: Partial<NativeRequest>): Promise<Buffer[]> {
+async function sent(
+  plan: Plan,
+  image: Image,
+  options: Partial<NativeRequest>,
+  feed: readonly Buffer[] = [],
+): Promise<NativeChunk[]> {
   const request = buildRequest(
     plan,
     [{ path: toBytes(image.path), listed: true }],
     [() => undefined],
     options,
   );
-  const messages: Buffer[] = [];
-  for await (const { data } of new NativeRun(request)) messages.push(data);
-  return messages;
+  const chunks: NativeChunk[] = [];
+  for await (const chunk of new NativeRun(request, { feed })) chunks.push(chunk);
+  return chunks;
+}
+
+/** Runs the rounds on three shares, and returns what is fed to each, by the fuzzer's number for the receiver. */
+async function exchanged(
+  plan: Plan,
+  images: readonly Image[],
+  listsObjects: boolean,
+): Promise<[number, Buffer][]> {
+  const mail = new Mail();
+  const fed: [number, Buffer][] = [];
+  const run = async (
+    mode: ScanMode,
+    self: number,
+    receiver: number,
+    input: Iterable<Buffer>,
+  ): Promise<void> => {
+    const feed = [...input];
+    fed.push([receiver, Buffer.concat(feed)]);
+    const peers = { self, listsObjects, joins: mode === 'wanted' && !listsObjects };
+    for (const chunk of await sent(plan, images[self] as Image, { mode, peers }, feed))
+      if (chunk.stream === 'directories') mail.add(mode, chunk);
+  };
+  for (const self of listsObjects ? [0, 1, 2] : [0, 1]) await run('wanted', self, 0, []);
+  await run('route', 0, 4, mail.read(['holdings', 'facts', 'needs']));
+  for (const self of [0, 1]) await run('export', self, 1, mail.read(['export'], [self]));
+  await run('deliver', 0, 5, mail.read(['holdings', 'facts', 'needs']));
+  await run('objects', 2, 128 + 3, mail.read(['objects']));
+  fed.push([
+    listsObjects ? 128 + 2 : 64 + 2,
+    Buffer.concat([...mail.read(['scan'], [listsObjects ? 2 : 0])]),
+  ]);
+  return fed.filter(([, bytes]) => bytes.length > 0);
 }
 
 for (const part of ['programs', 'seeds']) rmSync(join(directory, part), { recursive: true, force: true });
@@ -60,18 +98,14 @@ XATTRS.forEach(([name, value], n) => {
 });
 
 for (const [n, plan] of plans.slice(0, 3).entries()) {
-  const records = Buffer.concat(await sent(plan, small.mdt0, { mode: 'relay' }));
+  const records = Buffer.concat((await sent(plan, small.mdt0, { mode: 'relay' })).map(({ data }) => data));
   for (let at = 0, end; at < records.length; at = end) {
     end = at + 4 + records.readUInt32LE(at);
     save(`seeds/message/record-${n}-${at}`, [n, 0], records.subarray(at, end));
   }
-  for (const [asker, holder, receiver] of [
-    [small.mdt0, small.mdt1, 2],
-    [small.ost0, small.mdt0, 128],
-  ] as const) {
-    const exchange = await sent(plan, asker, { mode: 'wanted' });
-    const known = await sent(plan, holder, { mode: 'export', exchange });
-    save(`seeds/message/wanted-${n}-${receiver}`, [n, 1], ...exchange);
-    save(`seeds/message/known-${n}-${receiver}`, [n, receiver], ...known);
+  for (const listsObjects of [false, true]) {
+    const messages = await exchanged(plan, [small.mdt0, small.mdt1, small.ost0], listsObjects);
+    for (const [at, [receiver, bytes]] of messages.entries())
+      save(`seeds/message/mail-${n}-${Number(listsObjects)}-${at}`, [n, receiver], bytes);
   }
 }
