@@ -18,6 +18,8 @@ class InodeConsumer {
   // out. Their bytes last only for the call.
   virtual void take(EngineThread& thread, std::span<const ext4::Inode> inodes) = 0;
   virtual void endSlice(EngineThread& thread) = 0;
+  // Some inodes that may be in use have been left out.
+  virtual void noteLoss() {}
 };
 
 // Over all inodes in use. Unused groups and the tails of tables are not read.

@@ -66,6 +66,7 @@ void InodeReader::salvage(EngineThread& thread, Numbers run, const Damage& damag
   const ByteRange range = rangeOf(run);
   const uint64_t blockSize = volume_.super().blockSize;
   if (range.offset / blockSize == (range.end() - 1) / blockSize || range.offset >= volume_.device().size()) {
+    consumer.noteLoss();
     return volume_.reportDamage(cat("inodes ", run.front(), " to ", run.back(), " at block ",
                                     range.offset / blockSize, ": ", damage.what()));
   }
@@ -112,12 +113,13 @@ void InodeReader::readAgain(EngineThread& thread, uint32_t number, InodeConsumer
   ext4::Inode inode;
   try {
     inode = volume_.readInode(number, thread.single);
-    // A mounted file system marks an inode as used before it fills it in.
-    if (inode.mode() == 0 && number >= volume_.super().firstInode && !volume_.mayBeLive() && areMarkedUsed_)
-      throw Damage("it is marked as in use, but blank");
   } catch (const Damage& damage) {
+    consumer.noteLoss();
     return volume_.reportDamage(number, damage);
   }
+  // A mounted file system marks an inode as used before it fills it in.
+  if (inode.mode() == 0 && number >= volume_.super().firstInode && !volume_.mayBeLive() && areMarkedUsed_)
+    return volume_.reportDamage(number, Damage("it is marked as in use, but blank"));
   if (inode.linkCount() != 0) consumer.take(thread, {&inode, 1});
 }
 

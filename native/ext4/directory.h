@@ -13,6 +13,7 @@ struct DirectoryEntry {
   uint32_t inode;
   std::string_view name;
   uint8_t type;  // 0 where the file system does not record it
+  Bytes fid{};   // big-endian, where ldiskfs has kept one; only forEachEntryWithDots looks for it
 
   bool mayBeDirectory() const { return type == 0 || type == 2; }
 };
@@ -23,24 +24,49 @@ inline size_t entryLength(uint16_t stored, size_t blockSize) {
   return blockSize == kLargestBlock && (stored == 0 || stored == 0xffff) ? kLargestBlock : stored;
 }
 
-// Visits the entries in `region`, but for "." and "..", until `visit` returns false. Throws Damage.
+inline constexpr size_t kEntryHeaderSize = 8;
+
+// Calls `visit(entry, its bytes)` for each entry that is in use, until it returns false. Throws Damage.
 template <class Visit>
-bool forEachEntry(Bytes region, const Visit& visit) {
-  constexpr size_t kHeaderSize = 8;
+[[gnu::always_inline]] inline bool forEachStoredEntry(Bytes region, const Visit& visit) {
   for (size_t at = 0; at < region.size();) {
-    const Bytes header = region.slice(at, kHeaderSize);
+    const Bytes header = region.slice(at, kEntryHeaderSize);
     const size_t length = entryLength(header.u16(4), region.size());
     const size_t nameLength = header.u8(6);
-    if (length < kHeaderSize + nameLength || length % 4 != 0 || !region.holds(at, length)) {
+    if (length < kEntryHeaderSize + nameLength || length % 4 != 0 || !region.holds(at, length)) {
       throw Damage("impossible directory entry");
     }
-    const std::string_view name = region.slice(at + kHeaderSize, nameLength).text();
+    const std::string_view name = region.slice(at + kEntryHeaderSize, nameLength).text();
     // The high bits of the type announce ldiskfs's dirdata, which the entry's length steps over.
     const DirectoryEntry entry{header.u32(0), name, static_cast<uint8_t>(header.u8(7) & 0xf)};
-    if (entry.inode != 0 && name != "." && name != ".." && !visit(entry)) return false;
+    if (entry.inode != 0 && !visit(entry, Bytes(header.data(), length))) return false;
     at += length;
   }
   return true;
+}
+
+// Visits the entries in `region`, but for "." and "..", until `visit` returns false. Throws Damage.
+template <class Visit>
+bool forEachEntry(Bytes region, const Visit& visit) {
+  return forEachStoredEntry(region, [&](const DirectoryEntry& entry, Bytes) {
+    return entry.name == "." || entry.name == ".." || visit(entry);
+  });
+}
+
+// Visits all entries, with their FIDs. Throws Damage.
+template <class Visit>
+void forEachEntryWithDots(Bytes region, const Visit& visit) {
+  constexpr uint8_t kHasFid = 0x10;
+  constexpr size_t kFidSize = 16;
+  forEachStoredEntry(region, [&](DirectoryEntry entry, Bytes stored) {
+    // After the name come a NUL, and a length that counts itself.
+    const size_t field = kEntryHeaderSize + entry.name.size() + 1;
+    if ((stored.u8(7) & kHasFid) != 0 && stored.holds(field, 1 + kFidSize) &&
+        stored.u8(field) % kFidSize == 1 && stored.u8(field) > 1)
+      entry.fid = stored.slice(field + 1, kFidSize);
+    visit(entry);
+    return true;
+  });
 }
 
 // For up to kChecksumBatch directory blocks, each with its directory's seed, a bit for each that is corrupt.

@@ -29,6 +29,8 @@ Lmv Lmv::decode(Bytes value) {
   lmv.index = value.u32(8);
   lmv.hash = value.u32(12);
   lmv.layoutVersion = value.u32(16);
+  lmv.otherCount = value.u32(20);
+  lmv.otherHash = value.u32(24);
   lmv.pool = value.paddedText(40, 16);
   constexpr uint32_t kMostStripes = 0xffff;
   if (lmv.stripeCount > kMostStripes) throw Damage("trusted.lmv has an impossible stripe count");
@@ -45,13 +47,15 @@ LinkList::LinkList(Bytes value) : stored_(value) {
   count_ = swapped ? value.be32(4) : value.u32(4);
   overflowed_ = value.u32(16) != 0;
   entries_ = value.from(kHeaderSize);
-  for (size_t i = 0, at = 0; i < count_; ++i) {
+  size_t at = 0;
+  for (size_t i = 0; i < count_; ++i) {
     const size_t length = entries_.holds(at, 2) ? entries_.be16(at) : 0;
     if (length <= kEntryHeader || !entries_.holds(at, length)) {
       throw Damage("trusted.link has an entry of impossible length");
     }
     at += length;
   }
+  hasRightLength_ = (swapped ? value.be64(8) : value.u64(8)) == kHeaderSize + at;
 }
 
 }  // namespace inoq::lustre

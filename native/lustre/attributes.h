@@ -9,8 +9,9 @@ namespace inoq::lustre {
 
 // trusted.lma: who the object is.
 struct Lma {
-  static constexpr uint32_t kNotInIndex = 0x4, kOnOst = 0x8, kHasOwner = 0x10;  // compat
-  static constexpr uint32_t kAgent = 0x2, kOrphan = 0x10, kEncrypted = 0x20;    // incompat
+  static constexpr uint32_t kNotInIndex = 0x4, kOnOst = 0x8, kHasOwner = 0x10;                     // compat
+  static constexpr uint32_t kAgent = 0x2, kRemoteParent = 0x4, kOrphan = 0x10, kEncrypted = 0x20;  // incompat
+  static constexpr size_t kSize = 24;
 
   uint32_t compat = 0;
   uint32_t incompat = 0;
@@ -18,7 +19,6 @@ struct Lma {
   Fid owner;  // of an OST object, where there was no room for trusted.fid
 
   static Lma decode(Bytes value) {
-    constexpr size_t kSize = 24;
     if (value.size() < kSize) throw Damage("trusted.lma is too short");
     Lma lma{value.u32(0), value.u32(4), Fid::littleEndian(value, 8), {}};
     if ((lma.compat & kHasOwner) != 0 && value.holds(kSize, 16)) lma.owner = Fid::littleEndian(value, kSize);
@@ -69,6 +69,9 @@ struct Lmv {
   uint32_t index = 0;  // a master's MDT, or a shard's position
   uint32_t hash = 0;
   uint32_t layoutVersion = 0;
+  // The other layout of a directory that is migrating, splitting or merging.
+  uint32_t otherCount = 0;
+  uint32_t otherHash = 0;
   uint32_t foreignType = 0;
   std::string_view pool;
 
@@ -87,12 +90,20 @@ class LinkList {
   // Names were left out for lack of room.
   bool overflowed() const { return overflowed_; }
 
+  // The header's length is that of the entries. A scan can do without it, but Lustre cannot.
+  bool hasRightLength() const { return hasRightLength_; }
+
   // Calls `visit(parent, name)`.
   template <class Visit>
   void forEach(const Visit& visit) const {
+    forEachStored([&](Bytes parent, std::string_view name) { visit(Fid::bigEndian(parent, 0), name); });
+  }
+  // The same, with all 16 bytes of the parent.
+  template <class Visit>
+  void forEachStored(const Visit& visit) const {
     for (size_t i = 0, at = 0; i < count_; ++i) {
       const size_t length = entries_.be16(at);
-      visit(Fid::bigEndian(entries_, at + 2),
+      visit(entries_.slice(at + 2, kEntryHeader - 2),
             entries_.slice(at + kEntryHeader, length - kEntryHeader).text());
       at += length;
     }
@@ -105,6 +116,7 @@ class LinkList {
   Bytes entries_;
   uint32_t count_ = 0;
   bool overflowed_ = false;
+  bool hasRightLength_ = true;
 };
 
 }  // namespace inoq::lustre

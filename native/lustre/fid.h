@@ -25,6 +25,9 @@ struct [[gnu::packed, gnu::aligned(4)]] Fid {
   // An OST index and object number, as Lustre 1.8 named its objects.
   bool isIdif() const { return seq >> 32 == 1; }
   bool isNormal() const { return seq >= 0x200000400 && seq != UINT64_MAX; }
+  // A sequence's LAST_ID has number 0. An IDIF keeps the number's high bits in its sequence.
+  bool canNameObject() const { return isIdif() ? oid != 0 || (seq & 0xffff) != 0 : isNormal() && oid != 0; }
+  bool canNameFile() const { return isIgif() || (isNormal() && oid != 0); }
   // `.lustre` and its two children.
   bool isDotLustre() const { return seq == 0x200000002; }
 

@@ -1,7 +1,9 @@
 #include "lustre/object_index.h"
 
 #include <algorithm>
+#include <bit>
 #include <charconv>
+#include <utility>
 
 #include "ext4/directory.h"
 
@@ -20,7 +22,28 @@ uint32_t childFor(Bytes slots, Fid fid) {
   return slots.u32(slot * kSlotSize + kKeySize);
 }
 
+// Adds the children of one index block, each with its number in the file.
+void addChildren(Bytes slots, const IndexLeaf& parent, std::vector<IndexLeaf>& children) {
+  const size_t count = slots.u16(2);
+  if (count < 2 || !slots.holds(0, count * kSlotSize)) throw Damage("an index block has an impossible count");
+  for (size_t slot = 1; slot < count; ++slot) {
+    const Fid lowest = slot == 1 ? parent.lowest : Fid::bigEndian(slots, slot * kSlotSize);
+    const Fid end = slot + 1 == count ? parent.end : Fid::bigEndian(slots, (slot + 1) * kSlotSize);
+    children.push_back(
+        {slots.u32(slot * kSlotSize + kKeySize), std::max(lowest, parent.lowest), std::min(end, parent.end)});
+  }
+}
+
 }  // namespace
+
+void forEachRecord(Bytes leaf, FunctionRef<void(const IndexRecord&)> visit) {
+  if (leaf.u16(0) != kLeafMagic) throw Damage("a leaf has no magic number");
+  const Bytes records = leaf.slice(4, leaf.u16(2) * kRecordSize);
+  for (size_t at = 0; at < records.size(); at += kRecordSize) {
+    const Fid fid = Fid::bigEndian(records, at);
+    if (fid.isSet()) visit({fid, records.be32(at + kKeySize), records.be32(at + kKeySize + 4)});
+  }
+}
 
 ObjectIndexFiles::ObjectIndexFiles(const ext4::Volume& volume) : volume_(volume) {
   ext4::readDirectory(
@@ -31,14 +54,14 @@ ObjectIndexFiles::ObjectIndexFiles(const ext4::Volume& volume) : volume_(volume)
           std::from_chars(entry.name.data() + kStem.size(), entry.name.data() + entry.name.size(), number);
         }
         if (number < kMostFiles) {
-          files_.resize(std::max(files_.size(), number + 1));
+          files_.resize(std::max(files_.size(), std::bit_ceil(number + 1)));
           files_[number].inode = entry.inode;
         }
         return true;
       });
 }
 
-Bytes ObjectIndexFiles::readBlock(File& file, uint32_t number) {
+uint64_t ObjectIndexFiles::locate(File& file, uint32_t number) {
   if (!file.extents) {
     ext4::forEachExtent(volume_, volume_.readInode(file.inode, buffer_),
                         [&extents = file.extents.emplace()](const ext4::Extent& extent) {
@@ -50,22 +73,41 @@ Bytes ObjectIndexFiles::readBlock(File& file, uint32_t number) {
       std::partition_point(file.extents->begin(), file.extents->end(),
                            [&](const ext4::Extent& one) { return one.logical + one.length <= number; });
   if (extent == file.extents->end() || extent->logical > number) throw Damage("an OI file has a hole");
-  return volume_.readBlocks(extent->physical + (number - extent->logical), 1, buffer_);
+  return extent->physical + (number - extent->logical);
+}
+
+std::vector<IndexLeaf> ObjectIndexFiles::leavesOf(size_t number) {
+  File& file = files_[number];
+  if (file.inode == 0) return {};
+  const uint64_t blocks =
+      std::min(volume_.readInode(file.inode, buffer_).size(volume_.super()) / volume_.super().blockSize,
+               volume_.blocksOnDevice());
+  const Bytes root = readBlock(file, 0);
+  if (root.u64(0) != kRootMagic) throw Damage("its root has no magic number");
+  std::vector<IndexLeaf> nodes;
+  addChildren(root.from(16), {}, nodes);
+  for (int levels = root.u8(14); levels > 0; --levels) {
+    for (const IndexLeaf& node : std::exchange(nodes, {})) {
+      addChildren(readBlock(file, static_cast<uint32_t>(node.block)), node, nodes);
+      if (nodes.size() > blocks) throw Damage("its tree has more blocks than the file");
+    }
+  }
+  for (IndexLeaf& leaf : nodes) leaf.block = locate(file, static_cast<uint32_t>(leaf.block));
+  return nodes;
 }
 
 uint32_t ObjectIndexFiles::inodeOf(Fid fid) {
   if (files_.empty()) return 0;
-  File& file = files_[fid.seq % files_.size()];
+  File& file = files_[fileFor(fid)];
   const Bytes root = readBlock(file, 0);
   if (root.u64(0) != kRootMagic) return 0;
   uint32_t block = childFor(root.from(16), fid);
   for (int levels = root.u8(14); levels > 0; --levels) block = childFor(readBlock(file, block), fid);
-  const Bytes leaf = readBlock(file, block);
-  for (size_t record = 0; leaf.u16(0) == kLeafMagic && record < leaf.u16(2); ++record) {
-    if (Fid::bigEndian(leaf, 4 + record * kRecordSize) == fid)
-      return leaf.be32(4 + record * kRecordSize + kKeySize);
-  }
-  return 0;
+  uint32_t inode = 0;
+  forEachRecord(readBlock(file, block), [&](const IndexRecord& record) {
+    if (record.fid == fid) inode = record.inode;
+  });
+  return inode;
 }
 
 }  // namespace inoq::lustre

@@ -10,6 +10,23 @@
 
 namespace inoq::lustre {
 
+// A block of records, and the FIDs for which a search ends there: from `lowest` up to but not including
+// `end`.
+struct IndexLeaf {
+  uint64_t block = 0;
+  Fid lowest;
+  Fid end{UINT64_MAX, UINT32_MAX};
+};
+
+struct IndexRecord {
+  Fid fid;
+  uint32_t inode;
+  uint32_t generation;  // 0 stands for any
+};
+
+// Throws Damage before the first call.
+void forEachRecord(Bytes leaf, FunctionRef<void(const IndexRecord&)> visit);
+
 // Not synchronized. Throws Damage.
 class ObjectIndexFiles {
  public:
@@ -19,13 +36,22 @@ class ObjectIndexFiles {
   // 0 if it is not there.
   uint32_t inodeOf(Fid fid);
 
+  // A power of two, even if some have been lost.
+  size_t count() const { return files_.size(); }
+  size_t fileFor(Fid fid) const { return fid.seq % files_.size(); }
+  // Those that a search can reach. Freed blocks keep their old records. A lost file has none.
+  std::vector<IndexLeaf> leavesOf(size_t file);
+
  private:
   struct File {
     uint32_t inode = 0;
     std::optional<std::vector<ext4::Extent>> extents;
   };
 
-  Bytes readBlock(File& file, uint32_t number);
+  uint64_t locate(File& file, uint32_t number);
+  Bytes readBlock(File& file, uint32_t number) {
+    return volume_.readBlocks(locate(file, number), 1, buffer_);
+  }
 
   const ext4::Volume& volume_;
   std::vector<File> files_;

@@ -7,14 +7,14 @@
 
 namespace inoq {
 
-void DirectoryBlocks::locate(Record& directory, lustre::Fid fid, std::vector<DirectoryRun>& runs) {
+void DirectoryBlocks::locate(const ext4::Inode& inode, ext4::XattrSet& xattrs, lustre::Fid fid,
+                             bool encryptsNames, std::vector<DirectoryRun>& runs) {
   const ext4::Volume& volume = target_.volume();
-  const ext4::Inode& inode = directory.inode();
   const size_t longest = std::min(ext4::kChecksumBatch, BulkRead::kLongestRange / volume.super().blockSize);
-  DirectoryRun run{.fid = fid, .inode = inode.number(), .encryptsNames = directory.encryptsNames()};
+  DirectoryRun run{.fid = fid, .inode = inode.number(), .encryptsNames = encryptsNames};
   if (volume.super().hasChecksums()) run.checksumSeed = ext4::checksumSeed(volume.super(), inode);
   try {
-    ext4::forEachInlineRegion(inode, directory.xattrs(), [&](Bytes entries) {
+    ext4::forEachInlineRegion(inode, xattrs, [&](Bytes entries) {
       const std::lock_guard lock(mutex_);
       run.block = inlineEntries_.size();
       inlineEntries_.emplace_back(entries.text());

@@ -30,13 +30,19 @@ class DirectoryBlocks {
 
   // Threads may call these four at once.
   // Adds the directory's runs to the caller's own list. Damage is reported.
-  void locate(Record& directory, lustre::Fid fid, std::vector<DirectoryRun>& runs);
+  void locate(Record& directory, lustre::Fid fid, std::vector<DirectoryRun>& runs) {
+    locate(directory.inode(), directory.xattrs(), fid, directory.encryptsNames(), runs);
+  }
+  void locate(const ext4::Inode& inode, ext4::XattrSet& xattrs, lustre::Fid fid, bool encryptsNames,
+              std::vector<DirectoryRun>& runs);
   void add(std::span<const DirectoryRun> runs);
   void reportDamage(uint32_t directory, const Damage& damage);
   bool isDamaged(uint32_t directory);
 
   // Once all are there. Inline entries come first.
   void sort();
+  // For one who reads them in batches.
+  void forgetRuns() { runs_.clear(); }
 
   const Target& target() const { return target_; }
   std::span<const DirectoryRun> runs() const { return runs_; }
