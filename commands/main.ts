@@ -16,6 +16,7 @@ import { loadOptions } from './oclif/config.js';
 import { printVersion } from './oclif/print.js';
 import { suggestion } from '../runtime/text/suggestion.js';
 import { Scan } from './scan.js';
+import { Verify } from './verify.js';
 
 /** package.json tells oclif of these. The original programs are commands under their own names. */
 export const COMMANDS: Readonly<Record<string, Omit<typeof InoqCommand, 'prototype'>>> = {
@@ -23,6 +24,7 @@ export const COMMANDS: Readonly<Record<string, Omit<typeof InoqCommand, 'prototy
   explain: Explain,
   scan: Scan,
   info: Info,
+  verify: Verify,
   lipe_find3: LipeFind3,
   lipe_scan3: LipeScan3,
 };

@@ -65,7 +65,7 @@ _inoq_operand() {
 _inoq() {
   # generated: completion-tables
   local -a subcommands=(
-    find explain scan info
+    find explain scan info verify
   )
   local -a takes_expression=(
     find explain lipe_find3
@@ -93,6 +93,7 @@ _inoq() {
     [explain]='--file= --json --output= --check --format= --strict --from-directories --no-optimize --now= --dialect= -h --help -v --version'
     [scan]='--plan= -s --script= -i --interactive --print-file-fid --print-self-fid --print-absolute-path --print-relative-path --print-json= --language= --required-attrs= --thread-count= --with= --journal= --client-mount= --client-mount-path= --all-inodes --now= --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
     [info]='--json --journal= -h --help -v --version'
+    [verify]='-t --type= --json --nodes= --fs= --journal= --thread-count= --direct --rate-limit= --memory= --progress --no-progress --stats --debug-scan -h --help -v --version'
     [lipe_find3]='--file= --explain --each-link --nodes= --fs= --role= --join --no-optimize --now= --dialect= --thread-count= --with= --journal= --client-mount= --all-inodes --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
     [lipe_scan3]='--plan= -s --script= -i --interactive --print-file-fid --print-self-fid --print-absolute-path --print-relative-path --print-json= --language= --required-attrs= --thread-count= --with= --journal= --client-mount= --client-mount-path= --all-inodes --now= --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
   )
@@ -119,6 +120,8 @@ _inoq() {
     [--language]='one=javascript,scheme'
     [--required-attrs]='list=ino,type,mode,uid,gid,projid,nlink,flags,size,blocks,atime,mtime,ctime,crtime,self_fid,file_fid,path,relative_paths,absolute_paths,pools,links,xattrs,symlink_target,target,som,hsm,lma,lov,lmv,user,group'
     [--client-mount-path]='directory'
+    [-t]='text'
+    [--type]='text'
     [-type]='list=b,c,d,f,l,p,s'
     [-inum]='text'
     [-links]='text'

@@ -85,6 +85,33 @@ DeviceRequest deviceOf(const Napi::Value& value) {
           recoveryOf(from["recovery"])};
 }
 
+verify::Scope scopeOf(const Napi::Object& from) {
+  const auto isSet = [&](const char* key) { return from.Get(key).ToBoolean().Value(); };
+  const auto text = [](const Napi::Value& value) { return value.As<Napi::String>().Utf8Value(); };
+  const auto index = [](const Napi::Value& value) { return value.As<Napi::Number>().Uint32Value(); };
+  const auto range = [&](const Napi::Value& value) {
+    const auto bounds = value.As<Napi::Object>();
+    return verify::SequenceRange{std::stoull(text(bounds["first"])), std::stoull(text(bounds["end"]))};
+  };
+  const std::string step = text(from["step"]);
+  return {.step = step == "sum"      ? verify::Step::kSum
+                  : step == "gather" ? verify::Step::kGather
+                                     : verify::Step::kJudge,
+          .layout = isSet("layout"),
+          .names = isSet("namespace"),
+          .scrub = isSet("scrub"),
+          .fsname = text(from["fsname"]),
+          .mdts = listOf(from["mdts"], index),
+          .osts = listOf(from["osts"], index),
+          .ostsWithoutProjects = listOf(from["ostsWithoutProjects"], index),
+          .lacksMdt = isSet("lacksMdt"),
+          .givenSequences = listOf(from["givenSequences"], range),
+          .bucketBits = index(from["bucketBits"]),
+          .suspects = std::string(bytesOf(from["suspects"])),
+          .sharesClaims = isSet("sharesClaims"),
+          .expectedFacts = countOf(from["expectedFacts"])};
+}
+
 Request requestOf(const Napi::Object& from) {
   const auto isSet = [&](const char* key) { return from.Get(key).ToBoolean().Value(); };
   const auto text = [&](const char* key) {
@@ -125,6 +152,7 @@ Request requestOf(const Napi::Object& from) {
     request.peers = {true, static_cast<uint32_t>(countOf(peers["self"])),
                      peers.Get("listsObjects").ToBoolean(), peers.Get("joins").ToBoolean()};
   }
+  if (isSet("verify")) request.verify = scopeOf(from.Get("verify").As<Napi::Object>());
   return request;
 }
 

@@ -9,4 +9,6 @@ export type { CompileOptions, Plan, ScanOptions } from './library/options.js';
 export type { Attr, Attributes, Batch, FileRecord, ScannedDevice } from './library/records.js';
 export type { Summary } from './library/run.js';
 export { type Scan, scan } from './library/scan.js';
+export { type Verify, verify, type VerifyOptions, type VerifySummary } from './library/verify.js';
+export type { Finding } from './verify/finding.js';
 export type { Invocation, Policy, PolicyContext } from './script/module-types.js';

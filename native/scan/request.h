@@ -1,6 +1,7 @@
 // As NativeRequest in runtime/addon-types.ts, which describes each field.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -9,6 +10,7 @@
 #include "plan/settings.h"
 #include "query/mode.h"
 #include "target/file_system.h"
+#include "verify/scope.h"
 
 namespace inoq {
 
@@ -24,6 +26,7 @@ struct Request {
   std::string locale;
   bool terminal = false;
   Peers peers;
+  std::optional<verify::Scope> verify;
 };
 
 }  // namespace inoq

@@ -1,6 +1,7 @@
 #include "scan/scan.h"
 
 #include <fcntl.h>
+#include <malloc.h>
 #include <unistd.h>
 
 #include <ctime>
@@ -16,6 +17,7 @@
 #include "report/reports.h"
 #include "report/sorted.h"
 #include "scan/summary.h"
+#include "verify/verify.h"
 
 namespace inoq {
 namespace {
@@ -64,6 +66,32 @@ void leaveRoomForLists(MemoryBudget& memory, const Program& program, const Setti
   }
 }
 
+void confirmRecoveries(const FileSystems& systems, Summary& summary) {
+  for (const auto& system : systems) {
+    for (const auto& target : system->targets()) {
+      target->volume().confirmRecovery();
+      summary.add(target->volume().recovery());
+    }
+  }
+}
+
+void runVerifyStep(const Request& request, const verify::Scope& scope, Control& control, Summary& summary) {
+  // What the last step has freed is not to count against --memory.
+  ::malloc_trim(0);
+  const Locale locale("C");
+  MemoryBudget memory(request.memory, request.threads);
+  IoGate gate(request.io, control);
+  const FileSystems systems = openFileSystems(request.devices, gate);
+  if (systems.size() > 1 || (!systems.empty() && !systems[0]->isLustre()))
+    throw Failure("usage", "the devices are no longer the targets of one Lustre file system");
+  Engine engine(control, memory, locale);
+  runGuarded(control, [&] {
+    verify::runStep(
+        scope, systems.empty() ? std::span<const std::unique_ptr<Target>>() : systems[0]->targets(), engine);
+  });
+  confirmRecoveries(systems, summary);
+}
+
 void run(const Request& request, Control& control, Summary& summary) {
   const Locale locale(request.locale);
   const Locale::Scope scope(locale);
@@ -94,12 +122,7 @@ void run(const Request& request, Control& control, Summary& summary) {
     if (replays) query.replay(request.devices[0].mount);
     for (const auto& system : systems) query.run(*system, request.peers);
   });
-  for (const auto& system : systems) {
-    for (const auto& target : system->targets()) {
-      target->volume().confirmRecovery();
-      summary.add(target->volume().recovery());
-    }
-  }
+  confirmRecoveries(systems, summary);
   if (const auto& refusal = query.refusal()) throw Failure(*refusal);
   query.finishActions();
   for (Worker& worker : query.workers())
@@ -113,7 +136,8 @@ std::string runScan(const Request& request, Control& control) {
   Summary summary;
   runGuarded(control, [&] {
     try {
-      run(request, control, summary);
+      request.verify ? runVerifyStep(request, *request.verify, control, summary)
+                     : run(request, control, summary);
     } catch (const Failure& failure) {
       summary.refuse(failure);
     }

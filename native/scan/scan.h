@@ -17,6 +17,7 @@
 //
 //   scan/     wires the rest together
 //   query/    runs a find plan on the engine: its passes, and the files that wait between them
+//   verify/   checks targets against each other on the engine, in place of a plan; verify.h is its map
 //   engine/   threads, and the jobs that read inode tables, xattr blocks and directories for any consumer
 //   act/      -exec and -delete
 //   subtree/  -prune, -under and -under-marker: what a file lies in

@@ -1,5 +1,6 @@
 // The boundary with native/addon.cc. Paths cross as bytes. An error thrown by the addon has a `code` of
 // NativeErrorCode and a message that is fit to show.
+import type { VerifyStep } from './verify-types.js';
 
 export type NativeErrorCode = 'device' | 'plan' | 'mount' | 'usage' | 'internal';
 
@@ -98,6 +99,8 @@ export interface NativeRequest {
   /** Escapes control characters in output 0 even if it is no terminal here, because it ends on one. */
   readonly terminal?: boolean;
   readonly peers?: Peers | undefined;
+  /** In place of a program: one step of `inoq verify`. */
+  readonly verify?: VerifyStep;
   /** The most inode-table bytes that may stay in the page cache; by default an eighth of available memory. */
   readonly cacheBudget?: number;
   /** For tests: `count` device reads fail, starting with read number `first` (from 1). */

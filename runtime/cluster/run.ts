@@ -2,9 +2,7 @@
 import { type Compiled, formatDiagnostic, type Plan, toBytes } from '../../compiler/index.js';
 import type { NativeSummary } from '../addon/types.js';
 import { currentTime, endOfDay } from '../host/clock.js';
-import type { Device } from '../devices/device.js';
-import { hostTargets, inspectTarget } from '../devices/host-targets.js';
-import { type MountTable, readMountTable } from '../devices/mount-table.js';
+import { readMountTable } from '../devices/mount-table.js';
 import { statIfPresent } from '../devices/storage.js';
 import { InoqError } from '../base/errors.js';
 import { planLines } from '../scan/debug.js';
@@ -28,6 +26,7 @@ import { Rounds } from './rounds.js';
 import type { Settings } from './scan-request.js';
 import { chooseRounds, consultsOthers } from './schedule.js';
 import { addSummaries } from './summaries.js';
+import { nothingToScan, ownTargets } from './targets.js';
 
 /** The options as they were given. */
 export interface ClusterChoice extends Pick<ClusterOptions, 'silenceSeconds'> {
@@ -55,22 +54,6 @@ function check({ nodes, fs, role = 'mdt', join }: ClusterChoice, devices: readon
   return { nodes, fsname: fs, role };
 }
 
-/** The calling host may be a server too, and no output is to land on one of its targets. */
-async function ownTargets(table: MountTable): Promise<Device[]> {
-  const targets = await Promise.all(hostTargets(table).map((target) => inspectTarget(target, table)));
-  return targets.flatMap((target) => ('device' in target ? target.device : []));
-}
-
-function nothingToScan(nodes: readonly ClusterNode[], { nodes: set, fsname, role }: Checked): InoqError {
-  if (!nodes.some(({ inventory }) => inventory)) return new InoqError('device', `no node of ${set} can scan`);
-  const others = [...new Set(nodes.flatMap(({ inventory }) => inventory?.otherFileSystems ?? []))];
-  const hint =
-    others.length > 0
-      ? `there are targets of ${others.join(', ')}`
-      : '"inoq info" on a node lists its targets';
-  return new InoqError('device', `no readable ${role.toUpperCase()} of ${fsname} is on ${set}; ${hint}`);
-}
-
 /** Says what is amiss, and throws if that is everything. A node that is down is among the problems. */
 async function findTargets(
   cluster: Cluster,
@@ -83,7 +66,8 @@ async function findTargets(
   const down = cluster.nodes.flatMap(({ name, loss }) => (loss === undefined ? [] : `${name}: ${loss}`));
   const problems = [...down, ...rest.problems];
   for (const problem of problems) await say(streams, problem);
-  if (!assigned.some(({ role }) => role === choice.role)) throw nothingToScan(present, choice);
+  if (!assigned.some(({ role }) => role === choice.role))
+    throw nothingToScan(present, choice.nodes, choice.fsname, choice.role.toUpperCase());
   for (const warning of warnings) await say(streams, `warning: ${warning}`);
   return { assigned, problems, warnings };
 }

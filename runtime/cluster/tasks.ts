@@ -4,6 +4,7 @@ import type { Frame } from './channel.js';
 
 export const TASKS = {
   scan: () => import('./scan-task.js'),
+  verify: () => import('../verify/task.js'),
 };
 
 /** A task's view of the calling host. `Input` and `Output` are the labels of the frames. */

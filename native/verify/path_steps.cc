@@ -1,0 +1,81 @@
+#include "verify/path_steps.h"
+
+#include <vector>
+
+namespace inoq::verify {
+
+uint32_t PathSteps::find(Fid fid) const {
+  return index_.find(lustre::FidHash()(fid), [&](uint32_t entry) { return entries_[entry].fid == fid; });
+}
+
+std::string PathSteps::nameOf(const Entry& entry) const {
+  std::string name(entry.nameLength, '\0');
+  names_.copy(entry.name, name.size(), name.data());
+  return name;
+}
+
+void PathSteps::add(Fid fid, const PathStepFact& step, std::string_view name) {
+  constexpr size_t kLongestName = 255;
+  if (name.size() > kLongestName) throw Damage("a name is too long");
+  const auto made = [&] {
+    return Entry{fid, step, static_cast<uint16_t>(name.size()), false, names_.add(name)};
+  };
+  if (const uint32_t number = find(fid); number != HashIndex::kNone) {
+    const Entry known = entries_[number];
+    const bool isFirst = step.kind != known.step.kind
+                             ? step.kind == PathStepFact::kRoot || known.step.kind == PathStepFact::kEncrypted
+                         : step.holder != known.step.holder ? step.holder < known.step.holder
+                                                            : name < nameOf(known);
+    if (isFirst) entries_.set(number, made());
+    return;
+  }
+  entries_.growTo(uint64_t{count_} + 1);
+  entries_.set(count_, made());
+  index_.add(count_++, [this](uint32_t each) { return lustre::FidHash()(entries_[each].fid); });
+  index_.tidy();
+}
+
+void PathSteps::need(Fid fid) {
+  if (neededCount_ > 0 && needed_[neededCount_ - 1] == fid) return;
+  needed_.growTo(uint64_t{neededCount_} + 1);
+  needed_.set(neededCount_++, fid);
+}
+
+void PathSteps::forEachNeeded(FunctionRef<void(Fid, const PathStepFact&, std::string_view)> visit) {
+  for (uint32_t start = 0; start < neededCount_; ++start) {
+    for (uint32_t number = find(needed_[start]); number != HashIndex::kNone;) {
+      Entry entry = entries_[number];
+      if (entry.isVisited) break;
+      entry.isVisited = true;
+      entries_.set(number, entry);
+      visit(entry.fid, entry.step, nameOf(entry));
+      number = find(entry.step.holder);
+    }
+  }
+}
+
+Fid PathSteps::holderOf(Fid fid) const {
+  const uint32_t number = find(fid);
+  return number == HashIndex::kNone ? Fid() : entries_[number].step.holder;
+}
+
+std::optional<std::string> PathSteps::pathOf(Fid fid) const {
+  // Damage can make a cycle.
+  constexpr size_t kMostSteps = 8192;
+  std::vector<std::string> names;
+  for (size_t steps = 0;; ++steps) {
+    const uint32_t number = find(fid);
+    if (number == HashIndex::kNone || steps > std::min<size_t>(count_, kMostSteps)) return std::nullopt;
+    const Entry entry = entries_[number];
+    if (entry.step.kind == PathStepFact::kRoot) break;
+    if (entry.step.kind == PathStepFact::kEncrypted) return std::nullopt;
+    if (entry.step.kind == PathStepFact::kNamed) names.push_back(nameOf(entry));
+    fid = entry.step.holder;
+  }
+  std::string path;
+  for (auto name = names.rbegin(); name != names.rend(); ++name)
+    path.append(path.empty() ? "" : "/").append(*name);
+  return path;
+}
+
+}  // namespace inoq::verify

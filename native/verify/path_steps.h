@@ -1,0 +1,51 @@
+// For directories and some files: the directory that holds each, and its name there. The steps come from
+// directory entries and not from link xattrs, so that the paths of findings work even where those are wrong.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "io/hash_index.h"
+#include "verify/facts.h"
+
+namespace inoq::verify {
+
+// Not synchronized.
+class PathSteps {
+ public:
+  explicit PathSteps(Allowance& allowance)
+      : entries_(allowance), names_(allowance), index_(allowance, 0), needed_(allowance) {}
+
+  // Of several names, it keeps the same one whatever their order.
+  void add(Fid fid, const PathStepFact& step, std::string_view name);
+
+  void need(Fid fid);
+  // Visits each step on the way up from those that are needed, once.
+  void forEachNeeded(FunctionRef<void(Fid, const PathStepFact&, std::string_view name)> visit);
+
+  // Unset if it is not known.
+  Fid holderOf(Fid fid) const;
+  // From the root, which is the empty path. None if a step is missing, or a name is encrypted.
+  std::optional<std::string> pathOf(Fid fid) const;
+
+ private:
+  struct Entry {
+    Fid fid;
+    PathStepFact step;
+    uint16_t nameLength = 0;
+    bool isVisited = false;
+    uint64_t name = 0;
+  };
+
+  uint32_t find(Fid fid) const;
+  std::string nameOf(const Entry& entry) const;
+
+  PagedArray<Entry> entries_;
+  uint32_t count_ = 0;
+  PagedTexts names_;
+  HashIndex index_;
+  PagedArray<Fid> needed_;
+  uint32_t neededCount_ = 0;
+};
+
+}  // namespace inoq::verify
