@@ -29,9 +29,18 @@ export const ratio = (a: number, b: number): Figure => ({
 export const typed = (words: Command): string =>
   `\`${words.map((word) => (word.includes('*') ? `'${word}'` : word)).join(' ')}\``;
 
+/** It remembers an error too, so that the rows which share a measurement do not each try it again. */
 export function once<Value>(make: () => Value): () => Value {
-  let value: Value | undefined;
-  return () => (value ??= make());
+  let outcome: { value: Value } | { error: unknown } | undefined;
+  return () => {
+    try {
+      outcome ??= { value: make() };
+    } catch (error) {
+      outcome = { error };
+    }
+    if ('error' in outcome) throw outcome.error;
+    return outcome.value;
+  };
 }
 
 /** A query that finds nothing, or everything, would measure something else. */

@@ -3,7 +3,7 @@ import { parseArgs } from 'node:util';
 import { hasTool } from '../support/tools.js';
 import { fd } from './contenders.js';
 import type { Figure, Row } from './figures.js';
-import { conditions, rewriteParts, shown, tableOf } from './report.js';
+import { conditions, type Result, rewriteParts, shown, tableOf } from './report.js';
 import { tables } from './rows.js';
 
 const USAGE = `usage: npm run bench -- [--rounds=N] [PATTERN]...
@@ -17,6 +17,21 @@ const PAGE = fileURLToPath(new URL('../../docs/performance.md', import.meta.url)
 function verdictOf({ atMost, atLeast }: Row, { value }: Figure): string {
   if (atMost !== undefined) return `${value <= atMost ? 'within' : 'ABOVE'} ${atMost}`;
   return atLeast === undefined ? '' : `${value >= atLeast ? 'at least' : 'BELOW'} ${atLeast}`;
+}
+
+/** A row that throws costs only its own figure. */
+function measured(row: Row): Figure | undefined {
+  const name = row.id.padEnd(24);
+  try {
+    const figure = row.measure();
+    console.log(
+      `${name}${shown(row, figure).padEnd(26)}${verdictOf(row, figure).padEnd(14)}${figure.detail}`,
+    );
+    return figure;
+  } catch (error) {
+    console.log(`${name}FAILED: ${error instanceof Error ? error.message.trim() : String(error)}`);
+    return undefined;
+  }
 }
 
 async function main(): Promise<void> {
@@ -38,13 +53,16 @@ async function main(): Promise<void> {
   );
   if (missing.length > 0) console.log(`not on the PATH, and so left out: ${missing.join(', ')}`);
 
-  const results = new Map<string, [Row, Figure][]>();
+  const results = new Map<string, Result[]>();
+  const failed: string[] = [];
   for (const { table, row } of chosen.filter(({ row }) => (row.needs ?? []).every(hasTool))) {
-    const figure = row.measure();
-    console.log(
-      `${row.id.padEnd(24)}${shown(row, figure).padEnd(26)}${verdictOf(row, figure).padEnd(14)}${figure.detail}`,
-    );
+    const figure = measured(row);
+    if (!figure) failed.push(row.id);
     results.set(table, [...(results.get(table) ?? []), [row, figure]]);
+  }
+  if (failed.length > 0) {
+    console.error(`bench: these rows failed: ${failed.join(' ')}`);
+    process.exitCode = 1;
   }
   if (chosen.length < all.length || rounds < 3) return;
   const parts = new Map([...results].map(([table, rows]) => [table, tableOf(rows)]));

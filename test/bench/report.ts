@@ -10,11 +10,18 @@ import { linesOf } from './measure.js';
 export const shown = ({ unit }: Row, { value }: Figure): string =>
   `${value.toFixed(Math.abs(value) < 10 ? 2 : 1)} ${unit}`;
 
-export const tableOf = (results: readonly (readonly [Row, Figure])[]): string =>
+/** Without a figure, the row has failed. */
+export type Result = readonly [Row, Figure | undefined];
+
+export const tableOf = (results: readonly Result[]): string =>
   [
     ['What', 'Measured', 'From'],
     ['---', '---', '---'],
-    ...results.map(([row, figure]) => [row.what, shown(row, figure), figure.detail]),
+    ...results.map(([row, figure]) => [
+      row.what,
+      figure ? shown(row, figure) : 'Failed',
+      figure?.detail ?? '',
+    ]),
   ]
     .map((cells) => `| ${cells.join(' | ')} |`)
     .join('\n');
