@@ -27,6 +27,8 @@ export interface Table {
 }
 
 const MOST_COLUMNS = 80;
+/** The rows of a longer table are made twice: once to measure them, and once to show them. */
+const MOST_ROWS_KEPT = 1000;
 const GAP = '  ';
 const BAR = { least: 6, most: 24 };
 /** Optional columns go before a name is cut below the first width. No name is cut below the second. */
@@ -86,9 +88,11 @@ export function* renderTable({ columns, rows, total, notes }: Table, style: Styl
   let heaviest = 0;
   measure(titles);
   measure(total ?? []);
-  for (const { cells, weight = 0 } of rows()) {
-    measure(cells);
-    heaviest = Math.max(heaviest, weight);
+  let kept: Row[] | undefined = [];
+  for (const row of rows()) {
+    measure(row.cells);
+    heaviest = Math.max(heaviest, row.weight ?? 0);
+    if (kept && kept.push(row) > MOST_ROWS_KEPT) kept = undefined;
     yield '';
   }
 
@@ -109,7 +113,7 @@ export function* renderTable({ columns, rows, total, notes }: Table, style: Styl
   const heading = (cells: readonly string[]): string => `${paint(layOut(cells).trimEnd(), PAINT.bold)}\n`;
 
   yield heading(titles);
-  for (const { cells, weight = 0 } of rows()) {
+  for (const { cells, weight = 0 } of kept ?? rows()) {
     const bar = paint(drawBar(weight * barScale, style.unicode), PAINT.cyan);
     yield `${(layOut(cells) + GAP + bar).trimEnd()}\n`;
   }

@@ -19,4 +19,6 @@ const escapeCell = escaper({ '\n': '\\n', '\r': '\\r', '\t': '\\t' });
 
 /** For reports. It also escapes the backslash, and what has no known width or is not in the locale. */
 export const printableCell = (text: string, unicode = true): string =>
-  escapeCell(text.replaceAll('\\', '\\\\')).replace(unicode ? /[\p{Cn}\p{Co}]/gu : /[^ -~]/gu, octal);
+  /[^ -[\]-~]/.test(text)
+    ? escapeCell(text.replaceAll('\\', '\\\\')).replace(unicode ? /[\p{Cn}\p{Co}]/gu : /[^ -~]/gu, octal)
+    : text;
