@@ -10,12 +10,20 @@
 
 namespace inoq {
 
+// For texts, which are mostly short. Where GCC knows a bound on the length, it turns memcpy into a string
+// instruction, which takes several times as long to start as the library takes to finish.
+inline void copyBytes(void* into, const void* from, size_t length) {
+  asm("" : "+r"(length));
+  std::memcpy(into, from, length);
+}
+
 class Buffer {
  public:
   size_t size() const { return size_; }
   bool empty() const { return size_ == 0; }
   char back() const { return storage_[size_ - 1]; }
   std::string_view view() const { return {storage_.data(), size_}; }
+  char* data() { return storage_.data(); }
   void truncate(size_t size) { size_ = size; }
   void clear() { size_ = 0; }
 
@@ -25,7 +33,7 @@ class Buffer {
   }
   void append(std::string_view text) {
     if (text.empty()) return;
-    std::memcpy(room(text.size()), text.data(), text.size());
+    copyBytes(room(text.size()), text.data(), text.size());
     size_ += text.size();
   }
   // For the caller to fill.

@@ -20,6 +20,9 @@ class JsonWriter {
  public:
   explicit JsonWriter(Buffer& out) : out_(out) {}
 
+  // It needs no escapes.
+  static bool isPlain(std::string_view text);
+
   void open(char bracket) {
     INOQ_ASSERT(bracket == '{' || bracket == '[');
     separate();
@@ -63,7 +66,6 @@ class JsonWriter {
   void textMember(std::string_view name, std::string_view text);
 
  private:
-  static bool isPlain(std::string_view text);
   void separate() {
     if (needsComma_) out_.append(',');
     needsComma_ = true;

@@ -6,6 +6,7 @@
 #include <span>
 #include <string>
 
+#include "base/assert.h"
 #include "base/bytes.h"
 #include "base/time.h"
 #include "ext4/superblock.h"
@@ -25,39 +26,39 @@ class Inode {
   static constexpr size_t kBaseSize = 128;
 
   Inode() = default;
-  Inode(uint32_t number, Bytes raw) : raw_(raw), number_(number) {}
+  Inode(uint32_t number, Bytes raw) : raw_(raw), number_(number) { INOQ_ASSERT(raw.size() >= kBaseSize); }
 
   uint32_t number() const { return number_; }
   Bytes raw() const { return raw_; }
 
-  uint16_t mode() const { return raw_.u16(0); }
+  uint16_t mode() const { return base().u16(0); }
   bool isDirectory() const { return S_ISDIR(mode()); }
   bool isRegular() const { return S_ISREG(mode()); }
   bool isSymlink() const { return S_ISLNK(mode()); }
-  uint32_t uid() const { return raw_.u16(2) | uint32_t{raw_.u16(120)} << 16; }
-  uint32_t gid() const { return raw_.u16(24) | uint32_t{raw_.u16(122)} << 16; }
-  uint16_t linkCount() const { return raw_.u16(26); }
-  uint32_t deletionTime() const { return raw_.u32(20); }
-  uint32_t flags() const { return raw_.u32(32); }
+  uint32_t uid() const { return base().u16(2) | uint32_t{base().u16(120)} << 16; }
+  uint32_t gid() const { return base().u16(24) | uint32_t{base().u16(122)} << 16; }
+  uint16_t linkCount() const { return base().u16(26); }
+  uint32_t deletionTime() const { return base().u32(20); }
+  uint32_t flags() const { return base().u32(32); }
   bool hasFlag(uint32_t flag) const { return (flags() & flag) != 0; }
-  uint32_t generation() const { return raw_.u32(100); }
+  uint32_t generation() const { return base().u32(100); }
   uint32_t project() const { return hasExtra(156) ? raw_.u32(156) : 0; }
   // The block pointers, the root of the extent tree, a short symlink or inline data.
   Bytes blockArea() const { return raw_.slice(40, 60); }
   uint64_t xattrBlock(const Superblock& super) const {
-    return raw_.u32(104) | (super.hasIncompat(incompat::k64Bit) ? uint64_t{raw_.u16(118)} << 32 : 0);
+    return base().u32(104) | (super.hasIncompat(incompat::k64Bit) ? uint64_t{base().u16(118)} << 32 : 0);
   }
   size_t extraSize() const { return raw_.size() > kBaseSize ? raw_.u16(kBaseSize) : 0; }
 
   uint64_t size(const Superblock& super) const {
     const bool wide = isRegular() || super.hasIncompat(incompat::kLargeDirectories);
-    return raw_.u32(4) | (wide ? uint64_t{raw_.u32(108)} << 32 : 0);
+    return base().u32(4) | (wide ? uint64_t{base().u32(108)} << 32 : 0);
   }
   // In units of 512 bytes, as stat reports it.
   uint64_t blocks(const Superblock& super) const {
-    uint64_t count = raw_.u32(28);
+    uint64_t count = base().u32(28);
     if (super.hasRoCompat(ro_compat::kHugeFile)) {
-      count |= uint64_t{raw_.u16(116)} << 32;
+      count |= uint64_t{base().u16(116)} << 32;
       if (hasFlag(inode_flag::kHugeFile)) count *= super.blockSize / 512;
     }
     if (hasFlag(inode_flag::kInlineData) && isRegular()) count += divideRoundingUp(size(super), 512);
@@ -83,9 +84,12 @@ class Inode {
   }
 
  private:
-  Time time(size_t base, size_t extraOffset) const {
+  // Its size is a constant, so the compiler checks the offsets.
+  Bytes base() const { return {raw_.data(), kBaseSize}; }
+  Time time(size_t offset, size_t extraOffset) const {
     const uint32_t extra = hasExtra(extraOffset) ? raw_.u32(extraOffset) : 0;
-    return {static_cast<int32_t>(raw_.u32(base)) + (int64_t{extra & 3} << 32), extra >> 2};
+    const uint32_t seconds = (offset < kBaseSize ? base() : raw_).u32(offset);
+    return {static_cast<int32_t>(seconds) + (int64_t{extra & 3} << 32), extra >> 2};
   }
 
   Bytes raw_;

@@ -83,19 +83,21 @@ void XattrSet::glanceAtBody() {
   };
   // A perfect hash of the names.
   constexpr auto slotOf = [](uint32_t word) { return word * 0x9e3779b1 >> 27; };
+  // The name's four bytes, its index and its length, as an entry has them.
+  constexpr auto keyOf = [](uint32_t word, uint16_t lengthAndIndex) {
+    return uint64_t{word} << 32 | lengthAndIndex;
+  };
   struct Known {
-    uint32_t word = 0;
-    uint16_t lengthAndIndex = 0;
-    uint16_t place = 0;
+    uint64_t key = UINT64_MAX;
+    size_t place = 0;
   };
   static constexpr auto kKnown = [&] {
     std::array<Known, 32> known{};
     for (size_t place = 0; place < kTrustedNames.size(); ++place) {
       const std::string_view name = kTrustedNames[place];
-      if (known[slotOf(wordOf(name))].word != 0) throw Damage("two names share a slot");
-      known[slotOf(wordOf(name))] = {wordOf(name),
-                                     static_cast<uint16_t>(name.size() | xattr_index::kTrusted << 8),
-                                     static_cast<uint16_t>(place)};
+      if (known[slotOf(wordOf(name))].key != UINT64_MAX) throw Damage("two names share a slot");
+      known[slotOf(wordOf(name))] = {
+          keyOf(wordOf(name), static_cast<uint16_t>(name.size() | xattr_index::kTrusted << 8)), place};
     }
     return known;
   }();
@@ -104,31 +106,32 @@ void XattrSet::glanceAtBody() {
   if (loaded_ != Loaded::kNothing) return;
   ++walks_;
   places_ = {};
+  constexpr size_t kUsualEntry = kEntrySize + 4;
   const Bytes raw = inode_.raw();
   const size_t first = Inode::kBaseSize + inode_.extraSize() + 4;
-  if (inode_.extraSize() == 0 || !raw.holds(first, 4) || raw.u32(first - 4) != kXattrMagic) return;
-  uint32_t seen = 0;
-  for (size_t at = first; raw.holds(at, kEntrySize + 4);) {
-    const Bytes entry(raw.data() + at, kEntrySize + 4);
+  if (inode_.extraSize() == 0 || first + kUsualEntry > raw.size() || raw.size() > UINT16_MAX ||
+      Bytes(raw.data() + first - 4, 4).u32(0) != kXattrMagic)
+    return;
+  const uint8_t* const last = raw.data() + raw.size() - kUsualEntry;
+  for (const uint8_t* at = raw.data() + first; at <= last;) {
+    const Bytes entry(at, kUsualEntry);
     if (entry.u32(0) == 0) {
       glance_ = inode_.xattrBlock(volume_->super()) == 0 ? Glance::kSawAll : Glance::kSawBody;
       return;
     }
-    const size_t length = entry.u8(0);
-    const uint32_t word = entry.u32(kEntrySize) & (length == 3 ? 0xffffff : UINT32_MAX);
-    const Known& known = kKnown[slotOf(word)];
-    const bool isKnown = known.word == word && known.lengthAndIndex == entry.u16(0);
     const size_t offset = first + entry.u16(2);
-    if (entry.u32(4) != 0 || offset + entry.u32(8) > raw.size() || offset > UINT16_MAX ||
-        (isKnown && (seen >> known.place & 1) != 0))
-      return;
+    const size_t size = entry.u32(8);
+    if (entry.u32(4) != 0 || offset + size > raw.size()) return;
+    const uint32_t word = entry.u32(kEntrySize);
     // A branch, so that the processor need not wait for this entry to read the next.
-    if (isKnown) [[likely]] {
-      seen |= 1U << known.place;
-      places_[known.place] = static_cast<uint32_t>(offset << 16) | entry.u32(8);
-      at += kEntrySize + 4;
+    if (const Known& known = kKnown[slotOf(word)]; known.key == keyOf(word, entry.u16(0))) [[likely]] {
+      if (std::exchange(places_[known.place], static_cast<uint32_t>(offset << 16 | size)) != 0) return;
+      at += kUsualEntry;
     } else {
-      at += (kEntrySize + length + 3) & ~size_t{3};
+      const size_t step = (kEntrySize + entry.u8(0) + 3) & ~size_t{3};
+      // A name of three letters may be a known one, with other padding than a zero.
+      if ((entry.u8(0) == 3 && word >> 24 != 0) || step > static_cast<size_t>(last - at)) return;
+      at += step;
     }
   }
 }

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "base/assert.h"
+#include "base/buffer.h"
 #include "base/cache_line.h"
 #include "base/mapped_memory.h"
 #include "base/memory_budget.h"
@@ -123,7 +124,8 @@ class PagedTexts {
     if (length == 0) return;
     if (const uint8_t* const page = pages_.inMemory(position / kPageBytes)) [[likely]] {
       const uint8_t* const text = page + position % kPageBytes;
-      mayOverrun&& length <= kOverrun ? std::memcpy(into, text, kOverrun) : std::memcpy(into, text, length);
+      mayOverrun&& length <= kOverrun ? static_cast<void>(std::memcpy(into, text, kOverrun))
+                                      : copyBytes(into, text, length);
     } else {
       pages_.read(position / kPageBytes, position % kPageBytes, into, length);
     }

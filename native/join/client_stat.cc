@@ -84,32 +84,43 @@ bool mayHaveEmptiedDataOnMdt(Record& record) {
                                                : xattrs.isComplete();
 }
 
-Space fileSpace(const Joins& joins, Record& record, Usage own) {
-  const auto known = [](Usage usage) { return Space{Number::of(usage.size), Number::of(usage.blocks)}; };
+Space knownSpace(Usage usage) { return {Number::of(usage.size), Number::of(usage.blocks)}; }
+
+[[gnu::noinline]] Space spaceByLayout(const Joins& joins, Record& record, Usage own) {
   const auto& som = record.som();
   const uint16_t state = som.known ? som->state() : 0;
-  if (state == Som::kLazy && own.size == 0 && !joins.hasObjects() && !mayHaveEmptiedDataOnMdt(record))
-    return known({som->size, som->blocks});
   const auto& layout = record.layout();
   if (layout->isReleased()) {
     // One block, or tar would take the file for a hole.
     const uint64_t size = state == Som::kStrict ? som->size : own.size;
-    return known({size, size != 0 ? 1U : 0U});
+    return knownSpace({size, size != 0 ? 1U : 0U});
   }
   // The MDT does not keep the size-on-MDT of such a file up to date.
-  if (layout->isOnMdtOnly()) return known(own);
-  if (state == Som::kStrict) return known({som->size, som->blocks});
+  if (layout->isOnMdtOnly()) return knownSpace(own);
+  if (state == Som::kStrict) return knownSpace({som->size, som->blocks});
   if (layout.known && layout->kind() == lustre::Layout::Kind::kNone && state != Som::kLazy) {
     // A user's file has no data yet, and its xattrs do not count. Lustre's own files have their data here.
-    return known({own.size, record.selfFid()->isNormal() ? 0 : own.blocks});
+    return knownSpace({own.size, record.selfFid()->isNormal() ? 0 : own.blocks});
   }
   if (layout.known && joins.hasObjects()) {
     if (const auto space = spaceFromObjects(joins, layout.value, own)) return *space;
   }
-  if (state == Som::kLazy) return known({som->size, som->blocks});
+  if (state == Som::kLazy) return knownSpace({som->size, som->blocks});
   const Cause damage = som.unknown | layout.unknown;
   const Number missing = Number::missing(damage != 0 ? damage : cause::kSize);
   return {missing, missing};
+}
+
+Usage ownUsage(const ext4::Superblock& super, const Record& record) {
+  return {record.inode().size(super), record.inode().blocks(super)};
+}
+
+Space fileSpace(const Joins& joins, const ext4::Superblock& super, Record& record) {
+  const auto& som = record.som();
+  if (som.known && som->state() == Som::kLazy && record.inode().size(super) == 0 && !joins.hasObjects() &&
+      !mayHaveEmptiedDataOnMdt(record))
+    return knownSpace({som->size, som->blocks});
+  return spaceByLayout(joins, record, ownUsage(super, record));
 }
 
 void keepLater(Status& status, const Seconds& times) {
@@ -175,8 +186,8 @@ Fact<Status> mergedStatus(const Joins& joins, Record& record) {
 }
 
 Space mergedSpace(const Joins& joins, const ext4::Superblock& super, Record& record) {
-  Usage usage{record.inode().size(super), record.inode().blocks(super)};
-  if (record.origin().isMdt() && record.inode().isRegular()) return fileSpace(joins, record, usage);
+  if (record.origin().isMdt() && record.inode().isRegular()) return fileSpace(joins, super, record);
+  Usage usage = ownUsage(super, record);
   const auto shards = shardsOf(joins, record);
   if (shards.known) {
     usage = {};

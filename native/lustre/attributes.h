@@ -93,6 +93,12 @@ class LinkList {
   // The header's length is that of the entries. A scan can do without it, but Lustre cannot.
   bool hasRightLength() const { return hasRightLength_; }
 
+  // For a list that is not empty.
+  Fid firstParent() const { return Fid::bigEndian(entries_, 2); }
+  std::string_view firstName() const {
+    return entries_.slice(kEntryHeader, entries_.be16(0) - kEntryHeader).text();
+  }
+
   // Calls `visit(parent, name)`.
   template <class Visit>
   void forEach(const Visit& visit) const {

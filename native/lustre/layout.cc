@@ -8,12 +8,17 @@ namespace {
 constexpr uint32_t kV1 = 0x0bd10bd0, kV3 = 0x0bd30bd0, kSpecific = 0x0bd50bd0, kComposite = 0x0bd60bd0,
                    kForeign = 0x0bd70bd0, kSelfExtending = 0x0bd80bd0;
 
-void require(bool holds) {
-  if (!holds) throw Damage("trusted.lov is shorter than its own counts say");
+[[noreturn, gnu::cold]] void throwTooShort() {
+  throw Damage("trusted.lov is shorter than its own counts say");
+}
+
+inline void require(bool holds) {
+  if (!holds) [[unlikely]]
+    throwTooShort();
 }
 
 // Fills in what a plain or foreign layout says about a component.
-void decodeSimple(Bytes value, bool isTemplate, Component& component) {
+[[gnu::always_inline]] inline void decodeSimple(Bytes value, bool isTemplate, Component& component) {
   require(value.size() >= 16);
   const uint32_t magic = value.u32(0);
   if (magic == kForeign) {
@@ -25,10 +30,11 @@ void decodeSimple(Bytes value, bool isTemplate, Component& component) {
     throw Damage("trusted.lov has an unknown magic number");
   const size_t headerSize = magic == kV1 ? 32 : 48;
   require(value.size() >= headerSize);
-  component.pattern = value.u32(4) == UINT32_MAX ? 0 : value.u32(4);
-  component.stripeSize = value.u32(24);
-  component.stripeCount = value.u16(28);
-  component.startingOst = value.u16(30);
+  const Bytes header(value.data(), 32);
+  component.pattern = header.u32(4) == UINT32_MAX ? 0 : header.u32(4);
+  component.stripeSize = header.u32(24);
+  component.stripeCount = header.u16(28);
+  component.startingOst = header.u16(30);
   if (magic != kV1) component.pool = value.paddedText(32, 16);
   if (!isTemplate && component.isInstantiated() && !component.isReleased() && !component.isOnMdt()) {
     require(value.holds(headerSize, component.stripeCount * Component::kSlotSize));

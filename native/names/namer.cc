@@ -163,7 +163,22 @@ bool Namer::hideIfChanging(const Record& record) {
   return isHidden_;
 }
 
+// Nearly every file on an MDT has one clear name, which its link xattr holds.
 void Namer::links(Record& record, std::vector<Link>& links) {
+  const ext4::Inode& inode = record.inode();
+  if (record.origin().isMdt() && given_ == nullptr && !seesParents() && inode.linkCount() == 1 &&
+      inode.number() != target_->rootInode() && !record.isEncrypted()) {
+    if (const auto& xattr = record.linkXattr(); xattr.known && xattr->count() == 1) [[likely]] {
+      Link& link = links.emplace_back();
+      link.parent = xattr->firstParent();
+      link.name = xattr->firstName();
+      return;
+    }
+  }
+  anyLinks(record, links);
+}
+
+[[gnu::noinline]] void Namer::anyLinks(Record& record, std::vector<Link>& links) {
   record.origin().isOst() ? ownerLinks(record, links) : ownLinks(record, links);
   if (!links.empty() && links.back().unknown == cause::kDamage && hideIfChanging(record)) [[unlikely]]
     return;

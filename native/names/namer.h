@@ -41,6 +41,7 @@ class Namer {
     bool encryptsNames;
   };
 
+  void anyLinks(Record& record, std::vector<Link>& links);
   void ownLinks(Record& record, std::vector<Link>& links);
   void ownerLinks(Record& record, std::vector<Link>& links);
   void resolve(Record& record, const Subject& subject, std::vector<Link>& links);

@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <deque>
+#include <memory>
 #include <mutex>
 #include <unordered_map>
 
@@ -10,6 +11,7 @@
 #include "mount/fid_paths.h"
 #include "names/ancestor_look_ups.h"
 #include "names/directory_map.h"
+#include "names/path_cache.h"
 #include "names/remote_names.h"
 #include "names/sought_names.h"
 #include "target/file_system.h"
@@ -32,6 +34,11 @@ class Names {
 
   const FileSystem& system() const { return system_; }
   DirectoryMap& map() { return map_; }
+  // Null until it is opened, which is for a sealed map, while no other thread runs.
+  PathCache* pathCache() const { return pathCache_.get(); }
+  void openPathCache(Allowance& allowance) {
+    if (!pathCache_) pathCache_ = PathCache::make(allowance, map_.size());
+  }
   AncestorLookUps& lookUps() { return lookUps_; }
   const FidPaths& fidPaths() const { return fidPaths_; }
   SoughtNames& soughtOn(const Target& target) { return sought_[target.position()]; }
@@ -67,6 +74,7 @@ class Names {
 
   const FileSystem& system_;
   DirectoryMap map_;
+  std::unique_ptr<PathCache> pathCache_;
   AncestorLookUps lookUps_;
   FidPaths fidPaths_;
   std::deque<SoughtNames> sought_;  // by target

@@ -1,5 +1,7 @@
 #include "names/prefixes.h"
 
+#include <array>
+
 #include "base/assert.h"
 #include "record/path.h"
 
@@ -36,10 +38,35 @@ const Prefix& Prefixes::lookUp(Fid directory) {
   INOQ_ASSERT(names_.system().hasReached(Phase::kMapped));
   Prefix& slot = slotOf(directory);
   if (slot.fid == directory && directory.isSet()) return slot;
+  PathCache* const shared = names_.pathCache();
+  if (const auto path = shared != nullptr ? shared->find(directory) : std::nullopt) {
+    startPlain(directory, slot);
+    slot.text.append(*path);
+    return slot;
+  }
   levels_.clear();
-  DirectoryId at = map_.find(directory);
-  climbPlainly(at, SIZE_MAX) ? fillPlain(directory, slot) : buildUnusual(directory, slot);
+  if (DirectoryId at = map_.find(directory); climbPlainly(at, SIZE_MAX)) {
+    fillPlain(directory, slot);
+    if (shared != nullptr && slot.text.size() <= kLongestCached)
+      shared->add(sharedRoom_, directory, slot.text.view());
+  } else {
+    buildUnusual(directory, slot);
+  }
   return keepIfShort(slot);
+}
+
+void Prefixes::prefetch(std::span<const Fid> directories) const {
+  // Ancestors above these are shared by so many files that they stay in the CPU's cache.
+  constexpr size_t kLevels = 5;
+  const PathCache* const shared = names_.pathCache();
+  if (shared == nullptr) return map_.prefetch(directories, kLevels);
+  std::array<Fid, DirectoryMap::kMostToPrefetch> missing;
+  size_t count = 0;
+  for (const Fid directory : directories) shared->prefetchSlot(directory);
+  for (const Fid directory : directories) {
+    if (!shared->isLikelyToHold(directory)) missing[count++] = directory;
+  }
+  map_.prefetch(std::span(missing).first(count), kLevels);
 }
 
 const Prefix* Prefixes::lookUpEarly(Fid directory) {
@@ -96,12 +123,16 @@ inline void Prefixes::appendLevels(Buffer& text) const {
   text.truncate(text.size() - PagedTexts::kOverrun);
 }
 
-void Prefixes::fillPlain(Fid directory, Prefix& prefix) const {
+inline void Prefixes::startPlain(Fid directory, Prefix& prefix) {
   prefix.fid = directory;
   prefix.unknown = 0;
   prefix.isInMap = true;
   prefix.isHidden = prefix.isGone = prefix.encryptsNames = false;
   prefix.text.clear();
+}
+
+void Prefixes::fillPlain(Fid directory, Prefix& prefix) const {
+  startPlain(directory, prefix);
   appendLevels(prefix.text);
 }
 

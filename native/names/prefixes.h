@@ -1,11 +1,13 @@
 // The paths of directories, from the directory map. Each thread has its own cache of them.
 #pragma once
 
+#include <span>
 #include <string>
 #include <unordered_map>
 #include <vector>
 
 #include "names/names.h"
+#include "record/path.h"
 
 namespace inoq {
 
@@ -19,6 +21,8 @@ struct Prefix {
   bool isInMap = false;
   bool isGone = false;
   bool encryptsNames = false;
+
+  Path path() const { return {text.view(), unknown, unknown != 0 ? outline : std::string_view()}; }
 };
 
 // A path that a client can open, for an object whose real path is unknown.
@@ -40,6 +44,9 @@ class Prefixes {
     return last_;
   }
 
+  // Prepares for `of` on up to DirectoryMap::kMostToPrefetch directories.
+  void prefetch(std::span<const lustre::Fid> directories) const;
+
  private:
   // A directory on the way up.
   struct Level {
@@ -53,6 +60,7 @@ class Prefixes {
   const Prefix& lookUp(lustre::Fid directory);
   bool climbPlainly(DirectoryId& at, size_t mostLevels);
   bool climbEarly(lustre::Fid directory);
+  static void startPlain(lustre::Fid directory, Prefix& prefix);
   void fillPlain(lustre::Fid directory, Prefix& prefix) const;
   void buildUnusual(lustre::Fid directory, Prefix& prefix);
   void startAt(lustre::Fid anchor, Cause why, Prefix& prefix);
@@ -63,6 +71,7 @@ class Prefixes {
   const DirectoryMap& map_;
   std::vector<Prefix> cache_;
   Prefix oversized_;
+  PathCache::Room sharedRoom_;
   const Prefix* last_ = nullptr;
   std::vector<Level> levels_;  // from a directory upwards
   // The client's answers, each of which costs a round trip to a server.

@@ -1,13 +1,16 @@
 #include "output/print.h"
 
+#include <algorithm>
+
 #include "base/assert.h"
+#include "output/draft_cells.h"
 #include "output/escape.h"
 #include "output/printer.h"
 
 namespace inoq {
 namespace {
 
-class FormatPrinter final : public Printer {
+class FormatPrinter final : public Printer, private Drafter {
  public:
   FormatPrinter(const Operation& operation, Interpreter& interpreter) : Printer(operation, interpreter) {
     constexpr uint32_t kDecorations = flag::kAlternate | flag::kPlusSign | flag::kSpaceSign;
@@ -21,6 +24,11 @@ class FormatPrinter final : public Printer {
     }
   }
 
+  Drafter* drafter() override {
+    const auto altersPath = [](const Directive& one) { return isWholePath(one.part) && !one.asItIs; };
+    return canBeDrafted(parts_) && std::ranges::none_of(directives_, altersPath) ? this : nullptr;
+  }
+
  private:
   struct Directive {
     const Operation& part;
@@ -28,24 +36,64 @@ class FormatPrinter final : public Printer {
   };
 
   Presence write(Record& record) override {
-    for (const auto& [part, asItIs] : directives_) {
-      if (part.op == Op::kText) {
-        const std::string& text = part.strings[0];
-        text.size() == 1 ? out_.append(text[0]) : out_.append(text);
-        continue;
+    for (const Directive& directive : directives_) {
+      if (directive.part.op == Op::kText) {
+        writeText(directive);
+      } else if (const Presence presence = writeValue(directive, record, out_);
+                 presence != Presence::kKnown) {
+        return presence;
       }
-      Buffer& into = asItIs ? out_ : value_;
-      value_.clear();
-      const Presence presence = show(part, record, context_, into);
-      if (presence != Presence::kKnown && part.has(flag::kRequired)) return presence;
-      if (presence == Presence::kUnknown) into.append('?');
-      if (!asItIs) appendFormatted(part, presence == Presence::kKnown);
     }
     return Presence::kKnown;
   }
 
+  bool draft(Record& record, std::string_view name, Buffer& out) override {
+    for (const Directive& directive : directives_) {
+      if (directive.part.op == Op::kText) continue;
+      const auto writeCell = [&] {
+        if (isWholePath(directive.part)) return out.append(name), true;
+        return writeValue(directive, record, out) == Presence::kKnown;
+      };
+      if (!appendCell(out, writeCell)) return false;
+    }
+    return true;
+  }
+
+  bool complete(std::string_view draft, const Path& directory) override {
+    bool showsPath = false;
+    for (const Directive& directive : directives_) {
+      if (directive.part.op == Op::kText) {
+        writeText(directive);
+        continue;
+      }
+      if (isWholePath(directive.part)) {
+        out_.append(directory.text);
+        showsPath = true;
+      }
+      out_.append(takeCell(draft));
+    }
+    return showsPath;
+  }
+
+  void writeText(const Directive& directive) {
+    const std::string& text = directive.part.strings[0];
+    text.size() == 1 ? out_.append(text[0]) : out_.append(text);
+  }
+
+  // Known, unless the record cannot do without it.
+  Presence writeValue(const Directive& directive, Record& record, Buffer& out) {
+    const auto& [part, asItIs] = directive;
+    Buffer& into = asItIs ? out : value_;
+    value_.clear();
+    const Presence presence = show(part, record, context_, into);
+    if (presence != Presence::kKnown && part.has(flag::kRequired)) return presence;
+    if (presence == Presence::kUnknown) into.append('?');
+    if (!asItIs) appendFormatted(part, presence == Presence::kKnown, out);
+    return Presence::kKnown;
+  }
+
   // As in GNU find, only %d, %m and %S are formatted as numbers; the rest are strings, measured in bytes.
-  void appendFormatted(const Operation& part, bool known) {
+  void appendFormatted(const Operation& part, bool known, Buffer& out) {
     const bool isInteger = known && (part.field == Field::kDepth || part.field == Field::kPermissions);
     const bool isNumber = isInteger || (known && part.field == Field::kSparseness);
     const auto width = static_cast<size_t>(std::max<Int128>(part.numbers[0], 0));
@@ -73,11 +121,11 @@ class FormatPrinter final : public Printer {
     if (isNumber && part.has(flag::kZeroPad) && !left && !(isInteger && hasPrecision) && text != "inf") {
       zeros += std::exchange(padding, 0);
     }
-    out_.appendRepeated(' ', left ? 0 : padding);
-    out_.append(sign);
-    out_.appendRepeated('0', zeros);
-    out_.append(text);
-    out_.appendRepeated(' ', left ? padding : 0);
+    out.appendRepeated(' ', left ? 0 : padding);
+    out.append(sign);
+    out.appendRepeated('0', zeros);
+    out.append(text);
+    out.appendRepeated(' ', left ? padding : 0);
   }
 
   std::vector<Directive> directives_;

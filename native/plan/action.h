@@ -19,12 +19,28 @@ enum class Verdict : uint8_t {
   kSuspended,
 };
 
+// Does an action's work for a file in two steps, so that little is left for when the path of the file's
+// directory is known. The file has one name, and the action's result is true.
+class Drafter {
+ public:
+  // Appends all that `complete` needs besides that path. If it returns false, the draft is thrown away.
+  virtual bool draft(Record& record, std::string_view name, Buffer& out) = 0;
+  // The draft may be another thread's. The directory's text ends in a slash, unless it is the root's. Returns
+  // whether it has shown the path.
+  virtual bool complete(std::string_view draft, const Path& directory) = 0;
+
+ protected:
+  ~Drafter() = default;
+};
+
 // One thread's part of an action.
 class alignas(kCacheLine) Action {
  public:
   virtual ~Action() = default;
 
   virtual Verdict run(Record& record) = 0;
+  // Null unless it can work that way.
+  virtual Drafter* drafter() { return nullptr; }
   // The thread is between two pieces of work: a good time to pass on what has gathered.
   virtual void pause() {}
   // The scan has ended, in whatever way: see Control::aborted. Called on one thread, in program order.

@@ -103,14 +103,7 @@ Cause forEachTargetType(Record& record, FunctionRef<bool(uint64_t)> visit) {
 
 bool visitComponent(Field field, const Component& component, FunctionRef<bool(uint64_t)> visit) {
   if (field == Field::kPattern) return visit(component.pattern);
-  if (field == Field::kExtensionSize) {
-    return (component.flags & Component::kExtension) == 0 || visit(uint64_t{component.stripeSize} * 1024);
-  }
-  for (size_t stripe = 0; stripe < component.objectCount(); ++stripe) {
-    const lustre::Object object = component.object(stripe);
-    if (object.fid.isSet() && !visit(object.ost)) return false;
-  }
-  return true;
+  return (component.flags & Component::kExtension) == 0 || visit(uint64_t{component.stripeSize} * 1024);
 }
 
 }  // namespace
@@ -177,7 +170,7 @@ Cause forEachNumber(Field field, Record& record, FunctionRef<bool(uint64_t)> vis
     return unknown;
   }
   if (field == Field::kTargetType) return forEachTargetType(record, visit);
-  if (field == Field::kOst && record.origin().isOst()) return visit(record.origin().identity.index), 0;
+  if (field == Field::kOst) return forEachOst(record, visit);
   const auto& layout = record.layout();
   for (const Component& component : layout->components()) {
     if (!visitComponent(field, component, visit)) break;

@@ -29,6 +29,20 @@ Fact<Time> timeOf(Field field, Record& record);
 // For a field with many values, the first.
 Fact<uint64_t> numberOf(Field field, Record& record);
 
+// What forEachNumber does for the field kOst, without a call for each.
+template <class Visit>
+Cause forEachOst(Record& record, const Visit& visit) {
+  if (record.origin().isOst()) return visit(record.origin().identity.index), 0;
+  const auto& layout = record.layout();
+  for (const lustre::Component& component : layout->components()) {
+    for (size_t stripe = 0; stripe < component.objectCount(); ++stripe) {
+      const lustre::Object object = component.object(stripe);
+      if (object.fid.isSet() && !visit(object.ost)) return layout.unknown;
+    }
+  }
+  return layout.unknown;
+}
+
 // These visit each known value until `visit` returns false, and return why others are unknown.
 Cause forEachNumber(Field field, Record& record, FunctionRef<bool(uint64_t)> visit);
 Cause forEachText(Field field, Record& record, FunctionRef<bool(std::string_view)> visit);

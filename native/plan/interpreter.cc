@@ -3,6 +3,18 @@
 #include "plan/cursor.h"
 
 namespace inoq {
+namespace {
+
+bool mayHaveOtherNames(const Record& record) {
+  return record.inode().linkCount() > 1 || record.origin().isOst();
+}
+
+// What its tests have said is not to be trusted.
+bool isInDoubt(Record& record) {
+  return (record.causes & cause::kSuspect) != 0 || record.xattrs().awaitsBlock();
+}
+
+}  // namespace
 
 // One file's way through the program. It lives on the stack, since an action can resume other files.
 struct Interpreter::Visit {
@@ -29,11 +41,24 @@ Interpreter::Interpreter(Session& session)
     choosesLink_ |= !program_[index].isAction && (program_[index].reads & (attr::kName | attr::kPath)) != 0;
   choosesLink_ &= !session.settings.eachLink && !program_.reads(attr::kFirstLink) && !program_.prunes();
   if (session.settings.stats) tally_.outcomes.resize(program_.size());
-  for (size_t index = 0; index < session.actions.size(); ++index) {
+  for (uint32_t index = 0; index < session.actions.size(); ++index) {
     if (!session.actions[index]) continue;
     actions_[index] = session.actions[index]->forThread(*this);
     ownActions_.push_back(actions_[index].get());
   }
+  for (uint32_t index = 0; index <= program_.size(); ++index) {
+    steps_.push_back(stepOf(index));
+    drafters_.push_back(steps_[index] == Step::kLastAction ? actions_[index]->drafter() : nullptr);
+  }
+}
+
+Interpreter::Step Interpreter::stepOf(uint32_t index) const {
+  if (session_.settings.stats) return Step::kOther;
+  if (index == program_.size()) return Step::kDone;
+  const Instruction& instruction = program_[index];
+  if (!instruction.isAction) return instruction.operation.op == Op::kEmpty ? Step::kOther : Step::kTest;
+  const bool isLast = instruction.yes == program_.size() && instruction.no == program_.size();
+  return isLast && actions_[index] && !takesTurns_ ? Step::kLastAction : Step::kOther;
 }
 
 // Returns whether actions may run for this file.
@@ -76,8 +101,8 @@ bool Interpreter::act(Visit& visit) {
   const Op op = instruction.operation.op;
   Verdict verdict = Verdict::kWithheld;
   if (visit.cursor.isCertain()) {
-    const bool mayHaveOtherNames = visit.record.inode().linkCount() > 1 || visit.record.origin().isOst();
-    if (choosesLink_ && mayHaveOtherNames && (instruction.reads & (attr::kName | attr::kPath)) != 0)
+    if (choosesLink_ && mayHaveOtherNames(visit.record) &&
+        (instruction.reads & (attr::kName | attr::kPath)) != 0)
       showMatchingLink(visit);
     visit.endsScan |= op == Op::kQuit;
     results_ = &visit.results;
@@ -145,11 +170,40 @@ Interpreter::Outcome Interpreter::putOff(Record& record, uint32_t resumePoint) {
                                                   : Outcome::kDone;
 }
 
+// Most files meet only tests that can be decided, and at most one action.
 Interpreter::Outcome Interpreter::run(Record& record, uint32_t start) {
+  uint32_t at = start;
+  while (steps_[at] == Step::kTest) {
+    const Truth truth = session_.tests.evaluate(at, record, scratch_);
+    if (truth == Truth::kUnknown) return runFrom(record, at, true);
+    at = truth == Truth::kTrue ? program_[at].yes : program_[at].no;
+  }
+  if (steps_[at] == Step::kDone) return isInDoubt(record) ? putOff(record, at) : Outcome::kDone;
+  if (steps_[at] == Step::kLastAction && !(choosesLink_ && mayHaveOtherNames(record)))
+    return runLastAction(record, at);
+  return runFrom(record, at, false);
+}
+
+inline Interpreter::Outcome Interpreter::runLastAction(Record& record, uint32_t index) {
+  if (!record.source().admit(record)) return putOff(record, index);
+  results_ = &noResults_;
+  actions_[index]->run(record) == Verdict::kWithheld ? countUndecided(record)
+                                                     : static_cast<void>(++tally_.matched);
+  if (record.showedFidPath) ++tally_.fidPaths;
+  outputs_.flushIfFull();
+  return Outcome::kDone;
+}
+
+// `isUnknown`: the test at `start` has been found so.
+[[gnu::noinline]] Interpreter::Outcome Interpreter::runFrom(Record& record, uint32_t start, bool isUnknown) {
   Visit visit(record, start);
+  if (isUnknown) {
+    visit.firstUnknown = start;
+    visit.cursor.follow(program_[start], Truth::kUnknown);
+  }
   proceed(visit);
   if (!visit.admitted) {
-    if (visit.refused || (record.causes & cause::kSuspect) != 0 || record.xattrs().awaitsBlock()) {
+    if (visit.refused || isInDoubt(record)) {
       // Its tests are counted where it comes again, which may be on another host.
       trace_.clear();
       return putOff(record,

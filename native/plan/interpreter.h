@@ -73,6 +73,15 @@ class Interpreter {
   // After kPending: a `start` that skips the tests which have been settled.
   uint32_t resumePoint() const { return resumePoint_; }
 
+  // Null unless that instruction is an action that can be drafted, and nothing else is left to do for a file
+  // that has reached it.
+  Drafter* drafterAt(uint32_t index) const { return drafters_[index]; }
+  void complete(uint32_t index, std::string_view draft, const Path& directory) {
+    if (drafters_[index]->complete(draft, directory) && directory.unknown != 0) ++tally_.fidPaths;
+    ++tally_.matched;
+    outputs_.flushIfFull();
+  }
+
   // For the action that is running: what has been done to its file before.
   const ActionResults& results() const { return *results_; }
   bool leadsTo(Record& record, uint32_t start, uint32_t goal, const ActionResults& results) {
@@ -107,6 +116,12 @@ class Interpreter {
  private:
   struct Visit;
 
+  // What `run` can do for an instruction by itself. The rest takes a Visit.
+  enum class Step : uint8_t { kTest, kLastAction, kDone, kOther };
+
+  Step stepOf(uint32_t index) const;
+  Outcome runLastAction(Record& record, uint32_t index);
+  Outcome runFrom(Record& record, uint32_t start, bool isUnknown);
   void proceed(Visit& visit);
   bool begin(Visit& visit);
   bool act(Visit& visit);
@@ -121,10 +136,14 @@ class Interpreter {
   TestScratch scratch_;
   std::vector<std::unique_ptr<Action>> actions_;
   std::vector<Action*> ownActions_;
+  // By instruction, and one for the end.
+  std::vector<Step> steps_;
+  std::vector<Drafter*> drafters_;
   bool runsCommands_ = false;
   bool takesTurns_ = false;
   bool choosesLink_ = false;
   uint32_t resumePoint_ = 0;
+  const ActionResults noResults_;
   const ActionResults* results_ = nullptr;
   Tally tally_;
   // For --stats. Counted only when a file is done with, since one that is put off comes again.

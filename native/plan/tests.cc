@@ -25,8 +25,9 @@ Truth testNumber(const NumberTest& test, Record& record) {
     return anyOf(time.known && test.passes(time->totalNanos()), time.unknown);
   }
   bool passed = false;
+  const auto goesOn = [&](uint64_t value) { return !(passed = test.passes(value)); };
   const Cause unknown =
-      forEachNumber(test.field(), record, [&](uint64_t value) { return !(passed = test.passes(value)); });
+      test.field() == Field::kOst ? forEachOst(record, goesOn) : forEachNumber(test.field(), record, goesOn);
   return anyOf(passed, unknown);
 }
 

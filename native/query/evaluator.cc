@@ -1,5 +1,6 @@
 #include "query/evaluator.h"
 
+#include <algorithm>
 #include <array>
 
 #include "base/assert.h"
@@ -9,14 +10,15 @@ namespace inoq {
 namespace {
 
 using Outcome = Worker::Outcome;
+using Kind = WaitingFormat::Kind;
 
 constexpr Opening kDeferring{.defersBlock = true, .block = {}};
 // With one more record of the largest size, that is still a chunk.
 constexpr size_t kFullChunk = Spool::kLargestChunk / 2;
 constexpr uint32_t kSlicesBeforeRetry = 8;
 constexpr uint32_t kPathsInDenseSlice = 32;
-// Ancestors above these are shared by so many files that they stay in the CPU's cache.
-constexpr size_t kLevelsToPrefetch = 5;
+// A processor drops the prefetches that it has no room for, so few are made at a time.
+constexpr size_t kInodesAhead = 3, kPathsAhead = 6;
 
 bool hasOneName(const Target& target, const ext4::Inode& inode) {
   return (inode.linkCount() == 1 || inode.isDirectory()) && inode.number() != ext4::kRootInode &&
@@ -27,8 +29,11 @@ bool hasOneName(const Target& target, const ext4::Inode& inode) {
 void prefetchXattrs(const ext4::Inode& inode) {
   const Bytes raw = inode.raw();
   if (raw.size() < 512) return;
-  for (const size_t at : {size_t{192}, raw.size() - 64, raw.size() - 128, raw.size() - 192})
-    prefetchLine(raw.data() + at);
+#pragma GCC unroll 4
+  for (size_t line = 0; line < 4; ++line) {
+    prefetchLine(raw.data() + 64 * line);
+    prefetchLine(raw.data() + raw.size() - 64 * (line + 1));
+  }
 }
 
 }  // namespace
@@ -44,6 +49,7 @@ Evaluator::Evaluator(const QueryContext& query, Mode mode, const Target& target,
       mayWait_(query.session.program.size()),
       lanes_(query.engine.threadCount()),
       xattrBlocks_(query.engine, target, *this) {
+  for (size_t thread = 0; thread < lanes_.size(); ++thread) lanes_[thread].worker = &query.workers[thread];
   const Program& program = query.session.program;
   const uint32_t later = !isSurvey_ || target.origin().isOst() ? 0
                          : target.origin().isMdt()             ? attr::kPath
@@ -67,32 +73,35 @@ void Evaluator::take(EngineThread& thread, std::span<const ext4::Inode> inodes) 
   }
   if (count == 0) return;
   const std::span<const Candidate> candidates(room.data(), count);
+  Lane& lane = lanes_[thread.index];
 
   if (target_.origin().isLustre()) {
-    for (const Candidate& candidate : candidates) prefetchXattrs(*candidate.inode);
-    for (const auto& [inode, start] : candidates) evaluate(thread, *inode, start, kDeferring);
+    for (size_t at = 0; at < std::min(count, kInodesAhead); ++at) prefetchXattrs(*candidates[at].inode);
+    for (size_t at = 0; at < count; ++at) {
+      if (at + kInodesAhead < count) prefetchXattrs(*candidates[at + kInodesAhead].inode);
+      evaluate(thread, lane, *candidates[at].inode, candidates[at].start, kDeferring);
+    }
     return;
   }
   ext4::InodeSet::Insertions nameless(query_.names.soughtOn(target_).singles());
   for (const auto& [inode, start] : candidates) {
     mayWait_[start] != 0 && hasOneName(target_, *inode) ? nameless.add(inode->number())
-                                                        : evaluate(thread, *inode, start, kDeferring);
+                                                        : evaluate(thread, lane, *inode, start, kDeferring);
   }
 }
 
 void Evaluator::takeWithBlock(EngineThread& thread, const ext4::Inode& inode, Bytes block) {
-  evaluate(thread, inode, prefilter_.advance(inode), {.block = block});
+  evaluate(thread, lanes_[thread.index], inode, prefilter_.advance(inode), {.block = block});
 }
 
-inline void Evaluator::evaluate(EngineThread& thread, const ext4::Inode& inode, uint32_t start,
+inline void Evaluator::evaluate(EngineThread& thread, Lane& lane, const ext4::Inode& inode, uint32_t start,
                                 const Opening& opening) {
   INOQ_ASSERT(start < mayWait_.size());
-  Worker& worker = query_.workerOf(thread);
-  Lane& lane = lanes_[thread.index];
+  Worker& worker = *lane.worker;
   worker.open(target_, inode, opening);
   lane.pathsInSlice += mayWait_[start];
   if (mayWait_[start] != 0 && lane.isDense && lane.backOff.skips()) {
-    if (worker.source().isListed(worker.record) && format_.appendBrief(worker.record, start, lane.waiting)) {
+    if (worker.source().isListed(worker.record) && format_.appendShort(worker, start, lane.waiting)) {
       if (lane.waiting.size() >= kFullChunk) retryWaiting(thread);
       return;
     }
@@ -120,26 +129,31 @@ void Evaluator::putOff(EngineThread& thread, const ext4::Inode& inode) {
   Worker& worker = query_.workerOf(thread);
   Buffer& waiting = lanes_[thread.index].waiting;
   if (!worker.source().isListed(worker.record) ||
-      !format_.appendBrief(worker.record, worker.interpreter.resumePoint(), waiting))
+      !format_.appendShort(worker, worker.interpreter.resumePoint(), waiting))
     WaitingFormat::appendWhole(inode, waiting);
   if (waiting.size() >= kFullChunk) retryWaiting(thread);
 }
 
 // Returns false if it has to wait on.
-inline bool Evaluator::evaluateWaiting(EngineThread& thread, const WaitingFormat::File& file) {
-  Worker& worker = query_.workerOf(thread);
-  Lane& lane = lanes_[thread.index];
-  if (!file.isBrief) {
+inline bool Evaluator::evaluateWaiting(EngineThread& thread, Lane& lane, const WaitingFormat::File& file) {
+  Worker& worker = *lane.worker;
+  if (file.kind == Kind::kWhole) {
     const ext4::Inode inode = format_.unpackWhole(file, lane.unpacked);
     worker.open(target_, inode, kDeferring);
     return settle(thread, inode, worker.run(target_, prefilter_.advance(inode)));
   }
   if (query_.session.program.reads(attr::kPath)) {
-    // A stale link is put right from the directories, which takes the inode.
     Prefixes& prefixes = worker.source().prefixes();
-    if (query_.system.hasReached(Phase::kMapped) ? prefixes.of(file.link.parent).isGone
-                                                 : prefixes.early(file.link.parent) == nullptr)
-      return false;
+    const Prefix* const parent = query_.system.hasReached(Phase::kMapped) ? &prefixes.of(file.link.parent)
+                                                                          : prefixes.early(file.link.parent);
+    // A stale link is put right from the directories, which takes the inode.
+    if (parent == nullptr || parent->isGone) return false;
+    if (file.kind == Kind::kDraft) {
+      if (parent->isHidden) return true;
+      if (parent->encryptsNames) return false;  // The name that was drafted is ciphertext.
+      worker.interpreter.complete(file.resumePoint, file.link.name, parent->path());
+      return true;
+    }
   }
   format_.openBrief(file, worker, lane.rebuilt);
   return worker.runOnce(file.resumePoint) == Outcome::kDone;
@@ -151,17 +165,21 @@ void Evaluator::retryWaiting(EngineThread& thread) {
   lane.slicesWaited = 0;
   if (target_.origin().isMdt() && query_.session.program.reads(attr::kPath)) {
     BackOff backOff;
+    lustre::Fid parent;
+    uint64_t parentChanges = 0;
     const char* kept = lane.waiting.view().data();
     for (std::string_view rest = lane.waiting.view(); !rest.empty();) {
       WaitingFormat::File file;
       format_.takeFirst(rest, file);
+      parentChanges += std::exchange(parent, file.link.parent) != file.link.parent ? 1 : 0;
       if (backOff.skips()) continue;
-      const bool isDone = evaluateWaiting(thread, file);
+      const bool isDone = evaluateWaiting(thread, lane, file);
       backOff.learn(!isDone);
       if (!isDone) continue;
       lane.retried.append({kept, file.bytes.data()});
       kept = rest.data();
     }
+    backlog_.parentChanges += parentChanges;
     if (kept != lane.waiting.view().data()) {
       lane.retried.append({kept, lane.waiting.view().end()});
       std::swap(lane.waiting, lane.retried);
@@ -187,6 +205,8 @@ void Evaluator::takeWaiting(EngineThread& thread, std::string_view chunk, Subtre
   INOQ_ASSERT(!isSurvey_);
   std::array<WaitingFormat::File, DirectoryMap::kMostToPrefetch> files;
   std::array<lustre::Fid, DirectoryMap::kMostToPrefetch> parents;
+  Lane& lane = lanes_[thread.index];
+  const PathCache* const paths = query_.names.pathCache();
   lustre::Fid judged;
   bool isRuledOut = false;
   while (!chunk.empty()) {
@@ -198,15 +218,24 @@ void Evaluator::takeWaiting(EngineThread& thread, std::string_view chunk, Subtre
       parents[parentCount] = files[count].link.parent;
       parentCount += count == 0 || files[count].link.parent != files[count - 1].link.parent ? 1 : 0;
     }
-    query_.names.map().prefetch(std::span(parents).first(parentCount),
-                                filter != nullptr ? 0 : kLevelsToPrefetch);
-    for (const WaitingFormat::File& file : std::span(files).first(count)) {
-      if (filter != nullptr && file.isBrief) {
+    filter != nullptr ? query_.names.map().prefetch(std::span(parents).first(parentCount), 0)
+                      : lane.worker->source().prefixes().prefetch(std::span(parents).first(parentCount));
+    for (size_t at = 0, fetched = 0; at < count; ++at) {
+      for (; paths != nullptr && filter == nullptr && fetched < std::min(count, at + kPathsAhead); ++fetched)
+        paths->prefetchPath(files[fetched].link.parent);
+      const WaitingFormat::File& file = files[at];
+      if (filter != nullptr && file.kind != Kind::kWhole) {
         if (file.link.parent != judged)
-          isRuledOut = filter->rulesOut(judged = file.link.parent, query_.workerOf(thread));
+          isRuledOut = filter->rulesOut(judged = file.link.parent, *lane.worker);
         if (isRuledOut) continue;
       }
-      if (!evaluateWaiting(thread, file)) backlog_.toReadAgain.insert(file.inode);
+      if (file.kind == Kind::kDraft && paths != nullptr) {
+        if (const auto directory = paths->find(file.link.parent)) [[likely]] {
+          lane.worker->interpreter.complete(file.resumePoint, file.link.name, {*directory, 0, {}});
+          continue;
+        }
+      }
+      if (!evaluateWaiting(thread, lane, file)) backlog_.toReadAgain.insert(file.inode);
     }
   }
   endSlice(thread);

@@ -1,6 +1,7 @@
 // Runs the plan on the inodes of one target, and keeps those that cannot be answered yet for a later pass.
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <vector>
 
@@ -24,6 +25,8 @@ struct Backlog {
   std::unique_ptr<Spool> records;
   // Those for which there was no room, and those that had to wait a second time.
   ext4::InodeSet toReadAgain;
+  // Roughly how often a record has another parent than the one before it.
+  std::atomic<uint64_t> parentChanges{0};
 };
 
 // It lasts for one pass.
@@ -66,6 +69,7 @@ class Evaluator final : public InodeConsumer, private XattrBlockQueue::Consumer 
   };
 
   struct alignas(kCacheLine) Lane {
+    Worker* worker = nullptr;
     Buffer waiting;  // records that have yet to go to the backlog
     Buffer retried;
     uint32_t slicesWaited = 0;
@@ -77,8 +81,9 @@ class Evaluator final : public InodeConsumer, private XattrBlockQueue::Consumer 
   };
 
   void takeWithBlock(EngineThread& thread, const ext4::Inode& inode, Bytes block) override;
-  void evaluate(EngineThread& thread, const ext4::Inode& inode, uint32_t start, const Opening& opening);
-  bool evaluateWaiting(EngineThread& thread, const WaitingFormat::File& file);
+  void evaluate(EngineThread& thread, Lane& lane, const ext4::Inode& inode, uint32_t start,
+                const Opening& opening);
+  bool evaluateWaiting(EngineThread& thread, Lane& lane, const WaitingFormat::File& file);
   bool settle(EngineThread& thread, const ext4::Inode& inode, Worker::Outcome outcome);
   void putOff(EngineThread& thread, const ext4::Inode& inode);
   void retryWaiting(EngineThread& thread);

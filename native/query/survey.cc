@@ -63,6 +63,9 @@ void workOff(const QueryContext& query, Mode mode, const Target& target, Backlog
     if (query.system.hasReached(Phase::kMapped) &&
         (query.system.mount().starts || SubtreeFilter::isUseful(query.session)))
       filter.emplace(query);
+    // It pays where the files of a directory do not come together.
+    if (query.system.hasReached(Phase::kMapped) && backlog.parentChanges > 2 * query.names.map().size())
+      query.names.openPathCache(query.engine.memory().tables());
     Control& control = query.session.control;
     for (size_t chunk = 0; chunk < records->size(); ++chunk)
       control.progressTotal += records->lengthOf(chunk);

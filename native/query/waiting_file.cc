@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "base/assert.h"
+#include "base/cache_line.h"
 #include "ext4/inode_editor.h"
 
 namespace inoq {
@@ -11,6 +12,7 @@ namespace {
 
 // A brief record starts with these offsets: the resume point and the name's length in a byte each, then the
 // mode, the inode number and the parent. The name follows, and those of the parts below that the plan reads.
+// A draft's record has 0 for the mode, and the draft for the name.
 // Fields are copied one by one, since a whole struct would stall the processor until its fields had been
 // stored.
 constexpr size_t kNameLengthAt = 1, kModeAt = 2, kInodeAt = 4, kParentAt = 8, kNameAt = 20;
@@ -111,10 +113,35 @@ Fact<uint64_t> takeSize(const char*& at) {
   return size == kUnknownSize ? Fact<uint64_t>::missing(cause::kSize) : Fact<uint64_t>::of(size);
 }
 
+void putHeader(char*& at, uint32_t resumePoint, size_t length, uint16_t mode, uint32_t inode,
+               const Link& link) {
+  put(at, static_cast<uint8_t>(resumePoint), static_cast<uint8_t>(length), mode, inode,
+      uint64_t{link.parent.seq}, uint32_t{link.parent.oid});
+}
+
+bool appendDraft(Drafter& drafter, Record& record, uint32_t resumePoint, const Link& link, Buffer& out) {
+  if (!isPossibleName(link.name)) return false;
+  const size_t start = out.size();
+  out.extend(kNameAt);
+  const Cause before = std::exchange(record.causes, 0);
+  const bool isDrafted = drafter.draft(record, link.name, out);
+  const bool isSettled = (record.causes & (cause::kNotFinal | cause::kDamage)) == 0;
+  record.causes |= before;
+  const size_t length = out.size() - start - kNameAt;
+  if (!isDrafted || !isSettled || length > UINT8_MAX || record.xattrs().awaitsBlock())
+    return out.truncate(start), false;
+  char* at = out.data() + start;
+  putHeader(at, resumePoint, length, 0, record.inode().number(), link);
+  return true;
+}
+
 }  // namespace
 
 WaitingFormat::WaitingFormat(const Session& session, Mode mode, const Target& target)
-    : target_(target), parts_(std::min<size_t>(session.program.size() + 1, kWhole)) {
+    : target_(target),
+      allowsDrafts_(session.program.reads(attr::kPath) && !session.program.reads(attr::kEnclosure) &&
+                    !target.origin().mount->starts),
+      parts_(std::min<size_t>(session.program.size() + 1, kWhole)) {
   // A relayed file is tested again from the start. An internal inode has no link to keep.
   uint8_t parts =
       !target.origin().isMdt() || mode != Mode::kScan || session.settings.allInodes ? kEveryInode : 0;
@@ -125,7 +152,10 @@ WaitingFormat::WaitingFormat(const Session& session, Mode mode, const Target& ta
   }
 }
 
-bool WaitingFormat::appendBrief(Record& record, uint32_t resumePoint, Buffer& out) const {
+bool WaitingFormat::appendShort(Worker& worker, uint32_t resumePoint, Buffer& out) const {
+  Record& record = worker.record;
+  Drafter* const drafter =
+      allowsDrafts_ && resumePoint < parts_.size() ? worker.interpreter.drafterAt(resumePoint) : nullptr;
   resumePoint = resumePoint < parts_.size() ? resumePoint : 0;
   const uint8_t parts = parts_[resumePoint];
   const ext4::Inode& inode = record.inode();
@@ -138,22 +168,27 @@ bool WaitingFormat::appendBrief(Record& record, uint32_t resumePoint, Buffer& ou
   if (!links.known || links->count() != 1 || record.isEncrypted() || inode.number() == target_.rootInode())
     return false;
 
+  const Link link = {links->firstParent(), links->firstName()};
+  return (drafter != nullptr && appendDraft(*drafter, record, resumePoint, link, out)) ||
+         appendBrief(record, resumePoint, link, out);
+}
+
+bool WaitingFormat::appendBrief(Record& record, uint32_t resumePoint, const Link& link, Buffer& out) const {
+  const uint8_t parts = parts_[resumePoint];
+  const ext4::Inode& inode = record.inode();
+  const std::string_view name = link.name;
   const size_t start = out.size();
-  bool fits = true;
-  links->forEach([&](lustre::Fid parent, std::string_view name) {
-    char* at = out.extend(kNameAt + name.size() + sizeOf(parts));
-    put(at, static_cast<uint8_t>(resumePoint), static_cast<uint8_t>(name.size()), inode.mode(),
-        inode.number(), uint64_t{parent.seq}, uint32_t{parent.oid});
-    std::memcpy(std::exchange(at, at + name.size()), name.data(), name.size());
-    fits = name.size() <= UINT8_MAX;
-    if ((parts & kOwnership) != 0) put(at, inode.uid(), inode.gid(), inode.project());
-    if ((parts & kFid) != 0) {
-      const lustre::Fid fid = record.lma().known ? record.lma()->fid : record.selfFid().value;
-      put(at, uint64_t{fid.seq}, uint32_t{fid.oid});
-    }
-    if ((parts & kTimes) != 0) fits &= putTimes(at, record.status());
-    if ((parts & kSizes) != 0) fits &= putSize(at, record.size()) && putSize(at, record.blocks());
-  });
+  char* at = out.extend(kNameAt + name.size() + sizeOf(parts));
+  putHeader(at, resumePoint, name.size(), inode.mode(), inode.number(), link);
+  copyBytes(std::exchange(at, at + name.size()), name.data(), name.size());
+  bool fits = name.size() <= UINT8_MAX;
+  if ((parts & kOwnership) != 0) put(at, inode.uid(), inode.gid(), inode.project());
+  if ((parts & kFid) != 0) {
+    const lustre::Fid fid = record.lma().known ? record.lma()->fid : record.selfFid().value;
+    put(at, uint64_t{fid.seq}, uint32_t{fid.oid});
+  }
+  if ((parts & kTimes) != 0) fits &= putTimes(at, record.status());
+  if ((parts & kSizes) != 0) fits &= putSize(at, record.size()) && putSize(at, record.blocks());
   fits &= !record.xattrs().awaitsBlock();
   if (!fits) out.truncate(start);
   return fits;
@@ -165,17 +200,20 @@ void WaitingFormat::appendWhole(const ext4::Inode& inode, Buffer& out) {
 }
 
 void WaitingFormat::takeFirst(std::string_view& rest, File& file) const {
+  constexpr size_t kAhead = 512;
   const Bytes bytes(rest);
-  file.isBrief = bytes.u8(0) != kWhole;
+  prefetchLine(rest.data() + std::min(kAhead, rest.size()));
   size_t size = 0;
-  if (file.isBrief) [[likely]] {
+  if (bytes.u8(0) != kWhole) [[likely]] {
+    file.kind = bytes.u16(kModeAt) == 0 ? Kind::kDraft : Kind::kBrief;
     file.resumePoint = bytes.u8(0);
     file.inode = bytes.u32(kInodeAt);
     file.link.parent = lustre::Fid::littleEndian(bytes, kParentAt);
     file.link.name = bytes.slice(kNameAt, bytes.u8(kNameLengthAt)).text();
-    size = kNameAt + bytes.u8(kNameLengthAt) + sizeOf(parts_[bytes.u8(0)]);
+    size = kNameAt + bytes.u8(kNameLengthAt) + (file.kind == Kind::kDraft ? 0 : sizeOf(parts_[bytes.u8(0)]));
   } else {
     const ext4::PackedInode packed(rest.data() + 1, target_.super().inodeSize);
+    file.kind = Kind::kWhole;
     file.inode = packed.number();
     file.link = {};
     size = 1 + packed.size();
@@ -186,7 +224,7 @@ void WaitingFormat::takeFirst(std::string_view& rest, File& file) const {
 }
 
 void WaitingFormat::openBrief(const File& file, Worker& worker, InodeBytes& buffer) const {
-  INOQ_ASSERT(file.isBrief);
+  INOQ_ASSERT(file.kind == Kind::kBrief);
   const uint8_t parts = parts_[file.resumePoint];
   const char* at = file.link.name.end();
   ext4::InodeEditor inode(buffer);
@@ -213,7 +251,7 @@ void WaitingFormat::openBrief(const File& file, Worker& worker, InodeBytes& buff
 }
 
 ext4::Inode WaitingFormat::unpackWhole(const File& file, ReadBuffer& buffer) const {
-  INOQ_ASSERT(!file.isBrief);
+  INOQ_ASSERT(file.kind == Kind::kWhole);
   return ext4::PackedInode(file.bytes.data() + 1, target_.super().inodeSize).unpack(buffer);
 }
 

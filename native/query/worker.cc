@@ -16,7 +16,7 @@ bool Worker::reopen(const Target& target, uint32_t number, const Link* link) {
   }
 }
 
-Worker::Outcome Worker::runOnce(uint32_t start, bool isSecondLook) {
+Worker::Outcome Worker::runWithOptions(uint32_t start, bool isSecondLook) {
   const Settings& settings = interpreter.session().settings;
   // Usually the tests come first, since most files fail them. But an internal file is not to be counted or
   // reported.
@@ -25,8 +25,7 @@ Worker::Outcome Worker::runOnce(uint32_t start, bool isSecondLook) {
   if (settings.eachLink && record.origin().mount->starts)
     return runFromStarts(interpreter, *source_, record, start);
   const ext4::Inode& inode = record.inode();
-  const bool isByName = settings.eachLink || interpreter.session().program.prunes();
-  if (!isByName || inode.isDirectory() || (inode.linkCount() == 1 && !record.origin().isOst())) {
+  if (!isByName_ || inode.isDirectory() || (inode.linkCount() == 1 && !record.origin().isOst())) {
     return interpreter.run(record, start);
   }
   if (!source_->prepare(record)) return interpreter.putOff(record, start);

@@ -24,7 +24,11 @@ class alignas(kCacheLine) Worker {
  public:
   using Outcome = Interpreter::Outcome;
 
-  Worker(Session& session, Mode mode) : interpreter(session), mode_(mode) {}
+  Worker(Session& session, Mode mode)
+      : interpreter(session),
+        mode_(mode),
+        isByName_(session.settings.eachLink || session.program.prunes()),
+        countsTests_(session.settings.stats) {}
 
   // Turns to another file system.
   void use(Names& names, Joins& joins, Enclosures* enclosures) {
@@ -48,7 +52,10 @@ class alignas(kCacheLine) Worker {
   }
 
   // Runs the plan on the open record, from instruction `start`.
-  Outcome runOnce(uint32_t start, bool isSecondLook = false);
+  Outcome runOnce(uint32_t start, bool isSecondLook = false) {
+    return isByName_ || countsTests_ || isSecondLook ? runWithOptions(start, isSecondLook)
+                                                     : interpreter.run(record, start);
+  }
   // The same with that second look, so it never returns kSuspect.
   Outcome run(const Target& target, uint32_t start, const Link* link = nullptr) {
     Outcome outcome = Outcome::kDone;
@@ -69,9 +76,12 @@ class alignas(kCacheLine) Worker {
   Record record;
 
  private:
+  Outcome runWithOptions(uint32_t start, bool isSecondLook);
   bool reopen(const Target& target, uint32_t number, const Link* link);
 
   const Mode mode_;
+  const bool isByName_;
+  const bool countsTests_;
   std::optional<DeviceSource> source_;
   ReadBuffer reread_;
 };

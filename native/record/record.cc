@@ -24,69 +24,74 @@ bool decodeInto(Bytes bytes, T& value) {
 
 }  // namespace
 
-template <class Load>
-auto Record::guarded(const Load& load) -> decltype(load()) {
+template <class Get>
+auto Record::guarded(const Get& get) -> decltype(get()) {
   try {
-    auto fact = load();
+    auto fact = get();
     causes |= fact.unknown;
     return fact;
   } catch (const Damage& damage) {
-    return noted(decltype(load())::missing(source_->damaged(*this, damage)));
+    return noted(decltype(get())::missing(source_->damaged(*this, damage)));
   }
 }
 
 template <class T, class Decode>
-[[gnu::always_inline]] inline const Fact<T>& Record::decoded(Part part, Fact<T>& slot, ext4::Trusted which,
-                                                             const Decode& decode) {
-  if (needs(part)) {
-    slot.known = false;
-    slot.unknown = 0;
-    try {
-      const std::string_view name = ext4::kTrustedNames[static_cast<size_t>(which)];
-      // An object has such an xattr only where the mount has supplied its owner's.
-      const bool isOwners = (part == kLayout || part == kSom || part == kHsm) && origin_->isOst();
-      if (const auto value = isOwners ? xattrs_.findLoaded(kTrusted, name) : xattrs_.find(which)) {
-        slot.known = decode(*value, slot.value);
-      } else if (isOwners) {
-        const Fact<Bytes> owners = source_->ownersXattr(*this, name);
-        slot.known = owners.known && decode(owners.value, slot.value);
-        slot.unknown = owners.unknown;
-      } else if (xattrs_.awaitsBlock()) {
-        slot.unknown = cause::kPending;
-      }
-    } catch (const Damage& damage) {
-      slot.unknown = source_->damaged(*this, damage);
+[[gnu::always_inline]] inline const Fact<T>& Record::load(Fact<T>& slot, Trusted which,
+                                                          const Decode& decode) {
+  slot.known = false;
+  slot.unknown = 0;
+  try {
+    const std::string_view name = ext4::kTrustedNames[static_cast<size_t>(which)];
+    // An object has such an xattr only where the mount has supplied its owner's.
+    const bool isOwners =
+        (which == Trusted::kLov || which == Trusted::kSom || which == Trusted::kHsm) && origin_->isOst();
+    if (const auto value = isOwners ? xattrs_.findLoaded(kTrusted, name) : xattrs_.find(which)) {
+      slot.known = decode(*value, slot.value);
+      return slot;
     }
+    if (isOwners) {
+      const Fact<Bytes> owners = source_->ownersXattr(*this, name);
+      slot.known = owners.known && decode(owners.value, slot.value);
+      slot.unknown = owners.unknown;
+    } else if (xattrs_.awaitsBlock()) {
+      slot.unknown = cause::kPending;
+    }
+  } catch (const Damage& damage) {
+    slot.unknown = source_->damaged(*this, damage);
   }
   return noted(slot);
 }
 
-const Fact<lustre::Lma>& Record::lma() { return decoded(kLma, lma_, Trusted::kLma, decodeInto<lustre::Lma>); }
-const Fact<lustre::Hsm>& Record::hsm() { return decoded(kHsm, hsm_, Trusted::kHsm, decodeInto<lustre::Hsm>); }
+const Fact<lustre::Lma>& Record::loadLma() { return load(lma_, Trusted::kLma, decodeInto<lustre::Lma>); }
 
-const Fact<lustre::LinkList>& Record::linkXattr() {
-  return decoded(kLinkXattr, linkXattr_, Trusted::kLink, decodeInto<lustre::LinkList>);
+const Fact<lustre::Hsm>& Record::hsm() {
+  return needs(kHsm) ? load(hsm_, Trusted::kHsm, decodeInto<lustre::Hsm>) : noted(hsm_);
 }
 
-bool Record::encryptsNames() {
-  if (!isEncrypted()) return false;
+const Fact<lustre::LinkList>& Record::loadLinkXattr() {
+  return load(linkXattr_, Trusted::kLink, decodeInto<lustre::LinkList>);
+}
+
+bool Record::policyCoversNames() {
   const Fact<bool> encrypts = guarded([this] { return Fact<bool>::of(ext4::encryptsNames(xattrs_)); });
   return !encrypts.known || encrypts.value;
 }
 
 const Fact<lustre::Lmv>& Record::lmv() {
   static constexpr Fact<lustre::Lmv> kAbsent;
-  return inode_.isDirectory() ? decoded(kLmv, lmv_, Trusted::kLmv, decodeInto<lustre::Lmv>) : kAbsent;
+  if (!inode_.isDirectory()) return kAbsent;
+  return needs(kLmv) ? load(lmv_, Trusted::kLmv, decodeInto<lustre::Lmv>) : noted(lmv_);
 }
 
-const Fact<lustre::Som>& Record::som() {
-  return decoded(kSom, som_, Trusted::kSom, [](Bytes bytes, lustre::Som& value) {
+const Fact<lustre::Som>& Record::loadSom() {
+  return load(som_, Trusted::kSom, [](Bytes bytes, lustre::Som& value) {
     return !lustre::Som::isOldFormat(bytes) && decodeInto(bytes, value);
   });
 }
 
 const Fact<lustre::Layout>& Record::layout() {
-  decoded(kLayout, layout_, Trusted::kLov, [this](Bytes bytes, lustre::Layout& value) {
+  if (!needs(kLayout)) return noted(layout_);
+  load(layout_, Trusted::kLov, [this](Bytes bytes, lustre::Layout& value) {
     value.decode(bytes, !inode_.isRegular());
     return true;
   });
@@ -108,15 +113,12 @@ const Fact<Status>& Record::status() {
   return noted(status_);
 }
 
-const Space& Record::space() {
-  if (needs(kSpace)) {
-    try {
-      buildIn(space_, [this] { return source_->space(*this); });
-    } catch (const Damage& damage) {
-      space_.size = space_.blocks = Fact<uint64_t>::missing(source_->damaged(*this, damage));
-    }
+void Record::loadSpace() {
+  try {
+    buildIn(space_, [this] { return source_->space(*this); });
+  } catch (const Damage& damage) {
+    space_.size = space_.blocks = Fact<uint64_t>::missing(source_->damaged(*this, damage));
   }
-  return space_;
 }
 
 Fact<Time> Record::crtime() {
@@ -133,11 +135,10 @@ Fact<uint64_t> Record::flags() {
                                 inode_.flags() | (encrypted ? ext4::inode_flag::kEncrypted : 0));
 }
 
-Fact<Fid> Record::selfFid() {
+Fact<Fid> Record::unusualSelfFid() {
   const auto& identity = lma();
   if (identity.unknown != 0) return Fact<Fid>::missing(identity.unknown);
-  if (!origin_->isOst())
-    return Fact<Fid>::of(identity.known ? identity->fid : Fid{inode_.number(), inode_.generation()});
+  if (!origin_->isOst()) return Fact<Fid>::of({inode_.number(), inode_.generation()});
   const uint32_t index = origin_->identity.index;
   if (identity.known) return Fact<Fid>::of(lustre::withOstIndex(identity->fid, index));
   return guarded([&] {
@@ -149,8 +150,7 @@ Fact<Fid> Record::selfFid() {
   });
 }
 
-Fact<Fid> Record::fileFid() {
-  if (!origin_->isOst()) return selfFid();
+Fact<Fid> Record::ownersFid() {
   const auto& identity = lma();
   if (identity.unknown != 0) return Fact<Fid>::missing(identity.unknown);
   if (identity.known && identity->owner.isSet()) return Fact<Fid>::of(identity->owner);

@@ -54,10 +54,12 @@ class Record {
   // The inode's flags, with the one for encryption that Lustre 2.14 keeps in the lma.
   Fact<uint64_t> flags();
 
-  const Fact<lustre::Lma>& lma();
-  const Fact<lustre::LinkList>& linkXattr();
+  const Fact<lustre::Lma>& lma() { return needs(kLma) ? loadLma() : noted(lma_); }
+  const Fact<lustre::LinkList>& linkXattr() {
+    return needs(kLinkXattr) ? loadLinkXattr() : noted(linkXattr_);
+  }
   const Fact<lustre::Lmv>& lmv();
-  const Fact<lustre::Som>& som();
+  const Fact<lustre::Som>& som() { return needs(kSom) ? loadSom() : noted(som_); }
   const Fact<lustre::Hsm>& hsm();
   const Fact<lustre::Layout>& layout();  // never absent: it may be of kind kNone
   bool isEncrypted() {
@@ -66,10 +68,12 @@ class Record {
            (origin_->isMdt() && lma().known && (lma_->incompat & lustre::Lma::kEncrypted) != 0);
   }
   // It is encrypted under a policy that covers names.
-  bool encryptsNames();
-  Fact<lustre::Fid> selfFid();
+  bool encryptsNames() { return isEncrypted() && policyCoversNames(); }
+  Fact<lustre::Fid> selfFid() {
+    return !origin_->isOst() && lma().known ? Fact<lustre::Fid>::of(lma_->fid) : unusualSelfFid();
+  }
   // On an OST, the FID of the file that owns the object.
-  Fact<lustre::Fid> fileFid();
+  Fact<lustre::Fid> fileFid() { return origin_->isOst() ? ownersFid() : selfFid(); }
 
   // Visits full names and values until `visit` returns false.
   Cause forEachXattr(FunctionRef<bool(std::string_view name, FunctionRef<std::string_view()> value)> visit);
@@ -139,13 +143,23 @@ class Record {
     causes |= fact.unknown;
     return fact;
   }
-  template <class Load>
-  auto guarded(const Load& load) -> decltype(load());
+  template <class Get>
+  auto guarded(const Get& get) -> decltype(get());
   template <class T, class Decode>
-  const Fact<T>& decoded(Part part, Fact<T>& slot, ext4::Trusted which, const Decode& decode);
+  const Fact<T>& load(Fact<T>& slot, ext4::Trusted which, const Decode& decode);
   template <class T>
   std::span<const T> selection(const std::vector<T>& all);
-  const Space& space();
+  const Fact<lustre::Lma>& loadLma();
+  const Fact<lustre::LinkList>& loadLinkXattr();
+  const Fact<lustre::Som>& loadSom();
+  void loadSpace();
+  const Space& space() {
+    if (needs(kSpace)) loadSpace();
+    return space_;
+  }
+  bool policyCoversNames();
+  Fact<lustre::Fid> unusualSelfFid();
+  Fact<lustre::Fid> ownersFid();
 
   const Origin* origin_ = nullptr;
   Source* source_ = nullptr;

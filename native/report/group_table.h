@@ -26,18 +26,19 @@ struct Totals {
   }
 };
 
-// Open addressing, over groups that lie side by side in the order in which they were met.
+// Open addressing, over groups that lie side by side in the order in which they were met. Reading the tables
+// keeps pushing these out of the CPU's cache, so a look-up touches as little as it can.
 class GroupTable {
  public:
-  explicit GroupTable(size_t width) : width_(width), slots_(size_t{1} << kFirstBits, kFree) {}
+  explicit GroupTable(size_t width) : width_(width), slots_(size_t{1} << kFirstBits) {}
 
   // `codes` has one code for each key. A new group starts at zero.
-  Totals& operator[](const Code* codes) {
-    const size_t slot = slotOf(codes);
-    if (slots_[slot] != kFree) [[likely]] {
-      return totals_[slots_[slot]];
+  [[gnu::always_inline]] Totals& operator[](const Code* codes) {
+    const Slot& slot = slotOf(codes);
+    if (slot.group != kFree) [[likely]] {
+      return totals_[slot.group];
     }
-    return insert(slot, codes);
+    return insert(codes);
   }
 
   size_t size() const { return totals_.size(); }
@@ -46,7 +47,12 @@ class GroupTable {
 
  private:
   static constexpr size_t kFree = SIZE_MAX;
-  static constexpr int kFirstBits = 8;
+  static constexpr int kFirstBits = 10;
+
+  struct Slot {
+    uint64_t hash = 0;
+    size_t group = kFree;
+  };
 
   bool holds(size_t group, const Code* codes) const {
     Code difference = 0;
@@ -54,29 +60,40 @@ class GroupTable {
     return difference == 0;
   }
 
-  size_t slotOf(const Code* codes) const {
+  // No two single codes have the same.
+  uint64_t hashOf(const Code* codes) const {
     uint64_t hash = 0;
     for (size_t key = 0; key < width_; ++key) hash = (hash ^ hash >> 32 ^ codes[key]) * 0x9e3779b97f4a7c15;
-    size_t slot = hash >> shift_;
-    while (slots_[slot] != kFree && !holds(slots_[slot], codes)) slot = (slot + 1) & (slots_.size() - 1);
-    return slot;
+    return hash;
   }
 
-  [[gnu::noinline]] Totals& insert(size_t slot, const Code* codes) {
-    slots_[slot] = size();
+  [[gnu::always_inline]] Slot& slotOf(const Code* codes) {
+    const uint64_t hash = hashOf(codes);
+    for (size_t at = hash >> shift_;; at = (at + 1) & (slots_.size() - 1)) {
+      Slot& slot = slots_[at];
+      if (slot.group == kFree || (slot.hash == hash && (width_ == 1 || holds(slot.group, codes))))
+        return slot;
+    }
+  }
+
+  void place(size_t group) { slotOf(codesAt(group)) = {hashOf(codesAt(group)), group}; }
+
+  [[gnu::noinline]] Totals& insert(const Code* codes) {
     codes_.insert(codes_.end(), codes, codes + width_);
     totals_.emplace_back();
     if (size() * 2 > slots_.size()) {
-      slots_.assign(slots_.size() * 2, kFree);
+      slots_.assign(slots_.size() * 2, {});
       --shift_;
-      for (size_t group = 0; group < size(); ++group) slots_[slotOf(codesAt(group))] = group;
+      for (size_t group = 0; group < size(); ++group) place(group);
+    } else {
+      place(size() - 1);
     }
     return totals_.back();
   }
 
   size_t width_;
   int shift_ = 64 - kFirstBits;
-  std::vector<size_t> slots_;
+  std::vector<Slot> slots_;
   std::vector<Code> codes_;
   std::vector<Totals> totals_;
 };

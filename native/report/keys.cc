@@ -1,6 +1,8 @@
 #include "report/keys.h"
 
 #include <algorithm>
+#include <bit>
+#include <utility>
 
 #include "report/buckets.h"
 #include "report/run.h"
@@ -10,6 +12,18 @@ namespace {
 
 // In the order in which groups of equal size are listed.
 enum class Tag : uint8_t { kNumber, kText, kNone, kUnknown, kBucket };
+
+constexpr int kRecentBits = 11;
+
+// The first and last bytes of a text that is not empty. With its size, they are all of a short one.
+constexpr size_t kLongestShortText = 16;
+std::pair<uint64_t, uint64_t> endsOf(std::string_view text) {
+  const Bytes bytes(text);
+  const size_t size = text.size();
+  if (size >= 8) return {bytes.u64(0), bytes.u64(size - 8)};
+  if (size >= 4) return {bytes.u32(0), bytes.u32(size - 4)};
+  return {bytes.u8(0), bytes.u8(size / 2) << 8 | bytes.u8(size - 1)};
+}
 
 // Names are looked up on the calling host.
 Field storedField(Field field) {
@@ -64,14 +78,40 @@ uint64_t Key::bucketCount() const {
 
 Code Key::intern(std::string_view text) {
   if (text.empty()) return kNone;
-  // Neighbours in the inode table tend to be alike.
-  if (!texts_.empty() && texts_[latest_] == text) return latest_;
+  if (recent_.empty()) recent_.resize(size_t{1} << kRecentBits);
+  const auto [head, tail] = endsOf(text);
+  constexpr uint64_t kMixer = 0x9e3779b97f4a7c15;
+  Recent& recent =
+      recent_[(head * kMixer + std::rotl(tail, 32) + text.size()) * kMixer >> (64 - kRecentBits)];
+  if (recent.head == head && recent.tail == tail && recent.size == text.size() &&
+      (text.size() <= kLongestShortText || texts_[recent.code] == text))
+    return recent.code;
   auto known = codeByText_.find(text);
   if (known == codeByText_.end()) {
     texts_.push_back(arena_.keep(text));
     known = codeByText_.emplace(texts_.back(), texts_.size() - 1).first;
   }
-  return latest_ = known->second;
+  recent = {head, tail, text.size(), known->second};
+  return recent.code;
+}
+
+Code Key::directoryCode(const Path& path, bool isDirectory) {
+  if (path.unknown == 0) return intern(directoryOf(path.text, isDirectory, depth_));
+  const std::string_view outlined =
+      path.hasExactDepth() ? directoryOf(path.outline, isDirectory, depth_) : Path::kUnknownName;
+  return outlined.find('\0') == std::string_view::npos ? intern(outlined) : kUnknown;
+}
+
+Code Key::codeIn(const Path& directory, std::string_view name) {
+  if (depth_ == 0) return intern(".");
+  if (name.empty()) return directoryCode(directory, false);
+  text_.clear();
+  text_.append(directory.text);
+  text_.append(name);
+  outline_.clear();
+  outline_.append(directory.outline);
+  if (!outline_.empty()) outline_.append(name);
+  return directoryCode({text_.view(), directory.unknown, outline_.view()}, true);
 }
 
 Code Key::nameCode(Record& record) {
@@ -84,11 +124,8 @@ Code Key::nameCode(Record& record) {
   }
   if (!byName && depth_ == 0) return intern(".");
   if (!byName && !record.paths().empty()) {
-    const Path& path = record.paths()[record.shownLink()];
-    if (path.unknown == 0) return intern(directoryOf(path.text, isDirectory, depth_));
-    const std::string_view outlined =
-        path.hasExactDepth() ? directoryOf(path.outline, isDirectory, depth_) : Path::kUnknownName;
-    if (outlined.find('\0') == std::string_view::npos) return intern(outlined);
+    const Code code = directoryCode(record.paths()[record.shownLink()], isDirectory);
+    if (code != kUnknown) return code;
   } else if (byName && !record.links().empty()) {
     const Link& link = record.links()[record.shownLink()];
     if (link.unknown == 0) return intern(extensionOf(link.name));

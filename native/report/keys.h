@@ -22,9 +22,17 @@ class Key {
   // 0 unless it is the key of a histogram.
   uint64_t bucketCount() const;
 
-  Code codeOf(Record& record) {
+  [[gnu::always_inline]] Code codeOf(Record& record) {
     const auto own = ownNumber(field_, record.inode());
     return own ? *own : derivedCode(record);
+  }
+  // The key dir:N, which is the only one that needs the path.
+  bool isDirectory() const { return field_ == Field::kDirectory; }
+  // For that key. `name` is empty unless the file is itself a directory.
+  Code codeIn(const Path& directory, std::string_view name);
+  // A code means the same to every thread.
+  bool hasSharedCodes() const {
+    return !hasManyValues() && field_ != Field::kTarget && field_ != Field::kExtension && !isDirectory();
   }
   // For a key with many values: each once, and at least one. Valid until the next call.
   std::span<const Code> codesOf(Record& record);
@@ -36,9 +44,17 @@ class Key {
  private:
   static constexpr Code kUnknown = UINT64_MAX, kNone = UINT64_MAX - 1;
 
+  // A text that was met lately.
+  struct Recent {
+    uint64_t head = 0, tail = 0;
+    size_t size = 0;
+    Code code = 0;
+  };
+
   Code derivedCode(Record& record);
   Code nameCode(Record& record);
   Code ageCode(Field time, Record& record) const;
+  Code directoryCode(const Path& path, bool isDirectory);
   Code intern(std::string_view text);
 
   Field field_;
@@ -49,7 +65,8 @@ class Key {
   Arena arena_;
   std::vector<std::string_view> texts_;
   std::unordered_map<std::string_view, Code> codeByText_;
-  Code latest_ = 0;
+  std::vector<Recent> recent_;  // by a cheap hash
+  Buffer text_, outline_;
 };
 
 }  // namespace inoq::report

@@ -1,6 +1,7 @@
 // -summarize. An entry's key is the group's values. Its body, like the totals: count, size, blocks, and the
 // files of unknown size.
 #include <algorithm>
+#include <cstring>
 
 #include "report/group_table.h"
 #include "report/report.h"
@@ -8,7 +9,7 @@
 namespace inoq::report {
 namespace {
 
-class Grouper final : public Action {
+class Grouper final : public Action, private Drafter {
  public:
   Grouper(Report& report, const std::vector<Operation>& parts)
       : report_(report), width_(parts.size()), codes_(width_ + kPadding), groups_(width_) {
@@ -16,6 +17,7 @@ class Grouper final : public Action {
       keys_.emplace_back(part, static_cast<uint8_t>(keys_.size()), report.settings());
     // Buckets go last, so that the groups of one histogram sort side by side.
     std::stable_partition(keys_.begin(), keys_.end(), [](const Key& key) { return key.bucketCount() == 0; });
+    hasManyValues_ = std::ranges::any_of(keys_, &Key::hasManyValues);
     // A histogram shows its gaps.
     for (Code bucket = 0; keys_.size() == 1 && bucket < keys_[0].bucketCount(); ++bucket) groups_[&bucket];
   }
@@ -25,8 +27,18 @@ class Grouper final : public Action {
     const Fact<uint64_t>& size = record.size();
     const Fact<uint64_t>& blocks = record.blocks();
     all_.add(size, blocks);
-    addToGroups(record, 0, size, blocks);
+    if (hasManyValues_) {
+      addToGroups(record, 0, size, blocks);
+    } else {
+      for (size_t at = 0; at < width_; ++at) codes_[at] = keys_[at].codeOf(record);
+      groups_[codes_.data()].add(size, blocks);
+    }
     return Verdict::kTrue;
+  }
+
+  Drafter* drafter() override {
+    const auto suits = [](const Key& key) { return key.isDirectory() || key.hasSharedCodes(); };
+    return std::ranges::all_of(keys_, suits) ? this : nullptr;
   }
 
   void finish() override {
@@ -51,6 +63,45 @@ class Grouper final : public Action {
   // Keeps the codes, which change with each file, off the cache line of whatever is allocated next.
   static constexpr size_t kPadding = kCacheLine / sizeof(Code);
 
+  // In a draft, for a size that is not known.
+  static constexpr uint64_t kNoSize = UINT64_MAX;
+
+  // A draft is the size, the blocks, the codes that need no path, and a directory's name.
+  bool draft(Record& record, std::string_view name, Buffer& out) override {
+    const auto put = [&out](uint64_t number) {
+      std::memcpy(out.extend(sizeof number), &number, sizeof number);
+    };
+    for (const Fact<uint64_t>* const space : {&record.size(), &record.blocks()}) {
+      if (space->known && space->value == kNoSize) return false;
+      put(space->known ? space->value : kNoSize);
+    }
+    for (Key& key : keys_) {
+      if (!key.isDirectory()) put(key.codeOf(record));
+    }
+    if (record.inode().isDirectory()) out.append(name);
+    return true;
+  }
+
+  bool complete(std::string_view draft, const Path& directory) override {
+    const auto take = [&draft] {
+      const uint64_t number = Bytes(draft).u64(0);
+      draft.remove_prefix(sizeof number);
+      return number;
+    };
+    const auto spaceOf = [](uint64_t number) { return Fact<uint64_t>{number, number != kNoSize}; };
+    const Fact<uint64_t> size = spaceOf(take());
+    const Fact<uint64_t> blocks = spaceOf(take());
+    for (size_t at = 0; at < width_; ++at) {
+      if (!keys_[at].isDirectory()) codes_[at] = take();
+    }
+    for (size_t at = 0; at < width_; ++at) {
+      if (keys_[at].isDirectory()) codes_[at] = keys_[at].codeIn(directory, draft);
+    }
+    all_.add(size, blocks);
+    groups_[codes_.data()].add(size, blocks);
+    return false;
+  }
+
   // The codes before `first` are set.
   void addToGroups(Record& record, size_t first, const Fact<uint64_t>& size, const Fact<uint64_t>& blocks) {
     for (size_t at = first; at < width_; ++at) {
@@ -69,6 +120,7 @@ class Grouper final : public Action {
   Report& report_;
   const size_t width_;
   std::vector<Key> keys_;
+  bool hasManyValues_ = false;
   std::vector<Code> codes_;
   GroupTable groups_;
   Totals all_;

@@ -21,7 +21,8 @@ enum class Standing : uint8_t {
 inline bool isOrdinary(const ext4::Superblock& super, const ext4::Inode& inode) {
   return (inode.number() >= super.firstInode || inode.number() == ext4::kRootInode) &&
          !inode.hasFlag(ext4::inode_flag::kXattrValue) &&
-         std::ranges::find(super.systemInodes, inode.number()) == super.systemInodes.end();
+         (super.systemInodes.empty() ||
+          std::ranges::find(super.systemInodes, inode.number()) == super.systemInodes.end());
 }
 
 Standing standingOf(const Target& target, Record& record);

@@ -78,6 +78,66 @@ test.each([1, 2, 5])('-summarize dir:%i counts each file under its ancestor', as
   expect(counted).toEqual(expect.arrayContaining([...expected].map((entry) => entry.join())));
 });
 
+describe('files that come before an unusual directory', () => {
+  const [quoted, remote, vault, hidden] = [1, 2, 3, 4].map((n) => s.fid(0x200000700, n)) as [
+    string,
+    string,
+    string,
+    string,
+  ];
+  const offDevice = s.fid(0x240000400, 1);
+  const odd = s.makeLustre({
+    a: { size: 1, xattrs: linkTo(quoted, 'a') },
+    b: { size: 2, som: 'none', xattrs: linkTo(remote, 'b"') },
+    c: { size: 4, xattrs: linkTo(vault, 'c') },
+    d: { size: 8, xattrs: linkTo(hidden, 'd') },
+    e: { size: 16, xattrs: linkTo(quoted, 'e'.repeat(255)) },
+    'w/': { fid: quoted, xattrs: linkTo(s.ROOT_FID, 'say "é"') },
+    'x/': { fid: remote, xattrs: linkTo(offDevice, 'sub') },
+    'y/': { fid: vault, incompat: s.LMA_INCOMPAT.encrypt, flags: 0x800 },
+    'z/': { fid: hidden, xattrs: linkTo(s.fid(0x200000002, 3), 'MDT0000') },
+  });
+
+  test('have their paths, or say that they lack them', async () => {
+    const result = await scan(odd.mdt, '-type f -print-json uid,path', { threads: 1 });
+    expect(
+      s
+        .records(result)
+        .map((line) => JSON.parse(line).path)
+        .sort(),
+    ).toEqual(
+      [
+        `.lustre/fid/${odd.fid('c')}`,
+        `.lustre/fid/${offDevice}/sub/b"`,
+        'say "é"/a',
+        `say "é"/${'e'.repeat(255)}`,
+      ].sort(),
+    );
+    expect(result.summary).toMatchObject({ matched: 4, fidPaths: 2 });
+  });
+
+  // With --stats, the whole action runs once the path is known.
+  test.each([
+    '-print',
+    '-print-json size,path,file_fid',
+    String.raw`-printf '%5s|%P|%-4U|%p\n'`,
+    String.raw`-printf '%h|%40p\n'`,
+    '-name a -print -o -print-file-fid',
+    '-summarize dir:1',
+    '-summarize dir:2,type,size-range',
+    '-summarize dir:0,extension',
+  ])('%s gives the same with and without short cuts', async (expression) => {
+    const outcome = async (stats: boolean) => {
+      const result = await scan(odd.mdt, expression, { threads: 1, stats });
+      const { matched, undecided, fidPaths, causes } = result.summary;
+      return { lines: s.records(result), status: result.status, matched, undecided, fidPaths, causes };
+    };
+    const expected = await outcome(true);
+    expect(expected.lines.length).toBeGreaterThan(1);
+    expect(await outcome(false)).toEqual(expected);
+  });
+});
+
 describe('the work', () => {
   test.each(['-print', "-path 'd57/*' -print-file-fid", '-summarize dir:1', '-print-json path,file_fid,uid'])(
     '%s reads the table once',
