@@ -18,7 +18,9 @@ dev_t deviceOf(const LiveFile& file) {
 }  // namespace
 
 MountedTree::MountedTree(const Mount& mount, bool isLustre)
-    : mount_(mount), root_(::open(mount.path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)) {
+    : mount_(mount),
+      isLustre_(isLustre),
+      root_(::open(mount.path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)) {
   Descriptor held(root_ ? ::openat(root(), ".", O_PATH | O_CLOEXEC) : -1);
   if (!held) throw Failure("mount", cat("cannot open the mount ", mount.path, ": ", errorText(errno)));
   const LiveFile top(nullptr, {}, std::move(held));

@@ -19,6 +19,7 @@ class MountedTree {
   MountedTree(const Mount& mount, bool isLustre);
 
   const Mount& mount() const { return mount_; }
+  bool isLustre() const { return isLustre_; }
   int root() const { return root_.get(); }
   std::string absolute(std::string_view path) const;
 
@@ -33,6 +34,7 @@ class MountedTree {
 
  private:
   const Mount& mount_;
+  const bool isLustre_;
   Descriptor root_;
   dev_t device_ = 0;
   std::optional<int> mountId_;

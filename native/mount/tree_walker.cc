@@ -1,9 +1,11 @@
 #include "mount/tree_walker.h"
 
 #include <fcntl.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
+#include <climits>
 #include <system_error>
 
 #include "base/assert.h"
@@ -42,27 +44,46 @@ void TreeWalker::letGoOfAncestors() {
   }
 }
 
+// Takes many names in one call, where the kernel has openat2. If that gives no descriptor, the walk by single
+// names finds out why.
+Descriptor TreeWalker::jump(int directory, std::string_view way) {
+  constexpr long kOpenAt2 = 437;
+  constexpr uint64_t kNoSymlinks = 0x4, kBeneath = 0x8;
+  const auto has = [way](std::string_view piece) { return way.find(piece) != std::string_view::npos; };
+  if (!canJump_ || way.size() >= PATH_MAX || has("../") || has("//") || has({"\0", 1})) return {};
+  const struct {
+    uint64_t flags, mode, resolve;
+  } how{O_PATH | O_DIRECTORY | O_CLOEXEC, 0, kNoSymlinks | kBeneath};
+  const std::string name(way);
+  const long fd = ::syscall(kOpenAt2, directory, name.c_str(), &how, sizeof how);
+  if (fd < 0 && (errno == ENOSYS || errno == EPERM)) canJump_ = false;
+  return Descriptor(static_cast<int>(fd));
+}
+
 std::shared_ptr<const HeldDirectory> TreeWalker::parentOf(const MountedTree& tree, std::string_view path) {
   const std::string_view wanted = directoryOf(path);
   Clock::time_point now = Clock::now();
-  if (tree_ != &tree || !isFresh(now)) {
+  if (tree_ != &tree || steps_.empty()) {
     forget();
     // It shares the open file with the tree, so the top needs no look-up.
     Descriptor top(::fcntl(tree.root(), F_DUPFD_CLOEXEC, 0));
     if (!top) throw std::system_error(errno, std::generic_category());
     steps_.push_back({0, {}, std::make_shared<HeldDirectory>(std::move(top))});
     tree_ = &tree;
-    started_ = now;
   }
-  const size_t shared = sharedLength(path_, wanted);
+  const size_t shared = isFresh(now) ? sharedLength(path_, wanted) : 0;
   while (steps_.back().end > shared || !steps_.back().directory) steps_.pop_back();
   INOQ_ASSERT(!steps_.empty());
+  if (steps_.size() == 1) started_ = now;
   path_ = wanted;
 
+  // On Lustre each name may cost a round trip, so the directories on the way are worth keeping.
+  bool jumps = !tree.isLustre();
   for (size_t start = steps_.back().end; start < wanted.size(); start = steps_.back().end) {
-    const size_t slash = wanted.find('/', start);
-    Descriptor next =
-        hold(steps_.back().directory->fd(), std::string(wanted.substr(start, slash - start)), O_DIRECTORY);
+    const int from = steps_.back().directory->fd();
+    Descriptor next = std::exchange(jumps, false) ? jump(from, wanted.substr(start)) : Descriptor();
+    const size_t slash = next ? wanted.size() - 1 : wanted.find('/', start);
+    if (!next) next = hold(from, std::string(wanted.substr(start, slash - start)), O_DIRECTORY);
     if (!next) return nullptr;
     const Clock::time_point before = std::exchange(now, Clock::now());
     steps_.push_back(

@@ -1,4 +1,4 @@
-// Reaches files through a mount one name at a time, following no symlink and crossing into no other mount.
+// Reaches files through a mount, following no symlink and crossing into no other mount.
 #pragma once
 
 #include <chrono>
@@ -40,11 +40,13 @@ class TreeWalker {
 
   bool isFresh(Clock::time_point now) const;
   void letGoOfAncestors();
+  Descriptor jump(int directory, std::string_view way);
 
   const MountedTree* tree_ = nullptr;
   std::string path_;
   std::vector<Step> steps_;  // the first is the top of the mount
   Clock::time_point started_;
+  bool canJump_ = true;
 };
 
 }  // namespace inoq
