@@ -40,6 +40,10 @@ export class Find extends InoqCommand {
       summary: 'With --nodes: scan each mdt (the default) or each ost.',
     }),
     join: Flags.boolean({ summary: 'With --nodes: take exact sizes and times from the OSTs.' }),
+    'output-on-nodes': Flags.string({
+      helpValue: 'DIR',
+      summary: 'With --nodes: write lists to DIR on the servers.',
+    }),
     // -H, -L and -P, in their order.
     symlinks: Flags.string({ hidden: true, multiple: true }),
     ...expressionFlags,
@@ -51,8 +55,11 @@ export class Find extends InoqCommand {
   async run(): Promise<number> {
     const { flags, operands, expression } = await this.parseLine(Find);
     if (flags['list-json-attrs']) return listAttributes();
-    const { nodes, fs, role, join } = flags;
-    const cluster = (nodes ?? fs ?? role ?? join) === undefined ? undefined : { nodes, fs, role, join };
+    const { nodes, fs, role, join, 'output-on-nodes': outputOnNodes } = flags;
+    const cluster =
+      (nodes ?? fs ?? role ?? join ?? outputOnNodes) === undefined
+        ? undefined
+        : { nodes, fs, role, join, outputOnNodes };
     const dialect = flags.dialect ?? this.dialect;
     const source = chooseSource(expression, flags.file, dialect);
     const scan = scanOptions(flags);

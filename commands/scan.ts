@@ -68,6 +68,7 @@ export class Scan extends InoqCommand {
     'client-mount': { ...scanFlags['client-mount'], aliases: ['client-mount-path'] },
     // The side of `find --nodes` that runs on each server.
     agent: Flags.boolean({ hidden: true }),
+    'writing-agent': Flags.string({ hidden: true, exclusive: ['agent'] }),
   };
 
   /** The value of --print-json is optional, so the next argument is never taken for it. */
@@ -86,7 +87,8 @@ export class Scan extends InoqCommand {
 
   async run(): Promise<number> {
     const { flags, operands, expression } = await this.parseLine(Scan);
-    if (flags.agent) return (await import('../runtime/cluster/agent.js')).serve();
+    if (flags.agent || flags['writing-agent'] !== undefined)
+      return (await import('../runtime/cluster/agent.js')).serve(flags['writing-agent']);
     if (flags['list-json-attrs']) return listAttributes();
     if (expression[0] !== undefined) {
       throw new InoqError(

@@ -20,10 +20,13 @@ export interface HostNeeds {
   /** It has patterns that depend on the character set; and ones that depend on the collation too. */
   readonly characters: boolean;
   readonly collation: boolean;
+  /** The outputs that get a record for each file, and not only a report. */
+  readonly printsTo: readonly number[];
 }
 
 const NAMING_ACCOUNTS: readonly Field[] = ['user', 'group', 'listing'];
 const NAMING_MOUNT: readonly Field[] = ['absolutePath', 'absolutePaths', 'mountedPath', 'mountPoint'];
+const PRINTING: readonly Operation['op'][] = ['print', 'json', 'csv', 'parquet', 'emit'];
 const LAST_ID = 2n ** 32n - 1n;
 
 const testsAccount = ({ op }: Operation): boolean => op === 'noUser' || op === 'noGroup';
@@ -45,6 +48,7 @@ export function hostNeeds({ instructions }: Compiled): HostNeeds {
     mountPoint: all.some(({ field }) => NAMING_MOUNT.includes(field)),
     characters: all.some(isPattern),
     collation: all.some((one) => isPattern(one) && one.strings.some((text) => text.includes('['))),
+    printsTo: all.filter(({ op }) => PRINTING.includes(op)).map(({ numbers }) => Number(numbers[0] ?? 0)),
   };
 }
 

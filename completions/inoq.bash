@@ -89,12 +89,12 @@ _inoq() {
     -fsummarize -ftop -fncdu -fprintf-each -oldest-until -not -a -and -o -or
   )
   local -A options_of=(
-    [find]='--file= --explain --each-link --nodes= --fs= --role= --join --no-optimize --now= --dialect= --thread-count= --with= --journal= --client-mount= --all-inodes --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
+    [find]='--file= --explain --each-link --nodes= --fs= --role= --join --output-on-nodes= --no-optimize --now= --dialect= --thread-count= --with= --journal= --client-mount= --all-inodes --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
     [explain]='--file= --json --output= --check --format= --strict --from-directories --no-optimize --now= --dialect= -h --help -v --version'
     [scan]='--plan= -s --script= -i --interactive --print-file-fid --print-self-fid --print-absolute-path --print-relative-path --print-json= --language= --required-attrs= --thread-count= --with= --journal= --client-mount= --client-mount-path= --all-inodes --now= --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
     [info]='--json --journal= -h --help -v --version'
     [verify]='-t --type= --json --nodes= --fs= --journal= --thread-count= --direct --rate-limit= --memory= --progress --no-progress --stats --debug-scan -h --help -v --version'
-    [lipe_find3]='--file= --explain --each-link --nodes= --fs= --role= --join --no-optimize --now= --dialect= --thread-count= --with= --journal= --client-mount= --all-inodes --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
+    [lipe_find3]='--file= --explain --each-link --nodes= --fs= --role= --join --output-on-nodes= --no-optimize --now= --dialect= --thread-count= --with= --journal= --client-mount= --all-inodes --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
     [lipe_scan3]='--plan= -s --script= -i --interactive --print-file-fid --print-self-fid --print-absolute-path --print-relative-path --print-json= --language= --required-attrs= --thread-count= --with= --journal= --client-mount= --client-mount-path= --all-inodes --now= --allow-unknown --report-format= --sorted --dry-run --direct --rate-limit= --memory= --stats --progress --no-progress --debug --debug-scan --list-json-attrs -h --help -v --version'
   )
   local -A operands_of=(
@@ -102,6 +102,7 @@ _inoq() {
     [--nodes]='text'
     [--fs]='text'
     [--role]='one=mdt,ost'
+    [--output-on-nodes]='directory'
     [--now]='text'
     [--dialect]='one=inoq,lipe,lfs'
     [--thread-count]='text'

@@ -136,6 +136,8 @@ Request requestOf(const Napi::Object& from) {
   request.settings.sorted = isSet("sorted");
   request.settings.oldestFirst = isSet("oldestFirst");
   request.settings.hasMemoryLimit = request.memory != 0;
+  request.settings.asksForAccounts = isSet("asksForAccounts");
+  request.settings.countsRecords = isSet("countsRecords");
   request.io.direct = isSet("direct");
   request.io.bytesPerSecond = countOf(from["rateLimit"]);
   request.io.cacheBudget =
@@ -172,7 +174,8 @@ struct Job {
 };
 
 Napi::Value takeChunks(Napi::Env env, Job& job) {
-  constexpr std::array kStreams{"output", "warning", "error", "report", "batch", "records", "directories"};
+  constexpr std::array kStreams{"output", "warning", "error",       "report",
+                                "batch",  "records", "directories", "question"};
   auto list = Napi::Array::New(env);
   for (const Chunk& chunk : job.control.channel().take()) {
     auto item = Napi::Object::New(env);
@@ -202,6 +205,9 @@ Napi::Object handleFor(Napi::Env env, const std::shared_ptr<Job>& job) {
     return Napi::Boolean::New(info.Env(), job->control.channel().feed(bytesOf(info[0])));
   });
   method("endFeed", [job](const Info&) { job->control.channel().endFeed(); });
+  method("answer", [job](const Info& info) {
+    job->control.channel().answer(std::string(bytesOf(info[0])), std::string(bytesOf(info[1])));
+  });
   method("stop", [job](const Info&) { job->control.end(Ending::kStopped); });
   method("keepAlive", [job](const Info& info) {
     if (!job->ended) info[0].ToBoolean() ? job->wake.Ref(info.Env()) : job->wake.Unref(info.Env());

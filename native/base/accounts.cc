@@ -45,15 +45,22 @@ std::optional<std::string> findGroupName(uint32_t gid) {
   return lookUp<std::string>(getgrgid_r, gid, &group::gr_name);
 }
 
-const Account& AccountCache::lookUp(Accounts& accounts, uint32_t id,
-                                    std::optional<std::string> (*find)(uint32_t)) {
+const Account& AccountCache::lookUp(Accounts& accounts, uint32_t id, char kind) {
   const auto [entry, isNew] = accounts.try_emplace(id);
-  try {
-    if (isNew) entry->second.name = find(id);
-  } catch (const NameServiceFailure&) {
-    entry->second.isUnknown = true;
+  Account& account = entry->second;
+  if (!isNew) return account;
+  if (host_ != nullptr) {
+    const std::string answer = host_->ask(kind + std::to_string(id)).value_or("?");
+    if (answer.starts_with('=')) account.name = answer.substr(1);
+    account.isUnknown = answer == "?";
+    return account;
   }
-  return entry->second;
+  try {
+    account.name = kind == 'u' ? findUserName(id) : findGroupName(id);
+  } catch (const NameServiceFailure&) {
+    account.isUnknown = true;
+  }
+  return account;
 }
 
 }  // namespace inoq

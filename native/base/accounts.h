@@ -6,6 +6,7 @@
 #include <string>
 #include <unordered_map>
 
+#include "base/channel.h"
 #include "base/errors.h"
 
 namespace inoq {
@@ -32,14 +33,19 @@ struct Account {
 // has its own.
 class AccountCache {
  public:
-  const Account& user(uint32_t uid) { return lookUp(users_, uid, findUserName); }
-  const Account& group(uint32_t gid) { return lookUp(groups_, gid, findGroupName); }
+  const Account& user(uint32_t uid) { return lookUp(users_, uid, 'u'); }
+  const Account& group(uint32_t gid) { return lookUp(groups_, gid, 'g'); }
+
+  // Another machine's accounts are meant. The question is `u` or `g` and the ID; the answer is `=` and the
+  // name, `-` if there is none, or `?`.
+  void askHost(Channel& host) { host_ = &host; }
 
  private:
   using Accounts = std::unordered_map<uint32_t, Account>;
 
-  static const Account& lookUp(Accounts& accounts, uint32_t id, std::optional<std::string> (*find)(uint32_t));
+  const Account& lookUp(Accounts& accounts, uint32_t id, char kind);
 
+  Channel* host_ = nullptr;
   Accounts users_;
   Accounts groups_;
 };

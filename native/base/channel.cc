@@ -50,6 +50,25 @@ std::optional<std::string> Channel::nextFed() {
   return data;
 }
 
+std::optional<std::string> Channel::ask(const std::string& question) {
+  std::unique_lock lock(mutex_);
+  const auto [entry, isNew] = answers_.try_emplace(question);
+  const std::optional<std::string>& text = entry->second;
+  if (isNew) {
+    lock.unlock();
+    send(Stream::kQuestion, 0, question);
+    lock.lock();
+  }
+  changed_.wait(lock, [&] { return text || released_; });
+  return text;
+}
+
+void Channel::answer(const std::string& question, std::string text) {
+  const std::lock_guard lock(mutex_);
+  answers_[question] = std::move(text);
+  changed_.notify_all();
+}
+
 void Channel::release() {
   const std::lock_guard lock(mutex_);
   released_ = true;

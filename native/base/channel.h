@@ -8,12 +8,13 @@
 #include <mutex>
 #include <optional>
 #include <string>
+#include <unordered_map>
 #include <vector>
 
 namespace inoq {
 
 // As NativeChunk in runtime/addon/types.ts.
-enum class Stream : uint8_t { kOutput, kWarning, kError, kReport, kBatch, kRecords, kDirectories };
+enum class Stream : uint8_t { kOutput, kWarning, kError, kReport, kBatch, kRecords, kDirectories, kQuestion };
 
 struct Chunk {
   Stream stream;
@@ -36,6 +37,10 @@ class Channel {
   // Blocks until there is input. Empty once the feed has ended.
   std::optional<std::string> nextFed();
 
+  // Sends each question once, and blocks until the host has answered it. Empty after `release`.
+  std::optional<std::string> ask(const std::string& question);
+  void answer(const std::string& question, std::string text);
+
   // From now on nothing blocks, so that the threads can end whatever the host does.
   void release();
 
@@ -49,6 +54,7 @@ class Channel {
   size_t sentBytes_ = 0;
   std::deque<std::string> fed_;
   size_t fedBytes_ = 0;
+  std::unordered_map<std::string, std::optional<std::string>> answers_;
   bool feedEnded_ = false;
   bool released_ = false;
 };

@@ -14,7 +14,8 @@ class Printer : public Action {
         context_{interpreter.accounts(), interpreter.session().settings},
         // The lists of -fprintf-each are no outputs: report/each.cc takes each record from the buffer.
         out_(interpreter.outputs().buffer(operation.op == Op::kPrintEach ? 0 : operation.count(0))),
-        isTerminal_(operation.op != Op::kPrintEach && interpreter.outputs().isTerminal(operation.count(0))) {}
+        isTerminal_(operation.op != Op::kPrintEach && interpreter.outputs().isTerminal(operation.count(0))),
+        records_(operation.op == Op::kPrintEach ? nullptr : interpreter.recordCounter(operation.count(0))) {}
 
   Verdict run(Record& record) final {
     const size_t start = out_.size();
@@ -27,6 +28,7 @@ class Printer : public Action {
     }
     INOQ_ASSERT(out_.size() >= start);  // Nothing may flush the buffer inside a record.
     if (presence != Presence::kKnown) out_.truncate(start);
+    if (records_ != nullptr && out_.size() > start) ++*records_;
     return presence == Presence::kUnknown ? Verdict::kWithheld : Verdict::kTrue;
   }
 
@@ -38,6 +40,9 @@ class Printer : public Action {
   ShowContext context_;
   Buffer& out_;
   const bool isTerminal_;
+
+ private:
+  uint64_t* const records_;
 };
 
 }  // namespace inoq

@@ -40,6 +40,7 @@ Interpreter::Interpreter(Session& session)
   for (uint32_t index = 0; index < program_.size(); ++index)
     choosesLink_ |= !program_[index].isAction && (program_[index].reads & (attr::kName | attr::kPath)) != 0;
   choosesLink_ &= !session.settings.eachLink && !program_.reads(attr::kFirstLink) && !program_.prunes();
+  if (session.settings.asksForAccounts) scratch_.accounts.askHost(session.control.channel());
   if (session.settings.stats) tally_.outcomes.resize(program_.size());
   for (uint32_t index = 0; index < session.actions.size(); ++index) {
     if (!session.actions[index]) continue;
@@ -287,6 +288,12 @@ Truth Interpreter::subtreeMayMatter(std::string_view prefix) {
     cursor.follow(instruction, truth);
   }
   return !reachesAction ? Truth::kFalse : dependsOnRest ? Truth::kUnknown : Truth::kTrue;
+}
+
+uint64_t* Interpreter::recordCounter(size_t output) {
+  if (!session_.settings.countsRecords) return nullptr;
+  if (tally_.printed.size() <= output) tally_.printed.resize(output + 1);
+  return &tally_.printed[output].records;
 }
 
 void Interpreter::pause() {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <deque>
 #include <mutex>
 #include <vector>
 
@@ -38,6 +39,11 @@ struct Tally {
   std::array<uint64_t, cause::kCounted> causes{};
   // With --stats, for each instruction: how often it came out false, true and unknown.
   std::vector<std::array<uint64_t, 3>> outcomes;
+  // With `countsRecords`, by output. A deque, since the printers point into it.
+  struct alignas(kCacheLine) Printed {
+    uint64_t records = 0;
+  };
+  std::deque<Printed> printed;
 };
 
 // An -exec or a -delete that has run for a file.
@@ -112,6 +118,8 @@ class Interpreter {
   AccountCache& accounts() { return scratch_.accounts; }
   uint64_t patternTries() const { return scratch_.matching.tries; }
   const Tally& tally() const { return tally_; }
+  // Null unless records are counted.
+  uint64_t* recordCounter(size_t output);
 
  private:
   struct Visit;

@@ -16,6 +16,8 @@ struct Settings {
   bool sorted = false;
   bool oldestFirst = false;
   bool hasMemoryLimit = false;
+  bool asksForAccounts = false;
+  bool countsRecords = false;
 
   bool ordersLists() const { return sorted || oldestFirst; }
 };

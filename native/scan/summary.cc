@@ -11,6 +11,8 @@ void Summary::add(const Tally& tally, uint64_t xattrWalks, uint64_t patternTries
   total_.undecided += tally.undecided;
   total_.fidPaths += tally.fidPaths;
   for (size_t i = 0; i < tally.causes.size(); ++i) total_.causes[i] += tally.causes[i];
+  total_.printed.resize(tally.printed.size());
+  for (size_t i = 0; i < tally.printed.size(); ++i) total_.printed[i].records += tally.printed[i].records;
   total_.outcomes.resize(tally.outcomes.size());
   for (size_t i = 0; i < tally.outcomes.size(); ++i) {
     for (size_t truth = 0; truth < 3; ++truth) total_.outcomes[i][truth] += tally.outcomes[i][truth];
@@ -60,6 +62,11 @@ std::string Summary::toJson(const Control& control) const {
   json.key("causes").open('{');
   for (size_t i = 0; i < kCauses.size(); ++i) json.key(kCauses[i]).number(total_.causes[i]);
   json.close('}');
+  if (!total_.printed.empty()) {
+    json.key("printed").open('[');
+    for (const auto& [records] : total_.printed) json.number(records);
+    json.close(']');
+  }
   json.key("instructions").open('[');
   for (const auto& [no, yes, unknown] : total_.outcomes) {
     json.open('[');

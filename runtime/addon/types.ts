@@ -94,6 +94,10 @@ export interface NativeRequest {
   readonly memory?: number;
   /** Counts evaluations and hits for each instruction. */
   readonly stats?: boolean;
+  /** Counts the records of each output, in the summary's `printed`. */
+  readonly countsRecords?: boolean;
+  /** The names of users and groups are asked for in `question` chunks; native/base/accounts.h has the form. */
+  readonly asksForAccounts?: boolean;
   /** The locale for patterns and dates; by default the environment's. */
   readonly locale?: string;
   /** Escapes control characters in output 0 even if it is no terminal here, because it ends on one. */
@@ -109,7 +113,8 @@ export interface NativeRequest {
 
 export interface NativeChunk {
   /** `warning` and `error` hold one message in UTF-8; the others hold whole records. */
-  readonly stream: 'output' | 'warning' | 'error' | 'report' | 'batch' | 'records' | 'directories';
+  readonly stream:
+    'output' | 'warning' | 'error' | 'report' | 'batch' | 'records' | 'directories' | 'question';
   /** The number of the output or report; for `batch`, of the thread; for `directories`, the address. */
   readonly index: number;
   readonly data: Buffer;
@@ -175,6 +180,8 @@ export interface NativeSummary {
   /** Of the journals that were replayed in memory. */
   readonly replayedTransactions: number;
   readonly replayedBlocks: number;
+  /** With `countsRecords`: by output. */
+  readonly printed?: readonly number[];
   /** With `stats`: [evaluations, true, unknown] for each instruction. */
   readonly instructions: readonly (readonly [number, number, number])[];
 }
@@ -189,6 +196,8 @@ export interface NativeScan {
   /** For `replay`. Returns false, taking nothing, while too many bytes wait; `wake` follows. */
   feed(records: Uint8Array): boolean;
   endFeed(): void;
+  /** Threads wait for the answer to a `question` chunk. */
+  answer(question: Uint8Array, text: Uint8Array): void;
   /** Ends the scan promptly, with its child processes. */
   stop(): void;
   /** Whether the running scan keeps the event loop alive, as it does at first. */

@@ -1,6 +1,7 @@
 // `inoq scan --agent`: a node's side of a run on many servers. It runs the tasks that standard input asks for, and
 // stops when that ends, which it does however the calling host goes away.
 import { createInterface } from 'node:readline';
+import { Condition } from '../base/condition.js';
 import { InoqError, messageOf } from '../base/errors.js';
 import { send } from '../base/streams.js';
 import type { Progress } from '../scan/native-run.js';
@@ -8,6 +9,7 @@ import { EXIT } from '../scan/verdict.js';
 import { Channel } from './channel.js';
 import { formatLine, type Message, parseLine } from './frames.js';
 import { takeInventory } from './inventory.js';
+import { checkedDirectory } from './lists/names.js';
 import { garbled, HEARTBEAT_MILLISECONDS, type Order, RELEASE, type Reply } from './protocol.js';
 import { type Caller, type TaskName, TASKS } from './tasks.js';
 
@@ -33,6 +35,9 @@ class Agent {
   private readonly leaving = new AbortController();
   private readonly calls = new Map<number, Call>();
   private readonly working: Promise<void>[] = [];
+  /** Undefined while the answer is under way. */
+  private readonly answers = new Map<string, string | undefined>();
+  private readonly answered = new Condition();
   private writing = Promise.resolve();
   private isGreeted = false;
   private heard = 0;
@@ -75,6 +80,7 @@ class Agent {
 
   private readonly leave = (): void => {
     this.leaving.abort();
+    this.answered.changed();
     for (const { channel } of this.calls.values())
       channel.close(new InoqError('aborted', 'inoq was stopped'));
     setTimeout(() => process.kill(process.pid, 'SIGKILL'), GRACE_MILLISECONDS).unref();
@@ -93,7 +99,10 @@ class Agent {
   private obey(message: Message<Order>): void {
     const order = message.header;
     if (order.kind === 'start') this.working.push(this.run(order));
-    else if ('call' in order) this.calls.get(order.call)?.channel.receive({ ...message, header: order });
+    else if (order.kind === 'answer') {
+      this.answers.set(order.question, order.answer);
+      this.answered.changed();
+    } else if ('call' in order) this.calls.get(order.call)?.channel.receive({ ...message, header: order });
   }
 
   private async run({ call, task, window }: Extract<Order, { kind: 'start' }>): Promise<void> {
@@ -104,6 +113,7 @@ class Agent {
     const caller: AnyCaller = {
       input: channel,
       send: (label, data) => channel.send(label, data),
+      ask: (question) => this.ask(question),
       signal,
       outputDirectory: this.outputDirectory,
     };
@@ -118,6 +128,15 @@ class Agent {
     } finally {
       this.calls.delete(call);
     }
+  }
+
+  private async ask(question: string): Promise<string> {
+    if (!this.answers.has(question)) {
+      this.answers.set(question, undefined);
+      this.reply({ kind: 'question', question });
+    }
+    await this.answered.until(() => this.leaving.signal.aborted || this.answers.get(question) !== undefined);
+    return this.answers.get(question) ?? '?';
   }
 
   private readonly beat = (): void => {
@@ -137,6 +156,6 @@ class Agent {
 
 /** The status is never 0: clush tells of a command's end only if it failed, and the caller must hear of it. */
 export async function serve(outputDirectory?: string): Promise<number> {
-  await new Agent(outputDirectory).serve();
+  await new Agent(outputDirectory === undefined ? undefined : checkedDirectory(outputDirectory)).serve();
   return EXIT.incomplete;
 }

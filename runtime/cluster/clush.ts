@@ -1,5 +1,10 @@
 // ClusterShell's programs as child processes.
-import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from 'node:child_process';
+import {
+  type ChildProcessWithoutNullStreams,
+  spawn,
+  spawnSync,
+  type SpawnSyncReturns,
+} from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { codeOf, InoqError } from '../base/errors.js';
 
@@ -12,9 +17,11 @@ const cannotRun = (program: string, cause: Error): string =>
 export function expandNodes(set: string): string[] {
   if (set.trim() === '' || set.startsWith('-'))
     throw new InoqError('usage', `--nodes: "${set}" is no node set`);
-  const { error, status, stdout, stderr } = spawnSync('cluset', ['--expand', '--', set], {
-    encoding: 'utf8',
-  });
+  const expand = (program: string): SpawnSyncReturns<string> =>
+    spawnSync(program, ['--expand', '--', set], { encoding: 'utf8' });
+  const first = expand('cluset');
+  // Its only name before 1.7.3.
+  const { error, status, stdout, stderr } = codeOf(first.error) === 'ENOENT' ? expand('nodeset') : first;
   if (error) throw new InoqError('usage', cannotRun('cluset', error), { cause: error });
   if (status !== 0) throw new InoqError('usage', `--nodes: ${stderr.trim().replace(/\s*\n\s*/g, '; ')}`);
   const nodes = stdout.split(/\s+/).filter(Boolean);

@@ -1,9 +1,10 @@
 // The nodes of one run, from the login to the parting.
 import { Condition } from '../base/condition.js';
 import { InoqError } from '../base/errors.js';
+import { accountOracle } from './accounts.js';
 import { expandNodes } from './clush.js';
 import { ClusterNode } from './node.js';
-import { HEARTBEAT_MILLISECONDS, REMOTE_COMMAND } from './protocol.js';
+import { HEARTBEAT_MILLISECONDS, remoteCommand } from './protocol.js';
 import { openSwitchboard, type Switchboard } from './switchboard.js';
 
 const MIB = 1024 * 1024;
@@ -13,6 +14,8 @@ const PARTING_MILLISECONDS = { usual: 5000, afterSignal: 600 };
 
 export interface ClusterOptions {
   readonly signal?: AbortSignal | undefined;
+  /** Lets the nodes write there. It must have passed `checkedDirectory`. */
+  readonly outputDirectory?: string | undefined;
   /** A node that has lost power closes no connection. It is given up after so long without a word. */
   readonly silenceSeconds?: number | undefined;
 }
@@ -34,6 +37,7 @@ export class Cluster {
       fsname,
       window: Math.min(Math.max(Math.floor((64 * MIB) / names.length), MIB / 4), 2 * MIB),
       silenceSeconds: options.silenceSeconds ?? SILENCE_SECONDS,
+      answer: accountOracle(),
       changed: () => this.news.changed(),
     };
     this.nodes = names.map((name) => new ClusterNode(name, setting));
@@ -47,7 +51,12 @@ export class Cluster {
   /** Returns once every node of the set has told its targets of that file system, or is lost. Close it afterwards. */
   static async connect(set: string, fsname: string, options: ClusterOptions = {}): Promise<Cluster> {
     const names = expandNodes(set);
-    const cluster = new Cluster(names, fsname, await openSwitchboard(names, REMOTE_COMMAND), options);
+    const cluster = new Cluster(
+      names,
+      fsname,
+      await openSwitchboard(names, remoteCommand(options.outputDirectory)),
+      options,
+    );
     await cluster.news.until(() => cluster.nodes.every(({ inventory, loss }) => inventory ?? loss));
     if (!cluster.isClosed) return cluster;
     await cluster.close();

@@ -47,6 +47,7 @@ export function divideWork(
   clientMount: string | undefined,
   dryRun = false,
   withStarts?: MountFields,
+  listsOnNodes = false,
 ): Division {
   const { needsMount, runsCentrally } = compiled.plan;
   const found = withStarts ?? findClientMount(table, { fsname }, clientMount);
@@ -70,7 +71,9 @@ export function divideWork(
     !usesMount && compiled.plan.requiredAttrs.includes('enclosure') ? withRootFromClient(found) : mount;
   const fitted = fitExclusions(compiled.plan, [placesMount], dryRun);
   const final = fitted?.compiled ?? compiled;
-  const isCentral = runsCentrally || usesMount || needs.accounts || needs.dates;
+  // A node can ask for the names of owners. It does so where its partner may have to repeat all that it sent.
+  const relaysForWords = needs.dates || (needs.accounts && needs.printsTo.length > 0);
+  const isCentral = runsCentrally || usesMount || (relaysForWords && !listsOnNodes);
   return {
     isCentral,
     plan: final.plan,

@@ -4,7 +4,7 @@
 //   in:  KEY open NODE | KEY line TEXT | KEY eof - | KEY drop -
 //   out: KEY out TEXT | KEY err TEXT | KEY end STATUS, and first of all: - ready -
 //
-// It runs on Python 2.6 and later, and on ClusterShell 1.6 and later.
+// It runs on Python 2.7 and later, and on ClusterShell 1.7 and later.
 export const DRIVER = String.raw`
 import sys
 sys.path = [entry for entry in sys.path if entry]  # Nothing is imported from the current directory.

@@ -16,16 +16,20 @@ export interface LocaleWish {
 const everywhere = (name: string): Locale => ({ LC_CTYPE: name, LC_COLLATE: name });
 
 /** A locale that is not installed gives the values of "C", which is also what the scan falls back to. */
-function valuesOf(locale: Locale, keywords: readonly string[]): string {
+export function valuesOf(locale: object, keywords: readonly string[]): string {
   const env = { PATH: process.env['PATH'], ...locale };
   const { error, stdout } = spawnSync('locale', keywords, { env, encoding: 'utf8' });
   return error ? '' : stdout;
 }
 
+export const localeNamed = (category: string): string =>
+  ['LC_ALL', category, 'LANG'].map((variable) => process.env[variable]).find(Boolean) ?? 'C';
+
 export function callersLocale(withCollation: boolean): LocaleWish {
-  const nameOf = (category: string): string =>
-    ['LC_ALL', category, 'LANG'].map((variable) => process.env[variable]).find(Boolean) ?? 'C';
-  const locale = { LC_CTYPE: nameOf('LC_CTYPE'), LC_COLLATE: withCollation ? nameOf('LC_COLLATE') : 'C' };
+  const locale = {
+    LC_CTYPE: localeNamed('LC_CTYPE'),
+    LC_COLLATE: withCollation ? localeNamed('LC_COLLATE') : 'C',
+  };
   const keywords = withCollation ? ['charmap', 'collate-nrules'] : ['charmap'];
   return { locale, keywords, values: valuesOf(locale, keywords) };
 }

@@ -11,7 +11,7 @@ const NOT_FOUND = 127;
 /** What ends the input on a terminal. */
 const END_OF_TEXT = '\x04';
 
-const SECONDS = { beforeTrial: 3, afterTrial: 2 };
+const TRIAL_AFTER_SECONDS = 3;
 
 /** The last things that ssh, the shell or inoq said outside the protocol. */
 export class LastWords {
@@ -65,8 +65,9 @@ export class LoginTrial {
   /** Call it while the agent has not spoken. Returns the cause once it is known. */
   check(seconds: number): string | undefined {
     this.seconds = seconds;
-    if (seconds >= SECONDS.beforeTrial) this.connection ??= this.open();
-    if (seconds < this.startedAt + SECONDS.afterTrial) return undefined;
+    if (seconds >= TRIAL_AFTER_SECONDS) this.connection ??= this.open();
+    // The busier the hosts are, the more one login's time differs from another's.
+    if (seconds < 2 * this.startedAt) return undefined;
     return "the login reads standard input, so inoq does not start; make the shell's start-up files (such as ~/.bashrc) leave it alone";
   }
 
@@ -83,7 +84,7 @@ export class LoginTrial {
       complaint: () => undefined,
       end: (ending) => {
         // Another shell has taken the place of the first, and has read its commands to the end.
-        if (ending === 0) note();
+        if (typeof ending === 'number' && ending !== SSH_FAILED) note();
       },
     });
     connection.write(END_OF_TEXT);

@@ -28,6 +28,7 @@ export interface NodeSetting {
   /** For each call, and each direction. */
   readonly window: number;
   readonly silenceSeconds: number;
+  answer(question: string): string;
   /** The node has given its inventory, or is gone. */
   changed(): void;
 }
@@ -172,6 +173,9 @@ export class ClusterNode {
         for (const [number, call] of this.calls) call.progress = reply.progress[number] ?? call.progress;
         this.lines.heard = reply.heard;
         if (isFirst) this.survey();
+        break;
+      case 'question':
+        this.tell({ kind: 'answer', question: reply.question, answer: this.setting.answer(reply.question) });
         break;
       case 'left':
         this.lose(reply.reason);

@@ -31,6 +31,11 @@ export class Share {
     return this.seat.targets;
   }
 
+  /** Its own and its partners. */
+  get nodes(): ClusterNode[] {
+    return [this.seat, ...this.standbys].map(({ node }) => node);
+  }
+
   get hasPartner(): boolean {
     return this.standbys.some(({ node }) => node.loss === undefined);
   }
@@ -51,11 +56,11 @@ export interface Attempt {
 /** A `warning` tells of a takeover, and an `error` of a share that is lost. */
 export type Notify = (kind: 'warning' | 'error', message: string) => Promise<void> | void;
 
-function sharesOf(assigned: readonly Assignment<ClusterNode>[], onePerTarget: boolean): Share[] {
+function sharesOf(assigned: readonly Assignment<ClusterNode>[], apart: Role | undefined): Share[] {
   const groups = new Map<string, { node: ClusterNode; targets: Target[] }[]>();
   for (const { role, partners, ...first } of assigned) {
     const places = [first, ...partners];
-    const key = onePerTarget ? first.offer.name : places.map(({ node }) => node.name).join();
+    const key = role === apart ? first.offer.name : places.map(({ node }) => node.name).join();
     const seats = groups.get(key) ?? places.map(({ node }) => ({ node, targets: [] }));
     for (const [index, { offer }] of places.entries()) seats[index]?.targets.push({ ...offer, role });
     groups.set(key, seats);
@@ -67,12 +72,13 @@ export class Placement {
   readonly shares: readonly Share[];
   private readonly queues = new Map<ClusterNode, Promise<unknown>>();
 
+  /** Each target of the role `apart` is a share by itself. */
   constructor(
     readonly cluster: Cluster,
     assigned: readonly Assignment<ClusterNode>[],
-    { onePerTarget = false } = {},
+    { apart }: { readonly apart?: Role | undefined } = {},
   ) {
-    this.shares = sharesOf(assigned, onePerTarget);
+    this.shares = sharesOf(assigned, apart);
   }
 
   get hasLosses(): boolean {

@@ -6,8 +6,9 @@ import type { Members } from '../devices/roster.js';
 import type { Progress } from '../scan/native-run.js';
 import type { Flow } from './channel.js';
 
-/** All that a remote shell ever sees. */
-export const REMOTE_COMMAND = 'inoq scan --agent';
+/** All that a remote shell ever sees. No sudo rule for the first, even with a wildcard at its end, fits the second. */
+export const remoteCommand = (outputDirectory?: string): string =>
+  outputDirectory === undefined ? 'inoq scan --agent' : `inoq scan --writing-agent=${outputDirectory}`;
 
 /** Both sides must have the same, since chunks are in the private formats of the native code. */
 export const RELEASE = `${manifest.version} (protocol 2)${endianness() === 'LE' ? '' : ' (big-endian)'}`;
@@ -40,6 +41,7 @@ export type Order =
   | { readonly kind: 'survey'; readonly release: string; readonly fsname: string }
   | { readonly kind: 'start'; readonly call: number; readonly task: string; readonly window: number }
   | (Flow & { readonly call: number })
+  | { readonly kind: 'answer'; readonly question: string; readonly answer: string }
   /** Has only its number to tell, which shows whether the line before it was lost. */
   | { readonly kind: 'check' }
   /** A terminal does not pass the end of the input on. */
@@ -54,6 +56,7 @@ export type Reply =
   /** The result of a task that was stopped covers only a part of its work. */
   | { readonly kind: 'done'; readonly call: number; readonly result: unknown; readonly wasStopped?: true }
   | { readonly kind: 'failed'; readonly call: number; readonly message: string }
+  | { readonly kind: 'question'; readonly question: string }
   /** The agent's last word. */
   | { readonly kind: 'left'; readonly reason: string };
 

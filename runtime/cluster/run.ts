@@ -1,5 +1,5 @@
 // `inoq find --nodes`: runs a plan on the servers of one Lustre file system, from the checks to the exit status.
-import { type Compiled, formatDiagnostic, type Plan, toBytes } from '../../compiler/index.js';
+import { type Compiled, formatDiagnostic, hostNeeds, type Plan, toBytes } from '../../compiler/index.js';
 import type { NativeSummary } from '../addon/types.js';
 import { currentTime, endOfDay } from '../host/clock.js';
 import { readMountTable } from '../devices/mount-table.js';
@@ -17,8 +17,12 @@ import { isTerminal, say, type Streams } from '../base/streams.js';
 import { startsOnClient } from '../starts/on-nodes.js';
 import { sendStart } from '../starts/wire.js';
 import { type Assignments, assignTargets } from './assignment.js';
+import { callersCalendar } from './calendar.js';
 import { Cluster, type ClusterOptions } from './cluster.js';
 import { divideWork, type Division } from './division.js';
+import { NodeLists, prepareNodes } from './lists/lists.js';
+import { checkedDirectory } from './lists/names.js';
+import { listOutputs, mountRefusal, withoutLists } from './lists/plan.js';
 import type { ClusterNode } from './node.js';
 import { Placement } from './placement.js';
 import type { Role } from './protocol.js';
@@ -34,12 +38,25 @@ export interface ClusterChoice extends Pick<ClusterOptions, 'silenceSeconds'> {
   readonly fs?: string | undefined;
   readonly role?: Role | undefined;
   readonly join?: boolean | undefined;
+  readonly outputOnNodes?: string | undefined;
 }
 
 interface Checked {
   readonly nodes: string;
   readonly fsname: string;
   readonly role: Role;
+}
+
+/** The directory of --output-on-nodes, and the lists that go there: none in the first scan of -oldest-until. */
+function chooseLists(
+  { nodes, outputOnNodes }: ClusterChoice,
+  compiled: Compiled,
+): { directory?: string; lists?: NodeLists } {
+  if (outputOnNodes === undefined) return {};
+  if (nodes === undefined) throw new InoqError('usage', '--output-on-nodes goes with --nodes=SET');
+  const directory = checkedDirectory(outputOnNodes);
+  if (compiled.plan.reports.some(({ kind }) => kind === 'oldest')) return { directory };
+  return { directory, lists: new NodeLists(directory, listOutputs(compiled)) };
 }
 
 function check({ nodes, fs, role = 'mdt', join }: ClusterChoice, devices: readonly string[]): Checked {
@@ -75,7 +92,7 @@ async function findTargets(
 function settingsOf(
   { request = {}, stats }: ScanOptions,
   { mount, locale }: Division,
-  extra: Pick<Settings, 'terminal'>,
+  extra: Pick<Settings, 'terminal' | 'calendar'>,
 ): Settings {
   const { threads, eachLink, allInodes, direct, rateLimit, memory, now = currentTime() } = request;
   const clock = { now: String(now), endOfDay: String(endOfDay(now)) };
@@ -136,6 +153,7 @@ export async function runOnNodes(
   chosen: ScanOptions,
 ): Promise<Outcome> {
   const options = optionsFor(compiled.plan, chosen);
+  const { directory, lists } = chooseLists(given, compiled);
   if (compiled.plan.ranksFirst) {
     const list = compiled.plan.starting?.list;
     if (list !== undefined && (list === '-' || statIfPresent(list)?.isFile() === false))
@@ -154,8 +172,10 @@ export async function runOnNodes(
     ...(options.journals ?? []).map((device) => `--journal=${device}`),
   ];
   const { problems: missing = [], warnings: otherMounts = [] } = starts ?? {};
-  if (starts && starts.fsname === undefined)
-    return runPlan(compiled, { devices: [], warnings: [], problems: missing }, streams, options);
+  if (starts && starts.fsname === undefined) {
+    const here = lists ? { ...compiled, plan: withoutLists(compiled.plan, lists.outputs) } : compiled;
+    return runPlan(here, { devices: [], warnings: [], problems: missing }, streams, options);
+  }
   const choice = check(
     { ...given, fs: starts?.fsname ?? given.fs },
     starts ? siblings : [...devices, ...siblings],
@@ -167,8 +187,12 @@ export async function runOnNodes(
     options.clientMount,
     options.request?.dryRun,
     starts?.mount,
+    lists !== undefined,
   );
+  if (lists && division.isCentral) throw mountRefusal();
   const { plan } = division;
+  const needs = hostNeeds(compiled);
+  const calendar = lists && needs.dates ? callersCalendar() : undefined;
   const guarded = await ownTargets(table);
   guardStreams(streams, guarded);
   for (const warning of [...compiled.warnings, ...division.warnings])
@@ -180,13 +204,24 @@ export async function runOnNodes(
   if (options.request?.eachLink || starts) attrs.push('name');
   if (options.request?.sorted) attrs.push('path');
   const demand = { ...choice, join: given.join, attrs, testedAttrs: starts ? attrs : division.testedAttrs };
-  const cluster = await Cluster.connect(choice.nodes, choice.fsname, { ...given, signal: options.signal });
+  const cluster = await Cluster.connect(choice.nodes, choice.fsname, {
+    ...given,
+    outputDirectory: directory,
+    signal: options.signal,
+  });
   let session: Session | undefined;
   try {
     const { assigned, problems } = await findTargets(cluster, choice, consultsOthers(demand), streams);
-    const placement = new Placement(cluster, assigned);
+    const placement = new Placement(cluster, assigned, { apart: lists && choice.role });
+    if (directory !== undefined) {
+      const writers = placement.shares.filter(({ targets }) =>
+        targets.some(({ role }) => role === choice.role),
+      );
+      await prepareNodes(writers, { fsname: choice.fsname, calendar, removes: lists !== undefined });
+    }
     const schedule = chooseRounds(placement.shares, demand, division.isCentral ? 'relay' : 'scan');
-    session = await Session.open(plan, guarded, streams, options, {
+    const ownPart = lists ? withoutLists(plan, lists.outputs) : plan;
+    session = await Session.open(ownPart, guarded, streams, options, {
       targets: assigned.flatMap(({ role, offer }) => (role === choice.role ? offer.name : [])).sort(),
       selection: `${choice.fsname} ${choice.role}`,
       problems: [...missing, ...problems],
@@ -203,14 +238,19 @@ export async function runOnNodes(
       for (const line of lines) await session.say(`debug: ${line}`);
     }
 
-    const terminal = await isTerminal(streams.stdout);
-    const settings = settingsOf(options, division, { terminal });
-    const rounds = new Rounds({ placement, savedPlan: division.savedPlan, settings }, schedule);
+    const terminal = !lists && (await isTerminal(streams.stdout));
+    const settings = settingsOf(options, division, { terminal, calendar });
+    const isOrdered = settings.sorted === true || settings.oldestFirst === true;
+    const printsAtEnd = (needs.printsTo.length === 0 || isOrdered) && !plan.runsCentrally;
+    lists?.noteGaps([...missing, ...problems, ...(options.gap === undefined ? [] : [options.gap])]);
+    const job = { placement, savedPlan: division.savedPlan, settings, lists, printsAtEnd };
+    const rounds = new Rounds(job, schedule);
     let here: NativeSummary | undefined;
     if (division.isCentral) here = await replay(plan, rounds, division, session, options);
     else await session.consume(rounds, options.onChunk);
     await cluster.close();
     if (options.debugScan) for (const line of cluster.trafficLines()) await session.say(`debug: ${line}`);
+    if (lists) await session.write(0, await lists.manifest(options.reportFormat, streams.stdout));
 
     const total = here ? addSummaries(here, rounds.summary) : rounds.summary;
     const { status, summary } = await session.conclude({

@@ -3,6 +3,8 @@ import { type Plan, toBytes } from '../../compiler/index.js';
 import type { NativeRequest, Peers, ScanMode } from '../addon/types.js';
 import { defaultThreads } from '../scan/request.js';
 import { receiveStart, type SentStart } from '../starts/wire.js';
+import type { CalendarWish } from './calendar.js';
+import type { ListsOrder } from './lists/plan.js';
 import type { LocaleWish } from './locale.js';
 
 export type RoundMode = Exclude<ScanMode, 'replay' | 'route' | 'deliver'>;
@@ -28,6 +30,7 @@ export interface Settings extends Partial<
   readonly mountIds: readonly string[];
   readonly starts?: readonly SentStart[] | undefined;
   readonly locale: LocaleWish | undefined;
+  readonly calendar?: CalendarWish | undefined;
 }
 
 export interface ScanOrder {
@@ -37,6 +40,8 @@ export interface ScanOrder {
   /** Whether a later round reads these devices again, and so will have the same to say of them. */
   readonly quiet: boolean;
   readonly peers: Peers;
+  /** Set if the lists stay on the node. */
+  readonly lists?: ListsOrder | undefined;
 }
 
 export function requestFor(

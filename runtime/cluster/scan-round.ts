@@ -4,6 +4,8 @@ import { Condition } from '../base/condition.js';
 import type { Progress } from '../scan/native-run.js';
 import { type Call, TaskFailure } from './call.js';
 import { HeldChunks } from './held-chunks.js';
+import type { NodeLists } from './lists/lists.js';
+import type { WrittenFile } from './lists/part.js';
 import type { Attempt, Placement, Share } from './placement.js';
 import type { ScanOrder, Settings } from './scan-request.js';
 
@@ -12,10 +14,14 @@ export interface ScanJob {
   readonly placement: Placement;
   readonly savedPlan: Uint8Array;
   readonly settings: Settings;
+  /** Set if the lists stay on the nodes. */
+  readonly lists?: NodeLists | undefined;
+  /** The relayed files go only into reports and sorted lists, so nobody waits for them. */
+  readonly printsAtEnd?: boolean;
 }
 
 /** What one share is to do. It is asked for again for each attempt, when the paths may be another node's. */
-export interface Part extends Omit<ScanOrder, 'settings'> {
+export interface Part extends Omit<ScanOrder, 'settings' | 'lists'> {
   readonly exchange: Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 }
 
@@ -102,7 +108,8 @@ export class ScanRound implements AsyncIterable<Arrival> {
       yield { label: 'plan', data: savedPlan };
       for await (const data of exchange) yield { label: 'exchange', data };
     }
-    const call = share.node.run('scan', { ...order, settings }, input());
+    const lists = order.mode === 'scan' ? this.job.lists?.orderFor(share, this.job.placement) : undefined;
+    const call = share.node.run('scan', { ...order, settings, lists }, input());
     this.calls.set(share, call);
     return call;
   }
@@ -113,8 +120,13 @@ export class ScanRound implements AsyncIterable<Arrival> {
     const told = new Set(earlier);
     this.told.set(share, told);
     const held = share.hasPartner ? new HeldChunks() : undefined;
+    let files: WrittenFile[] | undefined;
     try {
       for await (const { label, data } of call) {
+        if (label.stream === 'files') {
+          files = JSON.parse(data.toString()) as WrittenFile[];
+          continue;
+        }
         const chunk = { ...label, data };
         if (label.stream === 'warning' || label.stream === 'error') {
           const message = data.toString();
@@ -126,13 +138,14 @@ export class ScanRound implements AsyncIterable<Arrival> {
               share,
               chunk: { ...label, data: Buffer.from(`${share.node.name}: ${message}`) },
             });
-        } else if (held && !STREAMED.includes(label.stream)) held.add(chunk);
+        } else if (held && (this.job.printsAtEnd || !STREAMED.includes(label.stream))) held.add(chunk);
         else {
           attempt.forbidRepeat();
           await this.offer({ share, chunk });
         }
       }
       if (call.result.ending === 'failed') throw new TaskFailure('its scan failed');
+      if (files) this.job.lists?.add(share, files);
       for (const chunk of held ?? []) await this.offer({ share, chunk });
     } finally {
       held?.close();

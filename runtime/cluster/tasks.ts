@@ -3,6 +3,7 @@ import type { Progress } from '../scan/native-run.js';
 import type { Frame } from './channel.js';
 
 export const TASKS = {
+  prepare: () => import('./lists/prepare-task.js'),
   scan: () => import('./scan-task.js'),
   verify: () => import('../verify/task.js'),
 };
@@ -13,6 +14,8 @@ export interface Caller<Input, Output> {
   readonly input: AsyncIterable<Frame<Input>>;
   /** Waits while the calling host is behind. */
   send(label: Output, data?: Uint8Array): Promise<void>;
+  /** For the name of a user or group, as in accounts.ts. */
+  ask(question: string): Promise<string>;
   /** The calling host has gone, or has told the node to stop. */
   readonly signal: AbortSignal;
   /** Asked with each heartbeat. */

@@ -7,8 +7,7 @@ import { release } from '../base/release.js';
 import { counted } from '../text/quantities.js';
 import type { Sink } from '../base/streams.js';
 import type { Scope } from '../scan/feed.js';
-import type { ListDirectory } from '../scan/list-directory.js';
-import { writeLists } from './each.js';
+import { type ListPlace, writeLists } from './each.js';
 import { totalsOf } from './entries.js';
 import type { MetricsFeed } from './metrics-feed.js';
 import { renderNcdu } from './ncdu.js';
@@ -32,7 +31,7 @@ export interface ReportOptions {
 export interface ReportOutputs {
   /** One for each output of the plan. */
   readonly sinks: readonly Sink[];
-  readonly directories?: ReadonlyMap<string, ListDirectory>;
+  readonly directories?: ReadonlyMap<string, ListPlace>;
   /** Returns false if the reader has left. */
   write(index: number, data: Buffer): Promise<boolean>;
 }

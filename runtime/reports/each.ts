@@ -1,10 +1,18 @@
 // Writes the lists of -fprintf-each. The records come list by list, so one file is open at a time.
 import { toBytes } from '../../compiler/index.js';
-import type { ListDirectory, ListFile } from '../scan/list-directory.js';
+import type { ListFile } from '../scan/list-directory.js';
 import { decodeKey } from './groups.js';
 import type { Value } from './records.js';
 import { accountNames, type Pieces, type Remarks } from './rendering.js';
-import type { Runs } from './runs.js';
+import { Runs } from './runs.js';
+
+type List = Pick<ListFile, 'append' | 'finish' | 'discardUnfinished'>;
+
+export interface ListPlace {
+  create(name: Buffer): List;
+  /** In place of this host's name service. It gets the questions of `accountsIn`. */
+  readonly nameOf?: (question: string) => Buffer | undefined;
+}
 
 const LENGTH_SIZE = 4;
 const LONGEST_NAME = 255;
@@ -22,9 +30,36 @@ function spell(value: Value): string {
     .replace(/^[.-]|[/%,]|[^ -~\x80-\xff]/g, percentCode);
 }
 
+const questionFor = (key: 'user' | 'group', id: bigint): string => `${key.charAt(0)}${id}`;
+
+const groupOf = (key: string): string =>
+  key.slice(0, LENGTH_SIZE + Buffer.from(key.slice(0, LENGTH_SIZE), 'latin1').readUInt32BE());
+
+/** The users and groups whose names the lists of this chunk need, as questions of native/base/accounts.h. */
+export function accountsIn(keys: readonly string[], chunk: Buffer): Set<string> {
+  const questions = new Set<string>();
+  if (!keys.includes('user') && !keys.includes('group')) return questions;
+  const entries = new Runs(Infinity);
+  entries.addRun(chunk);
+  let group: string | undefined;
+  for (const entry of entries) {
+    if (group !== undefined && entry.key.startsWith(group)) continue;
+    const { values } = decodeKey((group = groupOf(entry.key)).slice(LENGTH_SIZE));
+    for (const [at, id] of values.entries()) {
+      const key = keys[at];
+      if ((key === 'user' || key === 'group') && typeof id === 'bigint') questions.add(questionFor(key, id));
+    }
+  }
+  return questions;
+}
+
 /** Keeps apart two IDs that have one name, and a name that looks like another's ID. */
-function accountSpeller(key: 'user' | 'group', remarks: Remarks): (value: Value) => string {
-  const nameOf = accountNames(`${key}Name`, remarks);
+function accountSpeller(
+  key: 'user' | 'group',
+  remarks: Remarks,
+  ask: ListPlace['nameOf'],
+): (value: Value) => string {
+  const nameOf = accountNames(`${key}Name`, remarks, ask && ((id) => ask(questionFor(key, id))));
   const holders = new Map<string, bigint>();
   return (id) => {
     if (typeof id !== 'bigint') return spell(id);
@@ -35,9 +70,13 @@ function accountSpeller(key: 'user' | 'group', remarks: Remarks): (value: Value)
   };
 }
 
-function listNamer(keys: readonly string[], remarks: Remarks): (group: string) => Buffer {
+function listNamer(
+  keys: readonly string[],
+  remarks: Remarks,
+  ask: ListPlace['nameOf'],
+): (group: string) => Buffer {
   const spellers = keys.map((key) =>
-    key === 'user' || key === 'group' ? accountSpeller(key, remarks) : spell,
+    key === 'user' || key === 'group' ? accountSpeller(key, remarks, ask) : spell,
   );
   let shortened = 0;
   return (group) => {
@@ -52,17 +91,17 @@ function listNamer(keys: readonly string[], remarks: Remarks): (group: string) =
 export function* writeLists(
   keys: readonly string[],
   partial: Runs,
-  directory: ListDirectory,
+  directory: ListPlace,
   remarks: Remarks,
 ): Pieces {
-  const nameOf = listNamer(keys, remarks);
+  const nameOf = listNamer(keys, remarks, directory.nameOf);
   let group = '';
-  let list: ListFile | undefined;
+  let list: List | undefined;
   try {
     for (const { key, body } of partial) {
       if (!list || !key.startsWith(group)) {
         list?.finish();
-        group = key.slice(0, LENGTH_SIZE + Buffer.from(key.slice(0, LENGTH_SIZE), 'latin1').readUInt32BE());
+        group = groupOf(key);
         list = directory.create(nameOf(group));
       }
       list.append(body);

@@ -29,11 +29,15 @@ export interface Remarks {
 }
 
 /** Looks up each ID once, on this host. An ID without a name stands for itself, as in ls. */
-export function accountNames(kind: 'userName' | 'groupName', remarks: Remarks): (id: bigint) => string {
+export function accountNames(
+  kind: 'userName' | 'groupName',
+  remarks: Remarks,
+  ask = (id: bigint) => askNameService((addon) => addon[kind](Number(id))),
+): (id: bigint) => string {
   const names = new Map<bigint, string>();
   const lookUp = (id: bigint): Buffer | undefined => {
     try {
-      return askNameService((addon) => addon[kind](Number(id)));
+      return ask(id);
     } catch (error) {
       if (!(error instanceof LookupFailure)) throw error;
       remarks.lookupFailure = error.message;

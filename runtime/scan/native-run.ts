@@ -40,6 +40,10 @@ export class NativeRun implements AsyncIterable<NativeChunk> {
     return this.scan?.progress() ?? { done: 0, total: 0, inodes: 0 };
   }
 
+  answer(question: Uint8Array, text: Uint8Array): void {
+    this.scan?.answer(question, text);
+  }
+
   async *[Symbol.asyncIterator](): AsyncGenerator<NativeChunk, void> {
     const { signal, feed } = this.options;
     if (signal?.aborted) throw new InoqError('aborted', 'the scan was stopped', { cause: signal.reason });

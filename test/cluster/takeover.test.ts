@@ -1,6 +1,6 @@
 // A failover partner scans the targets of a node that dies, wherever that repeats no record.
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { type Lustre, makeLustre, many, records } from '../support/index.js';
+import { type Lustre, makeLustre, many, records, scratch } from '../support/index.js';
 import { cli } from '../support/run.js';
 import { endOfTask, Site, startOfTask, withCluster } from './site.js';
 
@@ -51,5 +51,67 @@ withCluster.describe('a node that dies, and has a partner', () => {
       /traffic of n2: [1-9]\d* bytes to it, \d+ from it; on the wire \d+ and \d+\n/,
     );
     expect([result.status, String(result.stdout)]).toEqual([0, String((await alone(['-count'])).stdout)]);
+  });
+
+  const REPORTS = '-summarize user,type -top 3 size -fsummarize /dev/stdout dir:2 -nouser -count'.split(' ');
+
+  test.each([1, 2, 3])('reports are right after a death at the end of round %d', async (round) => {
+    arrange(endOfTask(round));
+    const result = await site.find([...ON_BOTH, ...REPORTS]);
+    expect(result.stderr).toMatch(TAKEOVER);
+    expect([result.status, String(result.stdout)]).toEqual([0, String((await alone(REPORTS)).stdout)]);
+  });
+
+  test('so is a report that the calling host works out', async () => {
+    arrange(endOfTask(3));
+    const words = ['-fprintf-each', 'type', scratch(), '%TY %p\\n', '-count'];
+    const result = await site.find([...ON_BOTH, '--debug-scan', ...words]);
+    expect(result.stderr).toMatch(/rounds: .*relay\n[^]*n1 takes over/);
+    expect([result.status, String(result.stdout)]).toEqual([0, `${fs.paths.length}\n`]);
+  });
+
+  test('so is a sorted list that was too large to keep in memory', async () => {
+    arrange(endOfTask(3));
+    const words = ['--sorted', '-printf', '%-50000p\\n'];
+    const result = await site.find([...ON_BOTH, ...words]);
+    expect(result.stderr).toMatch(TAKEOVER);
+    expect([result.status, result.stdout.equals((await alone(words)).stdout)]).toEqual([0, true]);
+  });
+
+  test('a streamed list that has begun is not repeated', async () => {
+    arrange(endOfTask(1));
+    // More than a window, so some of it has been printed.
+    const result = await site.find([...ON_BOTH, '-printf', `${'%-60000{fid}'.repeat(3)}\\n`]);
+    expect(result.stderr).toContain(
+      'a partner would repeat records, so the answer is incomplete for testfs-MDT0001',
+    );
+    expect([result.status, new Set(records(result)).size]).toEqual([1, records(result).length]);
+  });
+
+  test('damage is told and counted once', async () => {
+    const torn = makeLustre(
+      { 'd/': { mdt: 1 }, 'd/f': { xattrs: { 'trusted.link': 'torn' } } },
+      { fsname: 'testfs' },
+    );
+    arrange(endOfTask(3), torn);
+    const { status, stderr } = await site.find([...ON_BOTH, '-top', '3', 'size']);
+    expect([status, stderr.split('\n')]).toEqual([
+      1,
+      [
+        expect.stringMatching(/^inoq: n2: .*link/),
+        expect.stringContaining('n1 takes over'),
+        expect.stringContaining('1 path printed as'),
+        expect.stringContaining('1 damaged structure skipped'),
+        '',
+      ],
+    ]);
+  });
+
+  test('a second death loses the targets, and no report is printed', async () => {
+    const both = { diesBefore: startOfTask(1) };
+    site.arrange({ n1: { ...both, failover: fs.mdts }, n2: { ...both, mounted: fs.mdts } });
+    const { status, stderr, stdout } = await site.find([...ON_BOTH, '-count']);
+    expect(stderr).toMatch(/n1 takes over[^]*n1: .*incomplete for testfs-MDT0000, testfs-MDT0001/);
+    expect([status, String(stdout)]).toEqual([1, '']);
   });
 });

@@ -1,0 +1,30 @@
+// The task `prepare`: finds out before the scan whether this node can write lists, and removes an earlier run's.
+import { setImmediate } from 'node:timers/promises';
+import { adoptCalendar, type CalendarWish } from '../calendar.js';
+import type { Caller } from '../tasks.js';
+import { Store } from './store.js';
+
+export interface Preparation {
+  readonly fsname: string;
+  readonly removes: boolean;
+  readonly calendar: CalendarWish | undefined;
+}
+
+/** Returns how many earlier parts there were. */
+export async function run(
+  { fsname, removes, calendar }: Preparation,
+  caller: Caller<never, never>,
+): Promise<number> {
+  if (calendar) adoptCalendar(calendar);
+  const store = Store.open(caller.outputDirectory);
+  try {
+    const earlier = store.earlier((part) => part.fsname === fsname);
+    for (const name of removes ? earlier : []) {
+      store.remove(name);
+      await setImmediate();
+    }
+    return earlier.length;
+  } finally {
+    store.close();
+  }
+}
