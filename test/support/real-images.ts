@@ -45,8 +45,9 @@ export interface RealLustre {
 const archiveOf = (name: RealName): string => join(REAL_IMAGES_DIR, `${name}-ldiskfs.tar.bz2`);
 
 const LAB_ARCHIVE = join(REAL_IMAGES_DIR, 'lab.tar.xz');
+const HURT_ARCHIVE = join(REAL_IMAGES_DIR, 'hurt.tar.xz');
 
-export const hasRealImages = (): boolean => [...REAL_NAMES.map(archiveOf), LAB_ARCHIVE].every(existsSync);
+export const hasRealImages = (): boolean => [...REAL_NAMES.map(archiveOf), LAB_ARCHIVE, HURT_ARCHIVE].every(existsSync);
 
 function parseListing(text: string, root: string): ListedFile[] {
   return text.split('\n\n').flatMap((section) => {
@@ -133,4 +134,12 @@ export function realLab(): Lab {
     client: lines('client.jsonl') as ClientFile[],
     queries: lines('lfs-find.jsonl') as LfsQuery[],
   };
+}
+
+/** Unpacks a fresh copy of the file system with faults. Its fsname is `hurt`. */
+export function realHurt(): Pick<Lab, 'mdts' | 'osts'> {
+  const dir = scratch();
+  tool('tar', ['-xSf', HURT_ARCHIVE, '--no-same-owner', '-C', dir]);
+  const images = (role: string): Image[] => [0, 1].map((index) => new Image(join(dir, `${role}${index}`)));
+  return { mdts: images('mdt'), osts: images('ost') };
 }
