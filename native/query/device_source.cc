@@ -76,6 +76,8 @@ bool DeviceSource::prepare(Record& record) {
 
 // The objects of such a file are not asked for, and that does not make it undecided.
 bool DeviceSource::isRuledOutWithoutObjects(Record& record) {
+  // A file that has waited as a short record had all the values that the plan reads.
+  if ((mask_ & attr::kTimes) == 0 || isKnownListed_) return false;
   const Cause before = record.causes;
   const bool lacksObjects = (record.status().unknown & cause::kFromObjects) != 0;
   record.causes = before | (record.causes & cause::kSuspect);

@@ -74,6 +74,7 @@ Export::Export(const QueryContext& query)
   readMail(query.session.control, [&](Item item, uint32_t share, WireReader& in) {
     isAskedFor_ = true;
     if (item == Item::kWantedDirectory) return directories_.push_back(in.get<Fid>()), true;
+    if (item == Item::kShard) return query.joins.shards.add(in.get<Shard>()), true;
     if (item != Item::kWantedNames && item != Item::kWantedOwner)
       return receiveCorrection(query.names, item, in);
     if (item == Item::kWantedNames) {

@@ -18,6 +18,7 @@ class Router {
  public:
   Router(const Session& session, MemoryBudget& memory, Mode mode)
       : delivers_(mode == Mode::kDeliver),
+        exportsMarks_(session.program.prunes()),
         memory_(memory),
         names_(nothing_, memory, session.control),
         map_(names_.map()),
@@ -138,9 +139,11 @@ class Router {
     deliver(name.link.parent);
   }
 
+  // An export needs them too if it tests directories for -prune.
   void takeShard(const Shard& shard) {
     for (const uint32_t holder : holdersOf(shard.master)) {
-      if (delivers_ && holder != share_) outbox_.start(Box::kScan, holder, Item::kShard).put(shard);
+      if (holder != share_ && (delivers_ || exportsMarks_))
+        outbox_.start(delivers_ ? Box::kScan : Box::kExport, holder, Item::kShard).put(shard);
     }
   }
 
@@ -161,6 +164,7 @@ class Router {
   const std::vector<uint32_t>& holdersOf(Fid fid) { return holders_.find(fid, found_), found_; }
 
   const bool delivers_;
+  const bool exportsMarks_;
   MemoryBudget& memory_;
   const FileSystem nothing_{};
   Names names_;

@@ -1,6 +1,6 @@
 // What the shares have sent each other, kept on the calling host so that a partner can get it again. All but a
 // little of it is in one temporary file.
-import { closeSync, readSync } from 'node:fs';
+import { closeSync, readSync, writeSync } from 'node:fs';
 import type { NativeChunk } from '../addon/types.js';
 import { InoqError } from '../base/errors.js';
 import { writeAll } from '../base/streams.js';
@@ -13,20 +13,31 @@ const MEMORY_BYTES = 4 * 1024 * 1024;
 
 export type Box = (typeof BOXES)[number];
 
-type Stored = Buffer | { readonly position: number; readonly length: number };
+/** Before a chunk in the file: the position of the next in its pile, and its own length. */
+const [POSITION_BYTES, HEADER_BYTES] = [6, 10];
+
+/** What one sender has put in one box. Those in the file are chained there, so more of them take no more memory. */
+interface Pile {
+  readonly inMemory: Buffer[];
+  chain?: { readonly first: number; readonly last: number };
+  bytes: number;
+}
 
 export class Mail {
   /** By the index of the chunks, and then by sender. */
-  private readonly boxes = new Map<number, Map<string, Stored[]>>();
-  private inMemory = 0;
-  private inFile = 0;
+  private readonly boxes = new Map<number, Map<string, Pile>>();
+  private memoryLeft = MEMORY_BYTES;
+  private fileSize = 0;
   private file: number | undefined;
 
   add(sender: string, { index, data }: NativeChunk): void {
-    const box = this.boxes.get(index) ?? new Map<string, Stored[]>();
-    const chunks = box.get(sender) ?? [];
-    chunks.push(this.store(data));
-    this.boxes.set(index, box.set(sender, chunks));
+    const box = this.boxes.get(index) ?? new Map<string, Pile>();
+    const pile = box.get(sender) ?? { inMemory: [], bytes: 0 };
+    this.boxes.set(index, box.set(sender, pile));
+    pile.bytes += data.length;
+    this.memoryLeft -= data.length;
+    if (this.memoryLeft >= 0) pile.inMemory.push(data);
+    else onDisk(() => this.append(pile, data));
   }
 
   /** Before a sender says it all again. */
@@ -43,13 +54,13 @@ export class Mail {
   }
 
   size(box: Box, address: number): number {
-    return this.storedIn(box, address).reduce((sum, { length }) => sum + length, 0);
+    return this.pilesIn(box, address).reduce((sum, { bytes }) => sum + bytes, 0);
   }
 
   *read(boxes: readonly Box[], addresses?: readonly number[]): Generator<Buffer, void> {
     for (const box of boxes) {
       for (const address of addresses ?? this.addresses(box))
-        for (const stored of this.storedIn(box, address)) yield this.load(stored);
+        for (const pile of this.pilesIn(box, address)) yield* this.chunksOf(pile);
     }
   }
 
@@ -59,24 +70,36 @@ export class Mail {
     this.boxes.clear();
   }
 
-  private storedIn(box: Box, address: number): Stored[] {
-    return [...(this.boxes.get(BOXES.indexOf(box) * ADDRESSES + address)?.values() ?? [])].flat();
+  private pilesIn(box: Box, address: number): Pile[] {
+    return [...(this.boxes.get(BOXES.indexOf(box) * ADDRESSES + address)?.values() ?? [])];
   }
 
-  private store(data: Buffer): Stored {
-    if (this.inMemory + data.length <= MEMORY_BYTES) {
-      this.inMemory += data.length;
-      return data;
+  private append(pile: Pile, data: Buffer): void {
+    const file = (this.file ??= temporaryFile());
+    const position = this.fileSize;
+    const header = Buffer.alloc(HEADER_BYTES);
+    header.writeUInt32LE(data.length, POSITION_BYTES);
+    writeAll(file, Buffer.concat([header, data]));
+    this.fileSize += HEADER_BYTES + data.length;
+    if (pile.chain) {
+      header.writeUIntLE(position, 0, POSITION_BYTES);
+      writeSync(file, header, 0, POSITION_BYTES, pile.chain.last);
     }
-    onDisk(() => writeAll((this.file ??= temporaryFile()), data));
-    this.inFile += data.length;
-    return { position: this.inFile - data.length, length: data.length };
+    pile.chain = { first: pile.chain?.first ?? position, last: position };
   }
 
-  private load(stored: Stored): Buffer {
-    if (Buffer.isBuffer(stored)) return stored;
-    const bytes = Buffer.allocUnsafeSlow(stored.length);
-    if (onDisk(() => readSync(this.file ?? -1, bytes, 0, bytes.length, stored.position)) < bytes.length)
+  private *chunksOf({ inMemory, chain }: Pile): Generator<Buffer, void> {
+    yield* inMemory;
+    for (let position = chain?.first; position !== undefined; ) {
+      const header = this.load(position, HEADER_BYTES);
+      yield this.load(position + HEADER_BYTES, header.readUInt32LE(POSITION_BYTES));
+      position = position === chain?.last ? undefined : header.readUIntLE(0, POSITION_BYTES);
+    }
+  }
+
+  private load(position: number, length: number): Buffer {
+    const bytes = Buffer.allocUnsafeSlow(length);
+    if (onDisk(() => readSync(this.file ?? -1, bytes, 0, length, position)) < length)
       throw new InoqError('internal', 'a temporary file is cut short');
     return bytes;
   }

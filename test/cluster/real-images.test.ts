@@ -9,7 +9,7 @@ import { Site } from './site.js';
 const NOW = '--now=2030-01-01T00:00:00Z';
 /** Each part writes a file of its own, so that one run answers many questions. */
 const QUESTIONS = [
-  '-fprint-json all',
+  '-fprint-json json all',
   '-fprintf stat %p|%s|%b|%n|%A@|%T@|%C@\\n',
   '-size +100k -atime +90 -fprint large',
   '-empty -fprint empty',

@@ -6,7 +6,9 @@ import { type AddressInfo, createServer } from 'node:net';
 import { hostname, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { describe as describeDevice } from '../../runtime/devices/describe.js';
-import { requires, scratch, tool } from '../support/index.js';
+import { requires } from '../support/requires.js';
+import { scratch } from '../support/scratch.js';
+import { tool } from '../support/tools.js';
 import { cli, type CliOptions, type CliResult, ROOT, startCli } from '../support/run.js';
 
 export const withCluster = requires('clush', 'cluset', 'sshd', 'ssh');

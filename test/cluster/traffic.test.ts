@@ -26,3 +26,16 @@ test.each(['-name file -print', '-type d -links +2 -print-file-fid', `-under ${F
     expect(growth).toBeLessThan(1.7);
   },
 );
+
+test('-prune sees all the stripes of a directory, also for the files that other nodes hold below it', async () => {
+  const { mdts } = makeLustre({
+    'full/': { shards: [0, 1] },
+    'local/': { shards: [0, 0] },
+    'thin/': { shards: [0, 1] },
+    ...many(4, (n) => [`full/f${n}`, { mdt: 2 }]),
+    ...many(4, (n) => [`local/f${n}`, { mdt: 2 }]),
+    'thin/f': { mdt: 2 },
+  });
+  const result = await findAcross(mdts, '-entries 4 -prune -o -type f -print');
+  expect([result.status, records(result)]).toEqual([0, ['thin/f']]);
+});
