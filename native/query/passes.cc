@@ -65,9 +65,10 @@ class Passes {
   void sendKnown() {
     Export known(query_);
     if (!known.isAskedFor() && !needs(attr::kEnclosure)) return;
-    surveyTargets({.map = true,
- .shards = !query_.joins.peers.listsObjects && needs(kFromShards) && query_.session.program.prunes(),
- .files = !query_.names.remote().askers.empty()});
+    surveyTargets(
+        {.map = true,
+         .shards = !query_.joins.peers.listsObjects && needs(kFromShards) && query_.session.program.prunes(),
+         .files = !query_.names.remote().askers.empty()});
     known.seekNames(naming_.hasDoubtfulDirectories());
     naming_.findNames();
     if (enclosurePass_) enclosurePass_->prepareExport();

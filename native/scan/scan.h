@@ -24,15 +24,12 @@
 //   output/   the printing actions
 //   report/   -count, -summarize, -top and -fncdu
 //   names/    names and paths: the directory map, and the names that only directories can give
-//   join/     what one target knows about another's files: objects, owners and shards
-//   plan/     the program: its validator, tests and interpreter
-//   target/   an open device and what it is; the targets of one file system
-//   mount/    a file as a client mount shows it
-//   record/   one file as a plan sees it
-//   lustre/   Lustre's formats: FIDs, layouts and other xattrs
-//   ext4/     ext4's formats: groups, inodes, directories and xattrs
-//   io/       reading devices, writing output, and temporary files
-//   base/     bytes, errors, assertions, and the vocabulary that is generated from the compiler's
+//   join/     what one target knows about another's files: objects, owners, shards, and the mail between
+//   servers plan/     the program: its validator, tests and interpreter target/   an open device and what it
+//   is; the targets of one file system mount/    a file as a client mount shows it record/   one file as a
+//   plan sees it lustre/   Lustre's formats: FIDs, layouts and other xattrs ext4/     ext4's formats: groups,
+//   inodes, directories and xattrs io/       reading devices, writing output, and temporary files base/
+//   bytes, errors, assertions, and the vocabulary that is generated from the compiler's
 #pragma once
 
 #include <string>

@@ -90,7 +90,7 @@ export class Mail {
 
   private *chunksOf({ inMemory, chain }: Pile): Generator<Buffer, void> {
     yield* inMemory;
-    for (let position = chain?.first; position !== undefined; ) {
+    for (let position = chain?.first; position !== undefined;) {
       const header = this.load(position, HEADER_BYTES);
       yield this.load(position + HEADER_BYTES, header.readUInt32LE(POSITION_BYTES));
       position = position === chain?.last ? undefined : header.readUIntLE(0, POSITION_BYTES);

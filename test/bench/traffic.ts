@@ -31,7 +31,9 @@ for (const count of counts) {
     const remote = count * REMOTE_PER_MDT;
     const paths = await traffic(site, ['-path', '*/file']);
     const sizes = await traffic(site, ['--join', '-size', '+1M']);
-    console.log(`| ${count} | ${remote} | ${cells(paths, remote)} | ${2 * remote} | ${cells(sizes, 2 * remote)} |`);
+    console.log(
+      `| ${count} | ${remote} | ${cells(paths, remote)} | ${2 * remote} | ${cells(sizes, 2 * remote)} |`,
+    );
   } finally {
     await site.stop();
   }

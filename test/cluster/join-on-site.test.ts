@@ -39,16 +39,19 @@ withCluster.describe('--join on a cluster', () => {
     expect([result.status, records(result)]).toEqual([0, ['far/old']]);
   });
 
-  requires('mount', 'g++').test('-delete goes by the objects, and spares the files of a lost OST', async () => {
-    const client = makeClient(fs, TREE);
-    const purge = () =>
-      site.find([...JOINED, `--client-mount=${client.dir}`, ...OLD, '-delete'], { env: client.env });
-    arrange({}, {}, { diesBefore: /"stream":"directories"/ });
-    const partial = await purge();
-    expect(partial.stderr).toMatch(/incomplete for testfs-OST0001\n.*2 files undecided/);
-    expect([partial.status, client.left()]).toEqual([1, ['far', 'far/old', 'far/read']]);
-    arrange({}, {}, {});
-    await purge();
-    expect(client.left()).toEqual(['far', 'far/read']);
-  });
+  requires('mount', 'g++').test(
+    '-delete goes by the objects, and spares the files of a lost OST',
+    async () => {
+      const client = makeClient(fs, TREE);
+      const purge = () =>
+        site.find([...JOINED, `--client-mount=${client.dir}`, ...OLD, '-delete'], { env: client.env });
+      arrange({}, {}, { diesBefore: /"stream":"directories"/ });
+      const partial = await purge();
+      expect(partial.stderr).toMatch(/incomplete for testfs-OST0001\n.*2 files undecided/);
+      expect([partial.status, client.left()]).toEqual([1, ['far', 'far/old', 'far/read']]);
+      arrange({}, {}, {});
+      await purge();
+      expect(client.left()).toEqual(['far', 'far/read']);
+    },
+  );
 });

@@ -70,7 +70,12 @@ test('a missing OST is named, and leaves undecided what depends on it', async ()
   // The MDT alone knows that `opened` is too recent.
   const times = await without('-size +1M -atime +90');
   expect([records(times), times.summary.undecided]).toEqual([['far/lazy', 'strict'], 3]);
-  expect(records(await without('-unknown mtime'))).toEqual(['far/opened', 'far/read', 'far/wide', 'mirrored']);
+  expect(records(await without('-unknown mtime'))).toEqual([
+    'far/opened',
+    'far/read',
+    'far/wide',
+    'mirrored',
+  ]);
   expect(await without('-uid 7 -size +1M')).toMatchObject({ status: 0, stderr: '' });
   expect(records(await without('( -name wide -o -size +1T ) -printf %n\\n'))).toEqual(['1']);
 });
@@ -89,7 +94,8 @@ test('--join needs --nodes', async () => {
 test('mail beyond a few megabytes waits in a file, and can be read twice', () => {
   const mail = new Mail();
   const data = Buffer.alloc(MiB);
-  for (let n = 0; n < 12; n++) mail.add('a', { stream: 'directories', index: n % 2, data: Buffer.alloc(MiB, n) });
+  for (let n = 0; n < 12; n++)
+    mail.add('a', { stream: 'directories', index: n % 2, data: Buffer.alloc(MiB, n) });
   mail.add('b', { stream: 'directories', index: 1, data: data.fill(99) });
   data.fill(0);
   const firstBytes = () => Array.from(mail.read(['holdings'], [1]), (chunk) => chunk[0]);

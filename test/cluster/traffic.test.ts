@@ -12,20 +12,22 @@ const [few, lots] = [3, 12].map((mdts) =>
   }),
 );
 
-test.each(['-name file -print', '-type d -links +2 -print-file-fid', `-under ${FIRST_PROJECT}/parent0_________`, '-under-marker file'])(
-  '%s',
-  async (words) => {
-    const perNode = async (fs: typeof few): Promise<number> => {
-      const result = await findAcross(fs?.mdts ?? [], words);
-      expect([result.status, records(result).length > 0]).toEqual([0, true]);
-      return result.visits.reduce((sum, { received }) => sum + received, 0) / (fs?.mdts.length ?? 0);
-    };
-    // With more MDTs, fewer ancestors are shared. To send all to all would make it four times as much.
-    const growth = (await perNode(lots)) / (await perNode(few));
-    expect(growth).toBeGreaterThan(0.9);
-    expect(growth).toBeLessThan(1.7);
-  },
-);
+test.each([
+  '-name file -print',
+  '-type d -links +2 -print-file-fid',
+  `-under ${FIRST_PROJECT}/parent0_________`,
+  '-under-marker file',
+])('%s', async (words) => {
+  const perNode = async (fs: typeof few): Promise<number> => {
+    const result = await findAcross(fs?.mdts ?? [], words);
+    expect([result.status, records(result).length > 0]).toEqual([0, true]);
+    return result.visits.reduce((sum, { received }) => sum + received, 0) / (fs?.mdts.length ?? 0);
+  };
+  // With more MDTs, fewer ancestors are shared. To send all to all would make it four times as much.
+  const growth = (await perNode(lots)) / (await perNode(few));
+  expect(growth).toBeGreaterThan(0.9);
+  expect(growth).toBeLessThan(1.7);
+});
 
 test('-prune sees all the stripes of a directory, also for the files that other nodes hold below it', async () => {
   const { mdts } = makeLustre({

@@ -41,7 +41,10 @@ const TREES: Record<string, Record<string, LustreSpec>> = {
   },
   overflowed: {
     'zero/file': {},
-    ...many(24, (n) => [`${n % 2 ? 'two' : 'two/one'}/${String(n).padEnd(200, 'x')}`, { linkTo: 'zero/file' }]),
+    ...many(24, (n) => [
+      `${n % 2 ? 'two' : 'two/one'}/${String(n).padEnd(200, 'x')}`,
+      { linkTo: 'zero/file' },
+    ]),
   },
   'missing from very many files': {
     ...many(260, (n) => [`one/f${n}`, { ...noLink, layout: null }]),

@@ -47,7 +47,8 @@ const archiveOf = (name: RealName): string => join(REAL_IMAGES_DIR, `${name}-ldi
 const LAB_ARCHIVE = join(REAL_IMAGES_DIR, 'lab.tar.xz');
 const HURT_ARCHIVE = join(REAL_IMAGES_DIR, 'hurt.tar.xz');
 
-export const hasRealImages = (): boolean => [...REAL_NAMES.map(archiveOf), LAB_ARCHIVE, HURT_ARCHIVE].every(existsSync);
+export const hasRealImages = (): boolean =>
+  [...REAL_NAMES.map(archiveOf), LAB_ARCHIVE, HURT_ARCHIVE].every(existsSync);
 
 function parseListing(text: string, root: string): ListedFile[] {
   return text.split('\n\n').flatMap((section) => {
