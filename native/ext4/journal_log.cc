@@ -221,7 +221,6 @@ class LogReader {
   void chooseNewest(uint64_t deviceBlocks) {
     uint64_t corrupt = 0;
     uint64_t outside = 0;
-    log_.blocks.reserve(copies_.size());
     while (!copies_.empty()) {
       const uint64_t number = copies_.back().block;
       bool isVoid = false;
@@ -235,11 +234,10 @@ class LogReader {
         } else if (number >= deviceBlocks) {
           ++outside;
         } else if (!std::exchange(isChosen, true)) {
-          log_.blocks.push_back({number, journal_.runAt(ring_.placeOf(copy.step)).block, copy.isEscaped});
+          log_.blocks.push_front({number, journal_.runAt(ring_.placeOf(copy.step)).block, copy.isEscaped});
         }
       }
     }
-    std::ranges::reverse(log_.blocks);
     if (corrupt != 0)
       log_.problems.push_back(cat("in full: ", corrupt, " of its blocks failed the checksum"));
     if (outside != 0)

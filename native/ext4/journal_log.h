@@ -13,7 +13,7 @@ namespace inoq::ext4 {
 struct CommittedLog {
   uint32_t transactions = 0;
   // The newest copy of each block that is not revoked, by rising number.
-  std::vector<Overlay::Block> blocks;
+  Overlay::Blocks blocks;
   // Each says what is missing from them. A transaction that the crash cut short is no problem.
   std::vector<std::string> problems;
 };

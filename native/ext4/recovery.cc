@@ -19,10 +19,8 @@ void Volume::askJournalForRecovery(const RecoveryOptions& options) {
     if (Journal(*this, options.journals).header().start != 0)
       super_.incompatFeatures |= incompat::kNeedsRecovery;
   } catch (const Damage& damage) {
-    control().warn(
-        cat(device_.path(),
-            ": the journal may need recovery, and the latest changes be missing; it cannot be read: ",
-            damage.what()));
+    reportDamage(cat("the journal may need recovery, and the latest changes be missing; it cannot be read: ",
+                     damage.what()));
   }
 }
 
@@ -102,7 +100,8 @@ void Volume::announceRecovery() const {
                        recovery_.transactions == 1 ? " transaction" : " transactions",
                        recovery_.journal.empty() ? "" : " from ", recovery_.journal,
                        " in memory, without changing the device"));
-  } else if (recovery_.state == RecoveryState::kUsedElsewhere) {
+  } else if (recovery_.state == RecoveryState::kUsedElsewhere &&
+             super_.hasIncompat(incompat::kNeedsRecovery)) {
     control().warn(cat(device_.path(), ": it is in use by ", recovery_.user,
                        ", so the journal is not replayed, and the latest changes may be missing"));
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 #include <utility>
+#include <vector>
 
 #include "base/assert.h"
 #include "io/device.h"
@@ -19,7 +20,7 @@ void copyCommonPart(Bytes bytes, uint64_t offset, ByteRange range, uint8_t* memo
 
 }  // namespace
 
-Overlay::Overlay(const Device& source, uint32_t blockSize, std::vector<Block> blocks, Head head)
+Overlay::Overlay(const Device& source, uint32_t blockSize, Blocks blocks, Head head)
     : source_(source), blockSize_(blockSize), blocks_(std::move(blocks)), head_(head) {
   INOQ_ASSERT(std::ranges::is_sorted(blocks_, {}, &Block::number));
 }
@@ -29,20 +30,22 @@ void Overlay::patch(uint64_t offset, std::string bytes) {
   patches_[end] = std::move(bytes);
 }
 
-std::span<const Overlay::Block> Overlay::blocksIn(ByteRange range) const {
+auto Overlay::blocksIn(ByteRange range) const -> std::pair<Blocks::const_iterator, Blocks::const_iterator> {
   return {std::ranges::lower_bound(blocks_, range.offset / blockSize_, {}, &Block::number),
           std::ranges::lower_bound(blocks_, divideRoundingUp(range.end(), blockSize_), {}, &Block::number)};
 }
 
 bool Overlay::covers(ByteRange range) const {
-  return blocksIn(range).size() == divideRoundingUp(range.end(), blockSize_) - range.offset / blockSize_;
+  const auto [first, end] = blocksIn(range);
+  return static_cast<uint64_t>(end - first) ==
+         divideRoundingUp(range.end(), blockSize_) - range.offset / blockSize_;
 }
 
 void Overlay::apply(ByteRange range, uint8_t* memory) const {
   // Blocks that are neighbours on the device were often changed together, so one read brings many.
   constexpr uint64_t kLongestRead = uint64_t{256} * 1024, kWidestGap = uint64_t{32} * 1024;
-  const std::span<const Block> wanted = blocksIn(range);
-  std::vector<Block> blocks(wanted.begin(), wanted.end());
+  const auto wanted = blocksIn(range);
+  std::vector<Block> blocks(wanted.first, wanted.second);
   std::ranges::sort(blocks, {}, [](const Block& block) { return uint64_t{block.copy}; });
   const auto bytesBetween = [&](size_t from, size_t to) {
     return (uint64_t{blocks[to].copy} - uint64_t{blocks[from].copy}) * blockSize_;

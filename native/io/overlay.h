@@ -3,10 +3,10 @@
 
 #include <array>
 #include <cstdint>
+#include <deque>
 #include <map>
-#include <span>
 #include <string>
-#include <vector>
+#include <utility>
 
 #include "io/cached_pages.h"
 
@@ -22,10 +22,12 @@ class Overlay {
     uint64_t copy : 63;  // the block of the source that holds its contents
     uint64_t lacksHead : 1;
   };
+  // It grows without being copied, so it never takes twice its size.
+  using Blocks = std::deque<Block>;
   using Head = std::array<uint8_t, 4>;
 
   // `blocks` rise by number. `head` is the first bytes of those whose copy lacks them.
-  Overlay(const Device& source, uint32_t blockSize, std::vector<Block> blocks, Head head);
+  Overlay(const Device& source, uint32_t blockSize, Blocks blocks, Head head);
 
   // These bytes go over the blocks too. Patches do not overlap.
   void patch(uint64_t offset, std::string bytes);
@@ -36,11 +38,11 @@ class Overlay {
   void apply(ByteRange range, uint8_t* memory) const;
 
  private:
-  std::span<const Block> blocksIn(ByteRange range) const;
+  std::pair<Blocks::const_iterator, Blocks::const_iterator> blocksIn(ByteRange range) const;
 
   const Device& source_;
   uint64_t blockSize_;
-  std::vector<Block> blocks_;
+  Blocks blocks_;
   Head head_;
   std::map<uint64_t, std::string> patches_;  // by their ends
 };

@@ -79,9 +79,9 @@ void runVerifyStep(const Request& request, const verify::Scope& scope, Control& 
   // What the last step has freed is not to count against --memory.
   ::malloc_trim(0);
   const Locale locale("C");
-  MemoryBudget memory(request.memory, request.threads);
   IoGate gate(request.io, control);
   const FileSystems systems = openFileSystems(request.devices, gate);
+  MemoryBudget memory(request.memory, request.threads);
   if (systems.size() > 1 || (!systems.empty() && !systems[0]->isLustre()))
     throw Failure("usage", "the devices are no longer the targets of one Lustre file system");
   Engine engine(control, memory, locale);
@@ -99,12 +99,13 @@ void run(const Request& request, Control& control, Summary& summary) {
   const Program program(request.program, request.outputs.size(), request.settings.sorted ? attr::kPath : 0);
   const bool routes = request.mode == Mode::kRoute || request.mode == Mode::kDeliver;
   if (request.devices.empty() && !routes) throw Failure("usage", "no device to scan");
-  MemoryBudget memory(request.memory, request.threads);
-  leaveRoomForLists(memory, program, request.settings);
   IoGate gate(request.io, control);
   const bool replays = request.mode == Mode::kReplay;
   for (const DeviceRequest& device : request.devices) writeOut(device.mount, control);
   const FileSystems systems = replays ? FileSystems() : openFileSystems(request.devices, gate);
+  // Only now, so that it counts the maps of replayed journals.
+  MemoryBudget memory(request.memory, request.threads);
+  leaveRoomForLists(memory, program, request.settings);
   for (uint32_t index = 0; index < program.size() && systems.size() > 1; ++index) {
     if (program[index].operation.op == Op::kUnder)
       throw Failure("usage", "-under and -under-from name paths of one file system; scan one at a time");
