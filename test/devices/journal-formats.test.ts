@@ -325,6 +325,14 @@ describe('every way of reading shows the replayed blocks', () => {
     else readFileSync(image.path);
     expect(await replayed(image, 1, options)).toEqual(await list(after, WORDS));
   });
+
+  test('also to verify', async () => {
+    const [found, expected] = await Promise.all(
+      [image, after].map(({ path }) => cli(['verify', '--json', '--type=namespace', path])),
+    );
+    expect(found?.stderr.match(/replayed 1 transaction/g)).toHaveLength(1);
+    expect(found).toMatchObject({ status: expected?.status, stdout: expected?.stdout });
+  });
 });
 
 describe('a device that multiple mount protection says is', () => {
