@@ -13,9 +13,15 @@ constexpr size_t kRoomSize = 8192;
 
 std::unique_ptr<PathCache> PathCache::make(Allowance& allowance, uint64_t directories) {
   constexpr uint64_t kFewestSlots = 1024, kMostSlots = uint64_t{1} << 20;
+  // It only saves time, so it leaves most of the allowance to what a scan cannot do without.
+  constexpr uint64_t kShare = 4;
+  // With more directories than that, it would hardly ever hold the one that is wanted.
+  constexpr uint64_t kMostDirectoriesPerSlot = 4;
   for (uint64_t slots = std::clamp(std::bit_ceil(2 * directories), kFewestSlots, kMostSlots);
-       slots >= kFewestSlots; slots /= 2) {
-    if (allowance.take(slots * kBytesPerSlot)) return std::make_unique<PathCache>(allowance, slots);
+       slots >= kFewestSlots && directories <= kMostDirectoriesPerSlot * slots; slots /= 2) {
+    if (!allowance.take(kShare * slots * kBytesPerSlot)) continue;
+    allowance.giveBack((kShare - 1) * slots * kBytesPerSlot);
+    return std::make_unique<PathCache>(allowance, slots);
   }
   return nullptr;
 }
