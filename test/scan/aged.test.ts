@@ -189,12 +189,13 @@ describe('--memory', () => {
       { osts: 1 },
     );
     const words = [`--with=${joined.osts[0]?.path}`, joined.mdt.path, '-type', 'f', '-printf', '%p %s\\n'];
-    const memory = `--memory=${await least()}`;
-    const result = await cli(['find', memory, ...words], { env: { TMPDIR: s.scratch() } });
+    // With the options that the least was found with, since they take memory too.
+    const options = [`--memory=${await least()}`, '--debug-scan'];
+    const result = await cli(['find', ...options, ...words], { env: { TMPDIR: s.scratch() } });
     expect(s.records(result), result.stderr).toEqual(
       Array.from({ length: 50 }, (_, n) => `a/b${n % 5}/f${n} ${n + 1}`).sort(),
     );
-    const cramped = await cli(['find', memory, ...words], { env: { TMPDIR: '/nonexistent' } });
+    const cramped = await cli(['find', ...options, ...words], { env: { TMPDIR: '/nonexistent' } });
     expect(cramped).toMatchObject({ status: 1, stderr: expect.stringContaining('/nonexistent has no room') });
   });
 
