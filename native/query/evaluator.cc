@@ -140,7 +140,10 @@ inline bool Evaluator::evaluateWaiting(EngineThread& thread, Lane& lane, const W
   if (file.kind == Kind::kWhole) {
     const ext4::Inode inode = format_.unpackWhole(file, lane.unpacked);
     worker.open(target_, inode, kDeferring);
-    return settle(thread, inode, worker.run(target_, prefilter_.advance(inode)));
+    const Outcome outcome = worker.run(target_, prefilter_.advance(inode));
+    // With its block it might only come back to wait, and have that read again and again.
+    if (isSurvey_ && outcome == Outcome::kNeedsBlock) return false;
+    return settle(thread, inode, outcome);
   }
   if (query_.session.program.reads(attr::kPath)) {
     Prefixes& prefixes = worker.source().prefixes();

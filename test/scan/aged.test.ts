@@ -147,6 +147,21 @@ describe('the work', () => {
     },
   );
 
+  test('a file that waits for its path has its xattr block read at most twice', async () => {
+    // Enough of them that their blocks are read while the table still is.
+    const bulky = { ...linkTo(fidOf(0), 'f'), 'user.a': 'a'.repeat(500), 'user.b': 'b'.repeat(2000) };
+    const { mdt } = s.makeLustre({
+      ...s.many(4000, (n) => [`f${n}`, { xattrs: bulky }]),
+      'z/': { fid: fidOf(0), xattrs: linkTo(s.ROOT_FID, 'z') },
+    });
+    const bytesFor = async (attributes: string) => {
+      const options = { threads: 1, signal: AbortSignal.timeout(60_000) };
+      return (await scan(mdt, `-type f -fprint-json /dev/null ${attributes}`, options)).summary.bytesRead;
+    };
+    const [table, blocks] = [await bytesFor('uid'), await bytesFor('xattrs')];
+    expect((await bytesFor('xattrs,path')) - table).toBeLessThanOrEqual(2.2 * (blocks - table));
+  });
+
   test('xattr blocks are read together', async () => {
     const [without, withBlocks] = [
       await summaryOf('-print-file-fid'),
