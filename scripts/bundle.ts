@@ -1,11 +1,11 @@
 // Writes dist/: the commands as CommonJS bundles with their code caches, and the library as an ES module.
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build, transform, type BuildOptions, type TransformOptions } from 'esbuild';
 import { chunkEntry, chunkName, chunks, MAIN, nameOfCore, ROOT, withPlainExports } from './chunks.js';
 import { LAZY_MODULES, lazyFunctions } from './lazy-functions.js';
-import { notices } from './notices.js';
+import { noticeOfParquetModule, notices } from './notices.js';
 import { LAZY_OCLIF_MODULES, LIBRARIES_FILE, oclifImports, WSL_UTILS } from './oclif-imports.js';
 
 const dist = join(ROOT, 'dist');
@@ -99,14 +99,15 @@ const parquet = await build({
   outfile: 'dist/parquet-worker.js',
   minify: true,
 });
-copyFileSync(join(ROOT, 'node_modules/parquet-wasm/esm/parquet_wasm_bg.wasm'), join(dist, 'parquet.wasm'));
+const parquetModule = readFileSync(join(ROOT, 'node_modules/parquet-wasm/esm/parquet_wasm_bg.wasm'));
+writeFileSync(join(dist, 'parquet.wasm'), parquetModule);
 
 writeFileSync(
   join(dist, 'THIRD-PARTY-NOTICES.txt'),
   notices(
     ROOT,
     [commands, libraries, library, parquet].map(({ metafile }) => metafile),
-  ),
+  ) + noticeOfParquetModule(parquetModule),
 );
 
 execFileSync(process.execPath, [join(ROOT, 'scripts/code-cache.cjs')], { stdio: 'inherit' });

@@ -92,6 +92,15 @@ void runVerifyStep(const Request& request, const verify::Scope& scope, Control& 
   confirmRecoveries(systems, summary);
 }
 
+// For the thread that encodes rows, and its buffers: see runtime/parquet/feed.ts.
+void leaveRoomForParquet(MemoryBudget& memory, const Program& program) {
+  for (uint32_t index = 0; index < program.size(); ++index) {
+    if (program[index].operation.op != Op::kParquet) continue;
+    if (memory.tables().take(uint64_t{112} << 20)) return;
+    throw Failure("usage", "--memory is too small: with -fparquet, give at least 256M");
+  }
+}
+
 void run(const Request& request, Control& control, Summary& summary) {
   const Locale locale(request.locale);
   const Locale::Scope scope(locale);
@@ -105,6 +114,7 @@ void run(const Request& request, Control& control, Summary& summary) {
   const FileSystems systems = replays ? FileSystems() : openFileSystems(request.devices, gate);
   // Only now, so that it counts the maps of replayed journals.
   MemoryBudget memory(request.memory, request.threads);
+  leaveRoomForParquet(memory, program);
   leaveRoomForLists(memory, program, request.settings);
   for (uint32_t index = 0; index < program.size() && systems.size() > 1; ++index) {
     if (program[index].operation.op == Op::kUnder)

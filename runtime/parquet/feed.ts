@@ -3,16 +3,18 @@ import { fstatSync, ftruncateSync, readlinkSync, renameSync } from 'node:fs';
 import type { Plan } from '../../compiler/index.js';
 import manifest from '../../package.json' with { type: 'json' };
 import { codeOf, InoqError, writeFailure } from '../base/errors.js';
-import { isTerminal, type Sink, type Streams } from '../base/streams.js';
+import { isTerminal, type Streams } from '../base/streams.js';
 import type { Account, Feed } from '../scan/feed.js';
 import type { Outputs } from '../scan/outputs.js';
 import { defaultThreads, type RequestOptions } from '../scan/request.js';
+import { withoutHurry } from '../scan/signals.js';
 import { asUtf8 } from '../text/json.js';
 import { Encoders } from './encoders.js';
 import { ParquetFile } from './file.js';
 
 const MiB = 2 ** 20;
 const MOST_ENCODERS = 4;
+const CHANGE = /^-(?:delete$|(?:exec|ok)(?:dir)? )/;
 
 export type Limits = Pick<RequestOptions, 'threads' | 'memory'>;
 
@@ -20,7 +22,7 @@ export type Limits = Pick<RequestOptions, 'threads' | 'memory'>;
 export const encodingFor = (files: number, { threads = defaultThreads(), memory }: Limits) =>
   ({
     encoders: new Encoders(memory === undefined ? Math.min(threads, MOST_ENCODERS) : 1),
-    groupBytes: ((memory === undefined ? 16 : 4) * MiB) / files,
+    groupBytes: ((memory === undefined ? 8 : 4) * MiB) / files,
   }) as const;
 
 export const metadataOf = (
@@ -44,14 +46,6 @@ interface Member {
   isBroken: boolean;
 }
 
-async function refuseUnfit(name: string, sink: Sink, others: readonly Sink[]): Promise<void> {
-  if (await isTerminal(sink))
-    throw new InoqError('output', `refusing to write Parquet to ${name}: it is a terminal`);
-  const isDiscarded = typeof sink === 'number' && fstatSync(sink).isCharacterDevice();
-  if (others.includes(sink) && !isDiscarded)
-    throw new InoqError('output', `${name} is also another output of this run; give Parquet its own file`);
-}
-
 export class ParquetFeed implements Feed {
   private readonly members: Member[] = [];
 
@@ -65,8 +59,10 @@ export class ParquetFeed implements Feed {
     const wanted = plan.outputs.flatMap(({ file = 'standard output', parquet }, index) =>
       parquet ? { name: file, attributes: parquet, index, sink: outputs.sinks[index] ?? streams.stdout } : [],
     );
-    for (const { name, index, sink } of wanted)
-      await refuseUnfit(name, sink, [streams.stderr, ...outputs.sinks.filter((_, at) => at !== index)]);
+    for (const { name, sink } of wanted) {
+      if (await isTerminal(sink))
+        throw new InoqError('output', `refusing to write Parquet to ${name}: it is a terminal`);
+    }
     const { encoders, groupBytes } = encodingFor(wanted.length, limits);
     const feed = new ParquetFeed(plan, encoders);
     for (const { name, attributes, index, sink } of wanted) {
@@ -113,17 +109,18 @@ export class ParquetFeed implements Feed {
     account: Account,
     messages: (string | Error)[],
   ): Promise<boolean> {
+    const finish = (): Promise<void> => file.finish(metadataOf(this.plan, account));
+    const mayBeLog = descriptor !== undefined && this.plan.labels.some((label) => CHANGE.test(label));
     if (!account.isWhole) {
       // It may be the only record of what was deleted. Under another name, nobody takes it for the whole.
-      const mayBeLog = this.plan.labels.some((label) => /^-(?:delete$|(?:exec|ok)(?:dir)? )/.test(label));
-      if (!mayBeLog || descriptor === undefined || !account.summary) return false;
+      if (!mayBeLog || !account.summary) return false;
       const path = readlinkSync(`/proc/self/fd/${descriptor}`, 'buffer');
       const suffix = `.partial-${account.start.getTime()}`;
       const partial = Buffer.concat([path, Buffer.from(suffix)]);
       renameSync(path, partial);
       messages.push(`the scan did not finish, so the rows for ${name} are in ${partial.toString()}`);
     }
-    await file.finish(metadataOf(this.plan, account));
+    await (mayBeLog ? withoutHurry(finish) : finish());
     return true;
   }
 }

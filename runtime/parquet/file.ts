@@ -61,7 +61,8 @@ export class ParquetFile {
     this.written = (this.written ?? send(this.sink, MAGIC)).then(async () => {
       const file = await encoded;
       await send(this.sink, this.footer.add(file));
-      release(file);
+      // A function may keep what it is given.
+      if (typeof this.sink === 'number') release(file);
     });
     this.underWay.push(this.written);
     // A failure is thrown later, to whoever waits.

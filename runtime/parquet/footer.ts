@@ -53,7 +53,7 @@ function metadataOf(file: Uint8Array): FileMetadata {
   const end = file.length - MAGIC.length - LENGTH_SIZE;
   const length = new DataView(file.buffer, file.byteOffset).getUint32(end, true);
   const view = new DataView(file.slice(end - length, end).buffer);
-  return deserializeTCompactProtocol({ view, offset: 0 }) as FileMetadata;
+  return deserializeTCompactProtocol({ view, offset: 0 }) as unknown as FileMetadata;
 }
 
 /** A width is a byte, which reading has turned into a plain number. */

@@ -1,6 +1,7 @@
 // A thread that makes a small Parquet file of each group of rows that it is sent. scripts/bundle.ts builds it.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { parentPort } from 'node:worker_threads';
 import {
   Compression,
@@ -44,8 +45,12 @@ const properties = (): WriterProperties =>
     // Zstandard saves a quarter more, in over twice the time.
     .setCompression(Compression.SNAPPY)
     .setStatisticsEnabled(EnabledStatistics.Chunk)
+    .setColumnStatisticsEnabled('self_fid', EnabledStatistics.None)
+    .setColumnStatisticsEnabled('file_fid', EnabledStatistics.None)
     .build();
 
+// V8 would spend a tenth of a large scan's time on optimizing functions that hardly run.
+setFlagsFromString('--wasm-tiering-budget=100000000');
 initSync({ module: readFileSync(join(import.meta.dirname, 'parquet.wasm')) });
 const stream = new ArrowStream();
 

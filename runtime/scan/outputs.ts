@@ -88,6 +88,7 @@ export class Outputs {
           result.overwritten.push(name);
         result.sinks.push(sink);
       }
+      result.refuseSharedParquet();
       for (const report of reports)
         if (report.kind === 'each') result.openDirectory(report.directory, report.keys, devices);
       for (const [name, directory] of result.directories)
@@ -141,6 +142,19 @@ export class Outputs {
     for (const directory of this.directories.values()) directory.close();
     this.directories.clear();
     return failures;
+  }
+
+  /** Anything else between its bytes would ruin it. */
+  private refuseSharedParquet(): void {
+    for (const [index, sink] of this.sinks.entries()) {
+      const { file, parquet } = this.outputs[index] ?? {};
+      if (!parquet || (typeof sink === 'number' && statOf(sink).isCharacterDevice())) continue;
+      if ([this.streams.stderr, ...this.sinks.toSpliced(index, 1)].includes(sink))
+        throw new InoqError(
+          'output',
+          `${outputName(file)} is also another output of this run; give Parquet its own file`,
+        );
+    }
   }
 
   private standardSink(file: string | undefined): Sink | undefined {

@@ -124,7 +124,8 @@ export class Session {
   /** Writes to an output of the plan. A failure is reported, and counts in the verdict. */
   async write(index: number, data: Buffer): Promise<void> {
     const print = (): Promise<void> => this.guarded(() => this.outputs.write(index, data));
-    await (this.bar && this.sharesTerminal ? this.bar.around(print, data.at(-1) === NEWLINE) : print());
+    const isOnScreen = this.sharesTerminal && this.outputs.sinks[index] === this.streams.stdout;
+    await (this.bar && isOnScreen ? this.bar.around(print, data.at(-1) === NEWLINE) : print());
   }
 
   async say(message: string): Promise<void> {

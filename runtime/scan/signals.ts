@@ -4,6 +4,14 @@ const GRACE_MILLISECONDS = 900;
 
 type StopSignal = keyof typeof SIGNAL_STATUS;
 
+let holds = 0;
+
+/** Runs a last step that a signal must not cut short, such as saving the log of what was deleted. */
+export async function withoutHurry(work: () => Promise<void>): Promise<void> {
+  holds++;
+  await work().finally(() => holds--);
+}
+
 /** Runs `work` until it ends or a signal stops it, and gives the exit status. */
 export async function untilSignal(work: (signal: AbortSignal) => Promise<number>): Promise<number> {
   const names = Object.keys(SIGNAL_STATUS) as StopSignal[];
@@ -18,6 +26,10 @@ export async function untilSignal(work: (signal: AbortSignal) => Promise<number>
     status = SIGNAL_STATUS[name];
     controller.abort();
     lastResort = setTimeout(() => {
+      if (holds > 0) {
+        lastResort?.refresh();
+        return;
+      }
       release();
       process.kill(process.pid, name);
     }, GRACE_MILLISECONDS);

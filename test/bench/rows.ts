@@ -5,6 +5,7 @@ import { deviceRows } from './device-rows.js';
 import type { Row } from './figures.js';
 import { agedRows, freshRows } from './floor-rows.js';
 import { memoryRows } from './memory-rows.js';
+import { parquetMemoryRow, parquetRows } from './parquet-rows.js';
 import { lfindRows, walkerRows } from './peer-rows.js';
 import { scaleRows } from './scale-rows.js';
 import { schemeRow } from './scheme.js';
@@ -15,7 +16,8 @@ export const tables = (rounds: number): (readonly [table: string, rows: Row[]])[
   ['lfind', lfindRows('warm', rounds)],
   ['fresh', freshRows(rounds)],
   ['other', [...scaleRows(rounds), schemeRow(rounds), ...alternativeRows(rounds), ...deletingRows(rounds)]],
-  ['memory', memoryRows(rounds)],
+  ['other', parquetRows(rounds)],
+  ['memory', [...memoryRows(rounds), parquetMemoryRow(rounds)]],
   ['cold', agedRows('cold', rounds)],
   ['lfind', lfindRows('cold', rounds)],
   ['devices', deviceRows(rounds)],

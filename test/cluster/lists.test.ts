@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { DEFAULT_TIME, makeLustre, many, scratch } from '../support/index.js';
+import { metadataOf, query } from '../feeds/duckdb.js';
 import { cli } from '../support/run.js';
 import { Site, withCluster } from './site.js';
 
@@ -39,5 +40,28 @@ withCluster.describe('lists on several nodes', () => {
       readdirSync(join(cwd, 'lists')).map((name) => [name, readFileSync(join(cwd, 'lists', name), 'utf8')]);
     expect(lists(far)).toHaveLength(3);
     expect(lists(far)).toEqual(lists(near));
+  });
+
+  test.each([
+    ['', 'true'],
+    ['-limit 1000', 'true'],
+    ['--nodes=n[1-2],n9', 'false'],
+  ])('Parquet and metrics, with "%s"', async (more, complete) => {
+    const [far, near] = [scratch(), scratch()];
+    const [nodes, tests] = more.startsWith('--')
+      ? [more, []]
+      : ['--nodes=n[1-2]', more.split(' ').filter(Boolean)];
+    const words = ['--sorted', ...tests, ...'-fparquet f.parquet all -fsummarize m.prom uid'.split(' ')];
+    const spread = await site.find([nodes, '--fs=testfs', ...words], { cwd: far });
+    expect(spread.status, spread.stderr).toBe(complete === 'true' ? 0 : 1);
+    await cli(['find', ...devices, ...words], { cwd: near });
+    const rows = await query(`FROM '${far}/f.parquet'`);
+    expect(rows).toHaveLength(43);
+    expect(rows).toEqual(await query(`FROM '${near}/f.parquet'`));
+    const targets = '["testfs-MDT0000","testfs-MDT0001"]';
+    expect(await metadataOf(`${far}/f.parquet`)).toMatchObject({ complete, targets });
+    const metrics = (cwd: string) => readFileSync(join(cwd, 'm.prom'), 'utf8').split('# HELP inoq_scan');
+    expect(metrics(far)[0]).toBe(metrics(near)[0]);
+    expect(metrics(far)[1]).toContain(`} ${complete === 'true' ? 1 : 0}\n`);
   });
 });

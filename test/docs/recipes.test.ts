@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import * as s from '../support/index.js';
+import { ROOT } from '../support/run.js';
 import { blocksOf, read, sectionOf } from './pages.js';
 import { bash, sortedLines } from './shell.js';
 
@@ -212,6 +213,35 @@ recipe('Move cold files to another pool', (reader) => {
 recipe('Feed lfs rmfid', (reader) => {
   reader.run();
   reader.expectLfs(reader.cwd, ['rmfid', reader.mount], [AWKWARD, 'data/link'].map(fs.fid));
+});
+
+covered.push('Compare two scans');
+test('Compare two scans', () => {
+  const file = (n: number, uid: number, size: number): s.LustreSpec => ({
+    fid: s.fid(0x200000700, n),
+    uid,
+    size,
+  });
+  const weeks = [
+    { same: file(1, 0, 5), grows: file(2, 0, 10), 'a\udcfe': file(3, 0, 1), again: file(4, 54321, 70) },
+    { same: file(1, 0, 5), grows: file(2, 0, 110), 'a\udcff': file(3, 0, 1), again: file(5, 0, 2) },
+  ].map((tree) => s.makeLustre(tree).mdt.path);
+  const [keep = '', compare = ''] = blocksOf(sectionOf(PAGE, 'Compare two scans')).map(({ code }) => code);
+  const cwd = s.scratch();
+  const duckdb = `duckdb() { '${process.execPath}' '${ROOT}/test/support/duckdb.mjs'; }`;
+  for (const MDT of weeks) expect(bash(keep, cwd, { MDT })).toEqual({ status: 0, output: '' });
+  expect(bash(`${duckdb}\n${compare}`, cwd)).toEqual({ status: 0, output: '' });
+  const text = (name: string) => readFileSync(join(cwd, name), 'utf8');
+  expect(text('growth.csv')).toBe('user,files,bytes,unknown_sizes\nroot,1,102,0\n54321,-1,-70,0\n');
+  expect(sortedLines(text('changes.csv'))).toEqual([
+    'change,old_path,new_path',
+    'created,,again',
+    'moved,a\ufffd,a\ufffd',
+    'removed,again,',
+  ]);
+
+  bash(keep.replace('-type f', '-limit 1'), cwd, { MDT: weeks[1] });
+  expect(bash(`${duckdb}\n${compare}`, cwd).output).toContain('new.parquet is incomplete');
 });
 
 test('every recipe has a test', () => {
