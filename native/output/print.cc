@@ -60,6 +60,7 @@ class FormatPrinter final : public Printer, private Drafter {
   }
 
   bool complete(std::string_view draft, const Path& directory) override {
+    const size_t start = out_.size();
     bool showsPath = false;
     for (const Directive& directive : directives_) {
       if (directive.part.op == Op::kText) {
@@ -72,6 +73,7 @@ class FormatPrinter final : public Printer, private Drafter {
       }
       out_.append(takeCell(draft));
     }
+    countRecordFrom(start);
     return showsPath;
   }
 

@@ -77,6 +77,7 @@ class JsonPrinter final : public Printer, private Drafter {
       member.isPath ? writePath(member, directory.text, cell) : out_.append(cell);
     }
     close(first);
+    countRecordFrom(first);
     return showsPath;
   }
 

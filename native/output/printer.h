@@ -28,13 +28,17 @@ class Printer : public Action {
     }
     INOQ_ASSERT(out_.size() >= start);  // Nothing may flush the buffer inside a record.
     if (presence != Presence::kKnown) out_.truncate(start);
-    if (records_ != nullptr && out_.size() > start) ++*records_;
+    countRecordFrom(start);
     return presence == Presence::kUnknown ? Verdict::kWithheld : Verdict::kTrue;
   }
 
  protected:
   // Gives up at the first required value that is not known, and says why.
   virtual Presence write(Record& record) = 0;
+  // `run` does this by itself. It is for a record that was written in another way.
+  void countRecordFrom(size_t start) {
+    if (records_ != nullptr && out_.size() > start) ++*records_;
+  }
 
   const std::vector<Operation>& parts_;
   ShowContext context_;
