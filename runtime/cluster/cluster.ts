@@ -3,12 +3,15 @@ import { Condition } from '../base/condition.js';
 import { InoqError } from '../base/errors.js';
 import { accountOracle } from './accounts.js';
 import { expandNodes } from './clush.js';
+import type { LoginTrial } from './login.js';
 import { ClusterNode } from './node.js';
 import { HEARTBEAT_MILLISECONDS, remoteCommand } from './protocol.js';
 import { openSwitchboard, type Switchboard } from './switchboard.js';
 
 const MIB = 1024 * 1024;
 const SILENCE_SECONDS = 60;
+/** Some logins wait 25 seconds for a service that is down, and then go on. Many at once take longer. */
+const LOGIN_SECONDS = 30;
 /** How long the nodes get to stop and say so; after a signal, less than the time that this process has left. */
 const PARTING_MILLISECONDS = { usual: 5000, afterSignal: 600 };
 
@@ -37,6 +40,8 @@ export class Cluster {
       fsname,
       window: Math.min(Math.max(Math.floor((64 * MIB) / names.length), MIB / 4), 2 * MIB),
       silenceSeconds: options.silenceSeconds ?? SILENCE_SECONDS,
+      loginSeconds: LOGIN_SECONDS + Math.floor(names.length / 2),
+      trials: new Set<LoginTrial>(),
       answer: accountOracle(),
       changed: () => this.news.changed(),
     };

@@ -12,6 +12,8 @@ const NOT_FOUND = 127;
 const END_OF_TEXT = '\x04';
 
 const TRIAL_AFTER_SECONDS = 3;
+/** If all logins are slow because this host is busy, twice as many would not help. */
+const TRIALS_AT_ONCE = 4;
 
 /** The last things that ssh, the shell or inoq said outside the protocol. */
 export class LastWords {
@@ -55,34 +57,45 @@ export function explainEnd(ending: Ending, hasStarted: boolean): string {
 export class LoginTrial {
   private connection: Connection | undefined;
   private seconds = 0;
-  private startedAt = Infinity;
+  private dueAt = Infinity;
 
   constructor(
     private readonly node: string,
     private readonly switchboard: Switchboard,
+    /** Those of all nodes that are logging in. */
+    private readonly underWay: Set<LoginTrial>,
   ) {}
 
   /** Call it while the agent has not spoken. Returns the cause once it is known. */
   check(seconds: number): string | undefined {
     this.seconds = seconds;
-    if (seconds >= TRIAL_AFTER_SECONDS) this.connection ??= this.open();
-    // The busier the hosts are, the more one login's time differs from another's.
-    if (seconds < 2 * this.startedAt) return undefined;
+    if (seconds >= TRIAL_AFTER_SECONDS && this.underWay.size < TRIALS_AT_ONCE)
+      this.connection ??= this.open();
+    if (seconds < this.dueAt) return undefined;
     return "the login reads standard input, so inoq does not start; make the shell's start-up files (such as ~/.bashrc) leave it alone";
   }
 
   end(): void {
+    this.underWay.delete(this);
     this.connection?.drop();
   }
 
   private open(): Connection {
-    const note = (): void => void (this.startedAt = Math.min(this.startedAt, this.seconds));
+    const openedAt = this.seconds;
+    this.underWay.add(this);
+    const note = (): void => {
+      this.underWay.delete(this);
+      // The busier the hosts are, the more one login's time differs from another's.
+      const grace = TRIAL_AFTER_SECONDS + this.seconds - openedAt;
+      this.dueAt = Math.min(this.dueAt, this.seconds + grace);
+    };
     const connection = this.switchboard.open(this.node, {
       line: (line) => {
         if (parseLine<Reply>(line)) note();
       },
       complaint: () => undefined,
       end: (ending) => {
+        this.underWay.delete(this);
         // Another shell has taken the place of the first, and has read its commands to the end.
         if (typeof ending === 'number' && ending !== SSH_FAILED) note();
       },

@@ -15,8 +15,6 @@ import type { Switchboard } from './switchboard.js';
 import type { ParametersOf, TaskName } from './tasks.js';
 
 const BEAT_SECONDS = HEARTBEAT_MILLISECONDS / 1000;
-/** Some logins wait 25 seconds for a service that is down, and then go on. */
-const LOGIN_SECONDS = 30;
 /** A start-up file that asks a question takes one survey for its answer. */
 const SECOND_SURVEY_SECONDS = 1;
 /** For an agent that runs, and has not heard a survey. */
@@ -28,6 +26,8 @@ export interface NodeSetting {
   /** For each call, and each direction. */
   readonly window: number;
   readonly silenceSeconds: number;
+  readonly loginSeconds: number;
+  readonly trials: Set<LoginTrial>;
   answer(question: string): string;
   /** The node has given its inventory, or is gone. */
   changed(): void;
@@ -60,7 +60,7 @@ export class ClusterNode {
     readonly name: string,
     private readonly setting: NodeSetting,
   ) {
-    this.trial = new LoginTrial(name, setting.switchboard);
+    this.trial = new LoginTrial(name, setting.switchboard, setting.trials);
     this.connection = setting.switchboard.open(name, {
       line: (line) => this.read(line),
       complaint: (line) => this.words.note('stderr', line),
@@ -110,7 +110,7 @@ export class ClusterNode {
       return;
     }
     if (silent === SECOND_SURVEY_SECONDS) this.survey();
-    const limit = Math.min(silenceSeconds, LOGIN_SECONDS);
+    const limit = Math.min(silenceSeconds, this.setting.loginSeconds);
     const cause =
       silent > limit
         ? `no answer for ${limit} seconds; the login has not started inoq`

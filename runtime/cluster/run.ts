@@ -213,12 +213,11 @@ export async function runOnNodes(
   try {
     const { assigned, problems } = await findTargets(cluster, choice, consultsOthers(demand), streams);
     const placement = new Placement(cluster, assigned, { apart: lists && choice.role });
-    if (directory !== undefined) {
-      const writers = placement.shares.filter(({ targets }) =>
-        targets.some(({ role }) => role === choice.role),
-      );
-      await prepareNodes(writers, { fsname: choice.fsname, calendar, removes: lists !== undefined });
-    }
+    const listed = placement.shares.filter(({ targets }) => targets.some(({ role }) => role === choice.role));
+    const removeEarlierLists = await prepareNodes(directory === undefined ? [] : listed, {
+      fsname: choice.fsname,
+      calendar,
+    });
     const schedule = chooseRounds(placement.shares, demand, division.isCentral ? 'relay' : 'scan');
     const ownPart = lists ? withoutLists(plan, lists.outputs) : plan;
     session = await Session.open(ownPart, guarded, streams, options, {
@@ -226,6 +225,7 @@ export async function runOnNodes(
       selection: `${choice.fsname} ${choice.role}`,
       problems: [...missing, ...problems],
     });
+    if (lists) await removeEarlierLists();
     if (options.debug || options.debugScan) {
       const lines = [
         ...(options.debug ? planLines(plan) : []),

@@ -216,6 +216,7 @@ withCluster.describe('lists on the nodes', () => {
 
   test('what is in the way stops the run, and nothing is removed', async () => {
     await onNodes(['-print-file-fid']);
+    expect((await onNodes(['-print', '-fsummarize', join(dir, 'no', 'report'), 'uid'])).status).toBe(2);
     writeFileSync(join(dir, 'testfs-MDT0002', 'notes'), 'mine');
     const before = filesIn(dir);
     const result = await onNodes([]);
@@ -286,12 +287,12 @@ function earlierPart() {
   writeFileSync(victim, 'precious');
   writeFileSync(join(part, 'SHA256SUMS'), `${'0'.repeat(64)}  list\n`);
   writeFileSync(join(part, '.inoq-part'), '');
-  const begin = (path = dir) => {
+  const begin = async (path = dir) => {
     vi.stubEnv('TMPDIR', dir);
     const store = Store.open(path);
     vi.unstubAllEnvs();
     onTestFinished(() => store.close());
-    store.begin('fs-MDT0000').directory.close();
+    (await store.begin('fs-MDT0000')).directory.close();
   };
   return { dir, part, list: join(part, 'list'), victim, begin };
 }
@@ -310,33 +311,36 @@ test.each<[string, (scene: Scene) => void]>([
       symlinkSync(join(victim, '..'), part);
     },
   ],
-])('%s is left alone', (_, plant) => {
+])('%s is left alone', async (_, plant) => {
   const scene = earlierPart();
   plant(scene);
-  expect(scene.begin).toThrow('is not from an earlier run');
+  await expect(scene.begin()).rejects.toThrow('is not from an earlier run');
   expect([readdirSync(scene.dir), readFileSync(scene.victim, 'utf8')]).toEqual([['fs-MDT0000'], 'precious']);
 });
 
-test('removing earlier parts follows no link, and empties no file', () => {
+test('removing earlier parts follows no link, and empties no file', async () => {
   const { dir, list, victim, begin } = earlierPart();
   const leftover = join(dir, `.fs-MDT0000.partial-${'0'.repeat(36)}`);
   linkSync(victim, list);
   mkdirSync(leftover);
   symlinkSync(join(victim, '..'), join(leftover, 'out'));
-  begin();
+  await begin();
   expect([readdirSync(dir, { recursive: true }).length, readFileSync(victim, 'utf8')]).toEqual([
     1,
     'precious',
   ]);
 });
 
-requires('root').test('the way to the directory may have links of the administrator, and no others', () => {
-  const { dir, begin } = earlierPart();
-  const link = join(scratch(), 'link');
-  symlinkSync(dir, link);
-  begin(link);
-  begin(join(link, 'new'));
-  expect(() => begin(join(link, 'no', 'parent'))).toThrow('no such file');
-  lchownSync(link, 61234, 61234);
-  expect(() => begin(link)).toThrow("another user's symbolic link");
-});
+requires('root').test(
+  'the way to the directory may have links of the administrator, and no others',
+  async () => {
+    const { dir, begin } = earlierPart();
+    const link = join(scratch(), 'link');
+    symlinkSync(dir, link);
+    await begin(link);
+    await begin(join(link, 'new'));
+    await expect(begin(join(link, 'no', 'parent'))).rejects.toThrow('no such file');
+    lchownSync(link, 61234, 61234);
+    await expect(begin(link)).rejects.toThrow("another user's symbolic link");
+  },
+);

@@ -1,7 +1,7 @@
 // A failover partner scans the targets of a node that dies, wherever that repeats no record.
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { type Lustre, makeLustre, many, records, scratch } from '../support/index.js';
-import { cli } from '../support/run.js';
+import { cli, find } from '../support/run.js';
 import { endOfTask, Site, startOfTask, withCluster } from './site.js';
 
 const ON_BOTH = ['--nodes=@mds', '--fs=testfs'];
@@ -40,19 +40,6 @@ withCluster.describe('a node that dies, and has a partner', () => {
     expect([result.status, records(result)]).toEqual([0, fs.paths]);
   });
 
-  test.each([
-    ['start', startOfTask(1)],
-    ['end', endOfTask(1)],
-  ])('a count is right after a death at the %s of the scan', async (_, moment) => {
-    arrange(moment);
-    const result = await site.find([...ON_BOTH, '--debug-scan', '-count']);
-    expect(result.stderr).toContain('n1 takes over');
-    expect(result.stderr).toMatch(
-      /traffic of n2: [1-9]\d* bytes to it, \d+ from it; on the wire \d+ and \d+\n/,
-    );
-    expect([result.status, String(result.stdout)]).toEqual([0, String((await alone(['-count'])).stdout)]);
-  });
-
   const REPORTS = '-summarize user,type -top 3 size -fsummarize /dev/stdout dir:2 -nouser -count'.split(' ');
 
   test.each([1, 2, 3])('reports are right after a death at the end of round %d', async (round) => {
@@ -62,10 +49,26 @@ withCluster.describe('a node that dies, and has a partner', () => {
     expect([result.status, String(result.stdout)]).toEqual([0, String((await alone(REPORTS)).stdout)]);
   });
 
+  test('so is a count after a node has fallen silent', async () => {
+    vi.stubEnv('CLUSTERSHELL_CFGDIR', site.dir);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const [first, second] = [fs.mdts.slice(0, 1), fs.mdts.slice(1)];
+    const fallsSilent = `real | { /bin/sed -u '/"hello"/q'; /bin/cat >/dev/null; }`;
+    site.arrange({ n1: { mounted: first, failover: second }, n2: { mounted: second, script: fallsSilent } });
+    const result = await find([], ['-count'], {
+      cluster: { nodes: '@mds', fs: 'testfs', silenceSeconds: 5 },
+    });
+    expect(result.stderr).toContain('n2: no answer for 5 seconds; n1 takes over testfs-MDT0001');
+    expect([result.status, String(result.stdout)]).toEqual([0, `${fs.paths.length}\n`]);
+  });
+
   test('so is a report that the calling host works out', async () => {
     arrange(endOfTask(3));
     const words = ['-fprintf-each', 'type', scratch(), '%TY %p\\n', '-count'];
     const result = await site.find([...ON_BOTH, '--debug-scan', ...words]);
+    expect(result.stderr).toMatch(
+      /traffic of n2: [1-9]\d* bytes to it, [1-9]\d* from it; on the wire \d+ and \d+\n/,
+    );
     expect(result.stderr).toMatch(/rounds: .*relay\n[^]*n1 takes over/);
     expect([result.status, String(result.stdout)]).toEqual([0, `${fs.paths.length}\n`]);
   });

@@ -11,21 +11,20 @@ import {
   unlinkSync,
 } from 'node:fs';
 import { posix } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { fromBytes, toBytes } from '../../../compiler/index.js';
 import { codeOf, InoqError } from '../../base/errors.js';
 import { attempt } from '../../scan/list-directory.js';
 
 const { O_RDONLY, O_DIRECTORY, O_NOFOLLOW } = constants;
 
-/** On a shared mount, another node may have been first. */
-export function unless(codes: readonly string[], action: () => void): void {
-  try {
-    action();
-  } catch (error) {
+/** For `catch`. On a shared mount, another node may have been first. */
+export const ignoring =
+  (codes: readonly string[]) =>
+  (error: unknown): void => {
     const cause = error instanceof InoqError ? error.cause : error;
     if (!codes.includes(codeOf(cause) ?? '')) throw error;
-  }
-}
+  };
 
 export const GONE = ['ENOENT', 'ESTALE'];
 
@@ -59,10 +58,12 @@ export class Directory {
     );
   }
 
-  within<Result>(name: string, action: (inner: Directory) => Result): Result {
+  /** Lets the heartbeat through first: a shared directory may hold millions of lists. */
+  async within<Result>(name: string, action: (inner: Directory) => Promise<Result>): Promise<Result> {
+    await setImmediate();
     const inner = this.enter(name);
     try {
-      return action(inner);
+      return await action(inner);
     } finally {
       inner.close();
     }
@@ -73,16 +74,17 @@ export class Directory {
   }
 
   /** A directory, with all that is in it. */
-  remove(name: string): void {
-    this.within(name, (inner) => {
-      for (const { name: below, type } of inner.entries()) {
-        unless(GONE, () => {
-          if (type.isDirectory()) inner.remove(below);
-          else attempt('remove', inner.show(below), () => unlinkSync(inner.pathOf(below)));
-        });
-      }
+  async remove(name: string): Promise<void> {
+    await this.within(name, async (inner) => {
+      for (const { name: below, type } of inner.entries())
+        await (type.isDirectory() ? inner.remove(below) : inner.unlink(below)).catch(ignoring(GONE));
     });
     attempt('remove', this.show(name), () => rmdirSync(this.pathOf(name)));
+  }
+
+  private async unlink(name: string): Promise<void> {
+    await setImmediate();
+    attempt('remove', this.show(name), () => unlinkSync(this.pathOf(name)));
   }
 
   close(): void {

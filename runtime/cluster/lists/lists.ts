@@ -21,10 +21,13 @@ type Row = readonly [node: string, target: string, file: string, records: bigint
 const targetOf = ({ targets }: Share): string => targets[0]?.name ?? '';
 
 /**
- * Throws unless all these nodes can write. Then it may remove all earlier parts, so that none is left in the place
- * of a target that this run fails to scan.
+ * Throws unless all these nodes can write. Returns a function that removes all earlier parts, so that none is left
+ * in the place of a target that this run fails to scan.
  */
-export async function prepareNodes(shares: readonly Share[], preparation: Preparation): Promise<void> {
+export async function prepareNodes(
+  shares: readonly Share[],
+  preparation: Omit<Preparation, 'removes'>,
+): Promise<() => Promise<void>> {
   const nodes = [...new Set(shares.flatMap((share) => share.nodes))];
   const ask = async (node: ClusterNode, removes: boolean): Promise<number> => {
     try {
@@ -35,8 +38,10 @@ export async function prepareNodes(shares: readonly Share[], preparation: Prepar
     }
   };
   const found = await Promise.all(nodes.map((node) => ask(node, false)));
-  // In turn, since the directory may be shared.
-  for (const [index, node] of nodes.entries()) if (preparation.removes && found[index]) await ask(node, true);
+  return async () => {
+    // In turn, since the directory may be shared.
+    for (const [index, node] of nodes.entries()) if (found[index]) await ask(node, true);
+  };
 }
 
 /** Each share must be a single target. */

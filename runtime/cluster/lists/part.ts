@@ -99,17 +99,19 @@ export class PartFile {
 }
 
 export class Part {
-  private readonly hiddenName: string;
+  /** Empty before it has begun, and once it has appeared. */
+  private hiddenName = '';
   private readonly directories = new Map<string, Directory>();
   private readonly files: PartFile[] = [];
-  private isPublished = false;
 
-  /** Call `close` afterwards, whatever happens. */
   constructor(
     private readonly store: Store,
     private readonly target: string,
-  ) {
-    const { name, directory } = store.begin(target);
+  ) {}
+
+  /** Call `close` afterwards, whatever happens. */
+  async begin(): Promise<void> {
+    const { name, directory } = await this.store.begin(this.target);
     this.hiddenName = name;
     this.directories.set('.', directory);
   }
@@ -146,17 +148,17 @@ export class Part {
     for (const { descriptor } of this.directories.values()) await syncNames(descriptor);
     signal.throwIfAborted();
     this.store.rename(this.hiddenName, this.target);
-    this.isPublished = true;
+    this.hiddenName = '';
     await syncNames(this.store.descriptor);
     return written;
   }
 
-  close(): void {
+  async close(): Promise<void> {
     try {
       for (const file of this.files) file.discardUnfinished();
     } finally {
       for (const directory of this.directories.values()) directory.close();
-      if (!this.isPublished) this.store.remove(this.hiddenName);
+      if (this.hiddenName !== '') await this.store.remove(this.hiddenName);
     }
   }
 }

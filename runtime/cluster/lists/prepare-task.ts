@@ -1,5 +1,4 @@
 // The task `prepare`: finds out before the scan whether this node can write lists, and removes an earlier run's.
-import { setImmediate } from 'node:timers/promises';
 import { adoptCalendar, type CalendarWish } from '../calendar.js';
 import type { Caller } from '../tasks.js';
 import { Store } from './store.js';
@@ -18,11 +17,8 @@ export async function run(
   if (calendar) adoptCalendar(calendar);
   const store = Store.open(caller.outputDirectory);
   try {
-    const earlier = store.earlier((part) => part.fsname === fsname);
-    for (const name of removes ? earlier : []) {
-      store.remove(name);
-      await setImmediate();
-    }
+    const earlier = await store.earlier((part) => part.fsname === fsname);
+    for (const name of removes ? earlier : []) await store.remove(name);
     return earlier.length;
   } finally {
     store.close();

@@ -10,12 +10,11 @@ import {
   readlinkSync,
   renameSync,
 } from 'node:fs';
-import { posix } from 'node:path';
 import { fromBytes } from '../../../compiler/index.js';
 import { InoqError } from '../../base/errors.js';
 import { whyPrecious } from '../../devices/precious.js';
 import { attempt } from '../../scan/list-directory.js';
-import { Directory, GONE, unless } from './directory.js';
+import { Directory, GONE, ignoring } from './directory.js';
 import { CHECKSUMS, MARK, parsePartName, type PartName } from './names.js';
 
 const { O_RDONLY, O_DIRECTORY, O_NOFOLLOW, O_NONBLOCK } = constants;
@@ -25,6 +24,14 @@ const MOST_LINKS = 40;
 const CHECKSUM_COLUMNS = 66;
 
 const hiddenName = (target: string): string => `.${target}.partial-${randomUUID()}`;
+
+function makeIfMissing(parent: Directory, name: string): void {
+  try {
+    parent.make(name);
+  } catch (error) {
+    ignoring(['EEXIST'])(error);
+  }
+}
 
 /** Follows a link on the way only if the administrator made it. A missing parent may be a missing mount. */
 function openPath(path: string): Directory {
@@ -40,7 +47,7 @@ function openPath(path: string): Directory {
     for (let name; (name = names.shift()) !== undefined;) {
       const at = here;
       const [entry, shown] = [`/proc/self/fd/${at.descriptor}/${name}`, at.show(name)];
-      if (names.length === 0 && name !== '.') unless(['EEXIST'], () => at.make(posix.basename(shown)));
+      if (names.length === 0 && name !== '.') makeIfMissing(at, name);
       const file = attempt('open', shown, () => lstatSync(entry));
       if (file.isSymbolicLink()) {
         if (file.uid !== 0 && file.uid !== process.geteuid?.())
@@ -75,14 +82,18 @@ function listedIn(part: Directory): Set<string> {
   }
 }
 
-/** The first thing in the directory that is not among the lists. */
-function strangerIn(directory: Directory, lists: ReadonlySet<string>, prefix = ''): string | undefined {
+/** The first thing in the directory that is not among the lists. The many lists of -fprintf-each are not opened. */
+async function strangerIn(
+  directory: Directory,
+  lists: ReadonlySet<string>,
+  prefix = '',
+): Promise<string | undefined> {
   for (const { name, type } of directory.entries()) {
     if (type.isDirectory()) {
-      const stranger = directory.within(name, (inner) => strangerIn(inner, lists, `${prefix}${name}/`));
+      const stranger = await directory.within(name, (inner) => strangerIn(inner, lists, `${prefix}${name}/`));
       if (stranger !== undefined) return stranger;
-    } else if (!type.isFile() || !lists.has(prefix + name) || whyPrecious(fromBytes(directory.pathOf(name))))
-      return directory.show(name);
+    } else if (!type.isFile() || !lists.has(prefix + name)) return directory.show(name);
+    else if (prefix === '' && whyPrecious(fromBytes(directory.pathOf(name)))) return directory.show(name);
   }
   return undefined;
 }
@@ -101,34 +112,33 @@ export class Store {
   }
 
   /** The names of earlier parts, finished or not. Throws if one holds anything that inoq did not write. */
-  earlier(isMeant: (part: PartName) => boolean): string[] {
-    return this.root.entries().flatMap(({ name, type }) => {
+  async earlier(isMeant: (part: PartName) => boolean): Promise<string[]> {
+    const names = [];
+    for (const { name, type } of this.root.entries()) {
       const part = parsePartName(name);
-      if (!part || !isMeant(part)) return [];
-      if (!part.isFinished) return type.isDirectory() ? name : [];
-      const stranger = type.isDirectory() ? this.inspect(name) : this.root.show(name);
-      if (stranger === undefined) return name;
-      throw new InoqError(
-        'output',
-        `refusing to replace ${this.root.show(name)}: ${stranger} is not from an earlier run; move it away, or name a new directory`,
-      );
-    });
+      if (!part || !isMeant(part)) continue;
+      if (part.isFinished) await this.refuseStrangers(name, type.isDirectory());
+      if (type.isDirectory()) names.push(name);
+    }
+    return names;
   }
 
   /** The rename also keeps a node that was given up, and wakes again, from finishing its part. */
-  remove(name: string): void {
+  async remove(name: string): Promise<void> {
     const hidden = hiddenName(parsePartName(name)?.target ?? '');
-    unless([...GONE, 'ENOTEMPTY'], () => {
+    try {
       this.rename(name, hidden);
-      this.root.remove(hidden);
-    });
+      await this.root.remove(hidden);
+    } catch (error) {
+      ignoring([...GONE, 'ENOTEMPTY'])(error);
+    }
   }
 
   /** A new, hidden directory. */
-  begin(target: string): { name: string; directory: Directory } {
+  async begin(target: string): Promise<{ name: string; directory: Directory }> {
     if (!parsePartName(target)?.isFinished)
       throw new InoqError('usage', `"${target}" is no name of a target`);
-    for (const name of this.earlier((part) => part.target === target)) this.remove(name);
+    for (const name of await this.earlier((part) => part.target === target)) await this.remove(name);
     const name = hiddenName(target);
     this.root.make(name);
     return { name, directory: this.root.enter(name) };
@@ -146,11 +156,17 @@ export class Store {
     this.root.close();
   }
 
-  private inspect(name: string): string | undefined {
-    return this.root.within(name, (part) => {
+  private async refuseStrangers(name: string, isDirectory: boolean): Promise<void> {
+    const inspect = (part: Directory): Promise<string | undefined> => {
       const names = part.entries().flatMap((entry) => (entry.type.isFile() ? entry.name : []));
       const isMarked = names.includes(MARK) && names.includes(CHECKSUMS);
       return strangerIn(part, isMarked ? listedIn(part) : new Set());
-    });
+    };
+    const stranger = isDirectory ? await this.root.within(name, inspect) : this.root.show(name);
+    if (stranger === undefined) return;
+    throw new InoqError(
+      'output',
+      `refusing to replace ${this.root.show(name)}: ${stranger} is not from an earlier run; move it away, or name a new directory`,
+    );
   }
 }

@@ -53,6 +53,7 @@ export class ListWriter {
 
   async open(): Promise<void> {
     const { files, directories } = listPlaces(this.plan, this.order.outputs);
+    await this.part.begin();
     for (const [output, place] of files) {
       this.files.set(output, this.part.create(place));
       await this.write(output, toBytes(this.plan.outputs[output]?.header ?? ''));
@@ -103,7 +104,7 @@ export class ListWriter {
     await this.encoders?.close();
     for (const table of this.tables.values()) await table.close();
     this.collector.close();
-    this.part.close();
+    await this.part.close();
     this.store.close();
   }
 
