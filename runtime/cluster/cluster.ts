@@ -43,7 +43,9 @@ export class Cluster {
       loginSeconds: LOGIN_SECONDS + Math.floor(names.length / 2),
       trials: new Set<LoginTrial>(),
       answer: accountOracle(),
-      changed: () => this.news.changed(),
+      changed: () => {
+        this.news.changed();
+      },
     };
     this.nodes = names.map((name) => new ClusterNode(name, setting));
     this.watchdog = setInterval(() => {

@@ -16,7 +16,10 @@ export class HeldChunks {
   add(chunk: NativeChunk): void {
     this.size += chunk.data.length;
     const spills = this.size > MEMORY_BYTES;
-    if (spills) onDisk(() => writeAll((this.file ??= temporaryFile()), chunk.data));
+    if (spills)
+      onDisk(() => {
+        writeAll((this.file ??= temporaryFile()), chunk.data);
+      });
     this.chunks.push(spills ? { ...chunk, data: chunk.data.length } : chunk);
   }
 

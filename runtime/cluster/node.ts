@@ -62,9 +62,15 @@ export class ClusterNode {
   ) {
     this.trial = new LoginTrial(name, setting.switchboard, setting.trials);
     this.connection = setting.switchboard.open(name, {
-      line: (line) => this.read(line),
-      complaint: (line) => this.words.note('stderr', line),
-      end: (ending) => this.lose(`${explainEnd(ending, this.hasStarted)}${this.words.toString()}`),
+      line: (line) => {
+        this.read(line);
+      },
+      complaint: (line) => {
+        this.words.note('stderr', line);
+      },
+      end: (ending) => {
+        this.lose(`${explainEnd(ending, this.hasStarted)}${this.words.toString()}`);
+      },
     });
     this.survey();
   }
@@ -77,9 +83,9 @@ export class ClusterNode {
   ): Call<Name> {
     const { window } = this.setting;
     const number = ++this.callsMade;
-    const call = new Call<Name>(window, (flow, data, isLast) =>
-      this.tell({ ...flow, call: number }, data, isLast),
-    );
+    const call = new Call<Name>(window, (flow, data, isLast) => {
+      this.tell({ ...flow, call: number }, data, isLast);
+    });
     if (this.loss !== undefined || this.isDismissed)
       call.abandon(new NodeLoss(this.loss ?? 'it was stopped'));
     else {

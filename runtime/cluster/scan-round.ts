@@ -82,7 +82,10 @@ export class ScanRound implements AsyncIterable<Arrival> {
       while (!placement.cluster.isClosed) {
         await this.news.until(() => state.isOver || this.offers.length > 0);
         const [offer] = this.offers;
-        if (!offer) return void (await work);
+        if (!offer) {
+          await work;
+          return;
+        }
         yield offer.arrival;
         this.offers.shift()?.taken();
       }

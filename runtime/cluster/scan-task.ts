@@ -36,7 +36,9 @@ async function scan(
   const withheld: NativeChunk[] = [];
   for await (const chunk of native) {
     if (chunk.stream === 'question')
-      void caller.ask(chunk.data.toString()).then((answer) => native.answer(chunk.data, toBytes(answer)));
+      void caller.ask(chunk.data.toString()).then((answer) => {
+        native.answer(chunk.data, toBytes(answer));
+      });
     else if (quiet && (chunk.stream === 'warning' || chunk.stream === 'error')) withheld.push(chunk);
     else {
       const rest = writer ? await writer.take(chunk) : chunk;

@@ -59,10 +59,17 @@ class Driver implements Switchboard {
     this.listeners.set(key, events);
     order('open', node);
     const { ending } = this;
-    if (ending !== undefined) setImmediate(() => events.end(ending));
+    if (ending !== undefined)
+      setImmediate(() => {
+        events.end(ending);
+      });
     return {
-      write: (line) => order('line', line),
-      endInput: () => order('eof'),
+      write: (line) => {
+        order('line', line);
+      },
+      endInput: () => {
+        order('eof');
+      },
       drop: () => {
         order('drop');
         this.listeners.delete(key);
@@ -121,7 +128,9 @@ class OwnClush implements Connection {
           else return false;
           return true;
         },
-        end: (reason) => events.end(ending ?? reason),
+        end: (reason) => {
+          events.end(ending ?? reason);
+        },
       },
     );
   }
@@ -168,7 +177,9 @@ export async function openSwitchboard(nodes: readonly string[], command: string)
   const driver = await new Promise<Driver | undefined>((resolve) => {
     const started: Driver | undefined =
       python &&
-      new Driver(python, clushArguments(nodes, command), (works) => resolve(works ? started : undefined));
+      new Driver(python, clushArguments(nodes, command), (works) => {
+        resolve(works ? started : undefined);
+      });
     if (!started) resolve(undefined);
   });
   return driver ?? clushForEach(command);

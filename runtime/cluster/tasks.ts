@@ -2,11 +2,13 @@
 import type { Progress } from '../scan/native-run.js';
 import type { Frame } from './channel.js';
 
+/* eslint-disable @typescript-eslint/explicit-module-boundary-types -- each task's types come from its module */
 export const TASKS = {
   prepare: () => import('./lists/prepare-task.js'),
   scan: () => import('./scan-task.js'),
   verify: () => import('../verify/task.js'),
 };
+/* eslint-enable @typescript-eslint/explicit-module-boundary-types */
 
 /** A task's view of the calling host. `Input` and `Output` are the labels of the frames. */
 export interface Caller<Input, Output> {

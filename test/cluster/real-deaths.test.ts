@@ -26,7 +26,7 @@ requires('clush', 'cluset', 'sshd', 'ssh', 'real-images').describe('deaths among
           const diesBefore = task === undefined ? undefined : endOfTask(task);
           return [
             `n${at + 1}`,
-            { mounted: [image], failover: all.slice(at - 1).slice(0, 1), diesBefore },
+            { local: [image], failover: all.slice(at - 1).slice(0, 1), diesBefore },
           ] as const;
         });
         site.arrange(Object.fromEntries(specs));

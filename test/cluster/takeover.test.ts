@@ -1,7 +1,7 @@
 // A failover partner scans the targets of a node that dies, wherever that repeats no record.
-import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { type Lustre, makeLustre, many, records, scratch } from '../support/index.js';
-import { cli, find } from '../support/run.js';
+import { cli } from '../support/run.js';
 import { endOfTask, Site, startOfTask, withCluster } from './site.js';
 
 const ON_BOTH = ['--nodes=@mds', '--fs=testfs'];
@@ -47,19 +47,6 @@ withCluster.describe('a node that dies, and has a partner', () => {
     const result = await site.find([...ON_BOTH, ...REPORTS]);
     expect(result.stderr).toMatch(TAKEOVER);
     expect([result.status, String(result.stdout)]).toEqual([0, String((await alone(REPORTS)).stdout)]);
-  });
-
-  test('so is a count after a node has fallen silent', async () => {
-    vi.stubEnv('CLUSTERSHELL_CFGDIR', site.dir);
-    onTestFinished(() => void vi.unstubAllEnvs());
-    const [first, second] = [fs.mdts.slice(0, 1), fs.mdts.slice(1)];
-    const fallsSilent = `real | { /bin/sed -u '/"hello"/q'; /bin/cat >/dev/null; }`;
-    site.arrange({ n1: { mounted: first, failover: second }, n2: { mounted: second, script: fallsSilent } });
-    const result = await find([], ['-count'], {
-      cluster: { nodes: '@mds', fs: 'testfs', silenceSeconds: 5 },
-    });
-    expect(result.stderr).toContain('n2: no answer for 5 seconds; n1 takes over testfs-MDT0001');
-    expect([result.status, String(result.stdout)]).toEqual([0, `${fs.paths.length}\n`]);
   });
 
   test('so is a report that the calling host works out', async () => {

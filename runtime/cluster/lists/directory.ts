@@ -70,7 +70,9 @@ export class Directory {
   }
 
   make(name: string): void {
-    attempt('create', this.show(name), () => mkdirSync(this.pathOf(name)));
+    attempt('create', this.show(name), () => {
+      mkdirSync(this.pathOf(name));
+    });
   }
 
   /** A directory, with all that is in it. */
@@ -79,12 +81,16 @@ export class Directory {
       for (const { name: below, type } of inner.entries())
         await (type.isDirectory() ? inner.remove(below) : inner.unlink(below)).catch(ignoring(GONE));
     });
-    attempt('remove', this.show(name), () => rmdirSync(this.pathOf(name)));
+    attempt('remove', this.show(name), () => {
+      rmdirSync(this.pathOf(name));
+    });
   }
 
   private async unlink(name: string): Promise<void> {
     await setImmediate();
-    attempt('remove', this.show(name), () => unlinkSync(this.pathOf(name)));
+    attempt('remove', this.show(name), () => {
+      unlinkSync(this.pathOf(name));
+    });
   }
 
   close(): void {

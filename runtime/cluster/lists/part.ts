@@ -78,7 +78,9 @@ export class PartFile {
     const descriptor = attempt('open', this.shown, () => openSync(this.path, flags));
     await sync(descriptor)
       .catch(this.fail)
-      .finally(() => closeSync(descriptor));
+      .finally(() => {
+        closeSync(descriptor);
+      });
     return { name: this.name, records: this.records, sha256: this.digest };
   }
 

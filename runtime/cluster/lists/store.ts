@@ -145,7 +145,9 @@ export class Store {
   }
 
   rename(from: string, to: string): void {
-    attempt('rename', this.root.show(from), () => renameSync(this.root.pathOf(from), this.root.pathOf(to)));
+    attempt('rename', this.root.show(from), () => {
+      renameSync(this.root.pathOf(from), this.root.pathOf(to));
+    });
   }
 
   get descriptor(): number {

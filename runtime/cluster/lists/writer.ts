@@ -71,7 +71,10 @@ export class ListWriter {
   /** Returns the chunk if it is for the calling host. */
   async take(chunk: NativeChunk): Promise<NativeChunk | undefined> {
     const { stream, index, data } = chunk;
-    if (stream === 'output') return void (await this.write(index, data));
+    if (stream === 'output') {
+      await this.write(index, data);
+      return undefined;
+    }
     if (stream !== 'report') return chunk;
     const report = this.plan.reports[index];
     const renumbered = { ...chunk, index: this.numbers[index] ?? index };
