@@ -16,10 +16,15 @@ export type Box = (typeof BOXES)[number];
 /** Before a chunk in the file: the position of the next in its pile, and its own length. */
 const [POSITION_BYTES, HEADER_BYTES] = [6, 10];
 
+interface Chain {
+  readonly first: number;
+  readonly last: number;
+}
+
 /** What one sender has put in one box. Those in the file are chained there, so more of them take no more memory. */
 interface Pile {
   readonly inMemory: Buffer[];
-  chain?: { readonly first: number; readonly last: number };
+  chain?: Chain;
   bytes: number;
 }
 
@@ -37,7 +42,7 @@ export class Mail {
     pile.bytes += data.length;
     this.memoryLeft -= data.length;
     if (this.memoryLeft >= 0) pile.inMemory.push(data);
-    else onDisk(() => this.append(pile, data));
+    else pile.chain = onDisk(() => this.append(pile.chain, data));
   }
 
   /** Before a sender says it all again. */
@@ -74,18 +79,18 @@ export class Mail {
     return [...(this.boxes.get(BOXES.indexOf(box) * ADDRESSES + address)?.values() ?? [])];
   }
 
-  private append(pile: Pile, data: Buffer): void {
+  private append(chain: Chain | undefined, data: Buffer): Chain {
     const file = (this.file ??= temporaryFile());
     const position = this.fileSize;
     const header = Buffer.alloc(HEADER_BYTES);
     header.writeUInt32LE(data.length, POSITION_BYTES);
     writeAll(file, Buffer.concat([header, data]));
     this.fileSize += HEADER_BYTES + data.length;
-    if (pile.chain) {
+    if (chain) {
       header.writeUIntLE(position, 0, POSITION_BYTES);
-      writeSync(file, header, 0, POSITION_BYTES, pile.chain.last);
+      writeSync(file, header, 0, POSITION_BYTES, chain.last);
     }
-    pile.chain = { first: pile.chain?.first ?? position, last: position };
+    return { first: chain?.first ?? position, last: position };
   }
 
   private *chunksOf({ inMemory, chain }: Pile): Generator<Buffer, void> {
