@@ -22,6 +22,8 @@ export interface CheckOptions {
   readonly onMessage: (message: string) => void | Promise<void>;
   /** For tests: the judge sees everything, whatever the sums say. */
   readonly suspectsAll?: boolean;
+  /** For tests: how many inodes are gathered at a time. */
+  readonly mostGathered?: number;
 }
 
 export interface CheckOutcome {
@@ -189,7 +191,8 @@ export class Verification {
   }
 
   private *portionsOf(suspects: readonly number[]): Generator<readonly number[]> {
-    const most = Math.min(MOST_GATHERED, (this.options.settings.memory ?? Infinity) / MEMORY_PER_GATHERED);
+    const { mostGathered = MOST_GATHERED, settings } = this.options;
+    const most = Math.min(mostGathered, (settings.memory ?? Infinity) / MEMORY_PER_GATHERED);
     const size = Math.ceil(most / this.inodesPerBucket);
     for (let at = 0; at < suspects.length; at += size) yield suspects.slice(at, at + size);
   }
