@@ -13,7 +13,7 @@ const error = (code, text) => expect.objectContaining({ code, message: expect.st
 
 test('the public surface is the promised one', () => {
   expect(Object.keys(inoq).sort().join(' ')).toBe(
-    'InoqError compile explain fnmatch formatFid fromBytes parseFid scan toBytes toJson',
+    'InoqError compile explain fnmatch formatFid fromBytes parseFid scan toBytes toJson verify',
   );
 });
 

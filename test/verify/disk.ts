@@ -1,6 +1,6 @@
 // Raw changes to a target without checksums. debugfs will not write to a real MDT.
 import { fromBytes } from '../../grammar/bytes.js';
-import { encodeFid, type Fid, fid, fidParts, type Image, SUPERBLOCK_OFFSET } from '../support/index.js';
+import { encodeFid, type Fid, fid, fidParts, Image, SUPERBLOCK_OFFSET } from '../support/fixtures.js';
 
 const ROOT_INODE = 2;
 export const HAS_FID = 0x10;
@@ -15,23 +15,32 @@ export interface Entry {
 
 export const fidAt = (bytes: Buffer, at: number): Fid => fid(bytes.readBigUInt64LE(at), bytes.readUInt32LE(at + 8));
 
+/** Taking a change back is quicker than copying a real target for each test. */
+class UndoableImage extends Image {
+  readonly changes: [offset: number, before: Buffer][] = [];
+
+  override write(offset: number, bytes: Uint8Array): this {
+    this.changes.push([offset, this.read(offset, bytes.length)]);
+    return super.write(offset, bytes);
+  }
+
+  undo(): void {
+    for (const [offset, before] of this.changes.splice(0).reverse()) super.write(offset, before);
+  }
+}
+
 export class Disk {
   private readonly superblock: Buffer;
+  private readonly knownBlocks = new Map<number, number[]>();
+  readonly image: UndoableImage;
 
-  constructor(
-    readonly image: Image,
-    /** Shared between copies. */
-    private readonly knownBlocks = new Map<number, number[]>(),
-  ) {
-    this.superblock = image.read(SUPERBLOCK_OFFSET, 1024);
+  constructor({ path, places }: Image) {
+    this.image = new UndoableImage(path, places);
+    this.superblock = this.image.read(SUPERBLOCK_OFFSET, 1024);
   }
 
   get path(): string {
     return this.image.path;
-  }
-
-  copy(): Disk {
-    return new Disk(this.image.copy(), this.knownBlocks);
   }
 
   inodeOffset(ino: number): number {

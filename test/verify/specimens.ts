@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { toBytes } from '../../grammar/bytes.js';
-import * as s from '../support/index.js';
+import * as s from '../support/fixtures.js';
 import { Disk, HAS_FID } from './disk.js';
 
 export interface Specimen {
@@ -12,10 +12,10 @@ export interface Specimen {
 
 export const pathsOf = ({ mdts, osts }: Specimen): string[] => [...mdts, ...osts].map(({ path }) => path);
 
-export const copyOf = ({ mdts, osts }: Specimen): Specimen => ({
-  mdts: mdts.map((disk) => disk.copy()),
-  osts: osts.map((disk) => disk.copy()),
-});
+/** Takes back all that was done to it. */
+export function heal({ mdts, osts }: Specimen): void {
+  for (const { image } of [...mdts, ...osts]) image.undo();
+}
 
 export const specimenOf = (images: { mdts: s.Image[]; osts: s.Image[] }): Specimen => ({
   mdts: images.mdts.map((image) => new Disk(image)),
@@ -126,11 +126,12 @@ export function makeSound(tree: s.Tree<s.LustreSpec>, { dirData = true, ...optio
   specimen.osts.forEach(writeCounters);
   specimen.mdts.forEach(writeIndex);
   if (dirData) specimen.mdts.forEach(addDirData);
+  for (const { image } of specimen.mdts) image.changes.length = 0;
   return specimen;
 }
 
 /** It has the files of `lab` that the damage is done to. */
-export const makeLikeLab = (): Specimen =>
+export const makeLikeLab = (options?: SoundOptions): Specimen =>
   makeSound({
     'plain/c1': { size: 5, layout: { osts: [0] }, uid: 1001, gid: 2001, generation: 77 },
     'plain/c2': { size: 3 * s.MiB, layout: { osts: [1, 0] }, uid: 1002 },
@@ -146,4 +147,4 @@ export const makeLikeLab = (): Specimen =>
     'remote/three': { linkTo: 'links/one' },
     'striped/': { shards: [0, 1] },
     ...s.many(12, (n) => [`striped/f${n + 1}`, { shard: shardOf(`f${n + 1}`, 2) }]),
-  });
+  }, options);
