@@ -100,6 +100,7 @@ struct InodeFact {
     kIsUsers = 1 << 9,
     kHasNoLma = 1 << 10,
     kIsEncrypted = 1 << 11,
+    kMayBeInternal = 1 << 12,  // only a name would show that it is a user's
   };
 
   uint32_t inode = 0;
@@ -223,6 +224,9 @@ struct PathStepFact {
   enum Kind : uint32_t { kNamed, kEncrypted, kShard, kRoot };
   Fid holder;
   uint32_t kind = kNamed;
+  // The MDT that tells it when its own files need it. The root and the steps between MDTs are always told.
+  static constexpr uint32_t kAlways = UINT32_MAX;
+  uint32_t teller = kAlways;
 };
 
 // The subject is a live file, which an object calls its owner.

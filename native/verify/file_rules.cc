@@ -75,7 +75,10 @@ class FileCase {
   }
 
   std::string linkText(const Link& link) const {
-    const bool isShown = link.parent.version == 0 && !inode_.has(InodeFact::kIsEncrypted);
+    // Another MDT may have told the path by chance, and a finding is not to depend on what else was suspect.
+    const std::optional<PathStepFact> step = background_.steps.stepFrom(link.parent.fid);
+    const bool isTold = step && (step->teller == inode_.target || step->teller == PathStepFact::kAlways);
+    const bool isShown = isTold && link.parent.version == 0 && !inode_.has(InodeFact::kIsEncrypted);
     const auto path = isShown ? background_.pathOf({link.parent.fid, link.name}) : std::nullopt;
     if (path) return *path;
     return cat(inode_.has(InodeFact::kIsEncrypted) ? "an encrypted name" : link.name, " in ",
@@ -93,6 +96,7 @@ class FileCase {
   }
 
   void judgeNameless() {
+    if (inode_.has(InodeFact::kMayBeInternal)) return;
     const bool isLost = inode_.has(InodeFact::kInLostAndFound);
     if (!corruption_.empty()) report("corrupt-link", corruption_);
     if (!isLost && background_.scope.lacksMdt) return judgeRepeats();

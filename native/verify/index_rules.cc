@@ -101,6 +101,7 @@ void judgeLma(const Dossier& dossier, const Background& background, Findings& fi
       if (isIgifWithoutLma && inodeOf(dossier, name) == &inode && name.fid.fid.isNormal()) fid = name.fid.fid;
     }
     if (!inode.has(InodeFact::kLacksLma) && fid == dossier.subject.fid) continue;
+    if (inode.has(InodeFact::kMayBeInternal) && !background.steps.stepFrom(dossier.subject.fid)) continue;
     findings.add({"missing-lma", fid, background.mdtName(inode.target),
                   background.pathOf({dossier.subject.fid}), Account{inode.uid, inode.gid},
                   cat("inode ", inode.inode, " has no whole trusted.lma")});

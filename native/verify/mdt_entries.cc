@@ -54,11 +54,11 @@ class Block {
     if (steps_.empty() && !needsPath_) return;
     const std::lock_guard lock(mdt_.reading.mutex);
     if (needsPath_) mdt_.reading.steps.need(run_.fid);
-    for (const auto& [fid, name, isNeeded] : steps_) {
+    for (const auto& [fid, name, isNeeded, teller] : steps_) {
       const auto kind = holder_.striping.isMaster() ? PathStepFact::kShard
                         : run_.encryptsNames        ? PathStepFact::kEncrypted
                                                     : PathStepFact::kNamed;
-      mdt_.reading.steps.add(fid, {run_.fid, kind}, name);
+      mdt_.reading.steps.add(fid, {run_.fid, kind, teller}, name);
       if (isNeeded) mdt_.reading.steps.need(fid);
     }
   }
@@ -68,6 +68,7 @@ class Block {
     Fid fid;
     std::string_view name;
     bool isNeeded;
+    uint32_t teller;
   };
 
   static StoredFid fidIn(const DirectoryEntry& entry) {
@@ -129,7 +130,7 @@ class Block {
     const bool isNeeded = isAgent || mdt_.needingPaths.contains(entry.inode);
     if (!isNeeded && note.type() != kDirectoryType) return;
     const Fid fid = (*mdt_.fids)[entry.inode];
-    steps_.push_back({fid, entry.name, isNeeded});
+    steps_.push_back({fid, entry.name, isNeeded, isAgent ? PathStepFact::kAlways : mdt_.index});
     if (!mdt_.scope.names || !page_.wants(note.key())) return;
     needsPath_ = true;
     const auto flagIf = [](bool holds, uint32_t flag) { return holds ? flag : 0; };

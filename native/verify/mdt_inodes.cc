@@ -66,8 +66,10 @@ class MdtTable final : public TableReader {
       stored.hasShortLma = lma->size() < Lma::kSize;
       if (!stored.hasShortLma) stored.lma = Lma::decode(*lma);
     }
-    if (scope_.names) stored.link = xattrs.find(Trusted::kLink);
-    if (scope_.layout && inode.isRegular()) stored.lov = xattrs.find(Trusted::kLov);
+    // Where the FID does not tell a user's file from an internal one, these two do.
+    const bool isInDoubt = !stored.lma || stored.lma->fid.isIgif() || !mdt_.backing.isWhole;
+    if (scope_.names || isInDoubt) stored.link = xattrs.find(Trusted::kLink);
+    if ((scope_.layout || isInDoubt) && inode.isRegular()) stored.lov = xattrs.find(Trusted::kLov);
     if (inode.isDirectory()) {
       stored.lmv = xattrs.find(Trusted::kLmv);
       stored.encryptsNames = stored.isEncrypted(inode) && ext4::encryptsNames(xattrs);
@@ -75,12 +77,19 @@ class MdtTable final : public TableReader {
     return stored;
   }
 
+  // If damage has hidden some internal files, all that look like them are left out.
+  bool isInternal(const ext4::Inode& inode, const Stored& stored) const {
+    const BackingFiles& backing = mdt_.backing;
+    return backing.internal.contains(inode.number()) ||
+           (!backing.isWhole && !stored.link && !stored.lov && inode.number() != backing.root);
+  }
+
   InodeFact describe(const ext4::Inode& inode, const Stored& stored, Fid fid) const {
     const BackingFiles& backing = mdt_.backing;
     const uint32_t number = inode.number();
     const bool isRoot = number == backing.root;
     const bool isUnindexed = stored.lma && (stored.lma->compat & (Lma::kNotInIndex | Lma::kOnOst)) != 0;
-    const bool isUsers = !backing.internal.contains(number) && !isUnindexed && (fid.canNameFile() || isRoot);
+    const bool isUsers = !isInternal(inode, stored) && !isUnindexed && (fid.canNameFile() || isRoot);
     const bool isUnlinked = backing.pending.contains(number) || stored.hasIncompat(Lma::kOrphan);
     const bool lacksLma =
         isUsers && !stored.lma && (stored.hasShortLma || !backing.mayHaveOldFiles || !fid.isIgif());
@@ -101,6 +110,8 @@ class MdtTable final : public TableReader {
             flagIf(stored.isEncrypted(inode), InodeFact::kIsEncrypted) |
             flagIf(lacksLma && fid.isIgif() && !backing.mayHaveOldFiles, InodeFact::kFidIsGuessed) |
             flagIf(stored.link.has_value(), InodeFact::kHasLink) |
+            flagIf(fid.isIgif() && !backing.mayHaveOldFiles && !stored.link && !stored.lov,
+                   InodeFact::kMayBeInternal) |
             flagIf(fid.isIgif() && backing.mayHaveOldFiles, InodeFact::kMayLackLinks) |
             flagIf(mdt_.indexFiles && !isUnindexed && isComparedWithIndex(fid, number, inode.generation()),
                    InodeFact::kBelongsInIndex) |
@@ -147,8 +158,9 @@ class MdtTable final : public TableReader {
       forEachLink(stored,
                   [&](StoredFid parent, std::string_view) { lane.formerHolders.push_back(parent.fid); });
     }
-    if (mdt_.backing.internal.contains(number)) return;
-    if (inode.isRegular()) enterLayout(page, lane, inode, fid, fact, stored.lov);
+    if (isInternal(inode, stored)) return;
+    if (inode.isRegular() && (scope_.layout || reading_.gathers()))
+      enterLayout(page, lane, inode, fid, fact, stored.lov);
     if (inode.isDirectory() && (scope_.names || reading_.gathers())) {
       Key remoteParent = 0;
       if (stored.hasIncompat(Lma::kRemoteParent))
@@ -213,7 +225,7 @@ class MdtTable final : public TableReader {
                    std::optional<Bytes> lov) {
     OwnerFact owner;
     try {
-      lov ? lane.layout.decode(*lov, false) : lane.layout.clear();
+      lov&& scope_.layout ? lane.layout.decode(*lov, false) : lane.layout.clear();
       if (lane.layout.kind() == lustre::Layout::Kind::kComposite) owner.layout = OwnerFact::kComposite;
     } catch (const Damage& damage) {
       mdt_.volume().reportDamage(inode.number(), damage);

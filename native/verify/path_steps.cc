@@ -54,9 +54,9 @@ void PathSteps::forEachNeeded(FunctionRef<void(Fid, const PathStepFact&, std::st
   }
 }
 
-Fid PathSteps::holderOf(Fid fid) const {
+std::optional<PathStepFact> PathSteps::stepFrom(Fid fid) const {
   const uint32_t number = find(fid);
-  return number == HashIndex::kNone ? Fid() : entries_[number].step.holder;
+  return number == HashIndex::kNone ? std::nullopt : std::optional(entries_[number].step);
 }
 
 std::optional<std::string> PathSteps::pathOf(Fid fid) const {

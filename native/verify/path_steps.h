@@ -23,8 +23,7 @@ class PathSteps {
   // Visits each step on the way up from those that are needed, once.
   void forEachNeeded(FunctionRef<void(Fid, const PathStepFact&, std::string_view name)> visit);
 
-  // Unset if it is not known.
-  Fid holderOf(Fid fid) const;
+  std::optional<PathStepFact> stepFrom(Fid fid) const;
   // From the root, which is the empty path. None if a step is missing, or a name is encrypted.
   std::optional<std::string> pathOf(Fid fid) const;
 

@@ -88,7 +88,8 @@ void judgeShards(const Dossier& dossier, const Background& background, Findings&
                     accountOf(inode),
                     cat("it is in shard ", holder.index, ", but its name hashes to another"),
                     0,
-                    {stripingCause(name.holder), stripingCause(background.steps.holderOf(name.holder))}});
+                    {stripingCause(name.holder),
+                     stripingCause(background.steps.stepFrom(name.holder).value_or(PathStepFact()).holder)}});
     }
   }
 }

@@ -12,6 +12,8 @@ export const inoq = (image: string, words: Command, threads = THREADS): Command 
   ...[...INOQ, 'find', `--thread-count=${threads}`, image, ...words],
 ];
 
+export const verify = (words: Command): Command => [...INOQ, 'verify', `--thread-count=${THREADS}`, ...words];
+
 export const script = (image: string): Command => [
   ...[...INOQ, 'scan', `--thread-count=${THREADS}`],
   ...[`--script=${fileURLToPath(new URL('policy.mjs', import.meta.url))}`, image],

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
@@ -172,7 +173,9 @@ class FileWriter {
       const std::string directory = "d" + std::to_string(self.oid % 32);
       if (faccessat(root_, directory.c_str(), F_OK, 0) != 0)
         checked(mkdirat(root_, directory.c_str(), 0755), directory);
-      const int fd = create(root_, directory + "/" + std::to_string(self.oid));
+      std::array<char, 16> name{};
+      std::to_chars(name.begin(), name.end() - 1, self.oid, 16);
+      const int fd = create(root_, directory + "/" + name.data());
       Bytes().little(0x8, 8).fid(self).store(fd, "trusted.lma");
       Bytes().fid(file.fid, stripe).little(kMiB, 4).little(stripes, 4).zeros(28).store(fd, "trusted.fid");
       const uint64_t lastRow = file.size % (stripes * kMiB);

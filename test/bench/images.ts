@@ -1,6 +1,6 @@
 // The benchmark's images and native programs, made on first use and kept in INOQ_BENCH_DIR.
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { makeExt } from '../support/ext.js';
@@ -21,6 +21,7 @@ export const MILLION = 1_000_000;
 const here = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
 const cacheDir = resolve(process.env.INOQ_BENCH_DIR ?? here('../../.cache/bench'));
 
+/** An image whose content changes needs a new name. */
 function cached(name: string, make: (path: string) => void): string {
   const path = join(cacheDir, name);
   if (existsSync(path)) return path;
@@ -38,6 +39,7 @@ export function program(name: 'floor' | 'populate' | 'slow-device'): string {
   const version = createHash('sha256')
     .update(readFileSync(source))
     .update(readFileSync(here('file_writer.h')))
+    .update(readFileSync(here('index_writer.h')))
     .digest('hex')
     .slice(0, 8);
   const flags = ['-std=c++20', '-O2', '-Wall', '-Wextra', '-Werror', '-pthread'];
@@ -98,6 +100,7 @@ const mdt = (name: string, tree: Tree, shape: Shape = {}): string =>
       targetShape(DEFAULT_FSNAME, 'MDT', 0, { ...shapeFor(path, tree.files, 4096), ...shape }),
     );
     populate(path, 'ROOT', 'mdt', tree);
+    if (tree.age === 'aged') withMount(path, 'rw,noinit_itable', (dir) => tool(program('populate'), [dir, 'index']));
   });
 
 const ext = (name: string, tree: Tree): string =>
@@ -107,16 +110,21 @@ const ext = (name: string, tree: Tree): string =>
   });
 
 const agedOst = (index: number): string =>
-  cached(`aged-ost${index}`, (path) => {
+  cached(`aged-2-ost${index}`, (path) => {
     const shape = { ...shapeFor(path, MILLION / AGED_OSTS, 16384), features: AGED_MDT.features };
     makeOst({}, { index, shape });
-    populate(path, `O/${(0x280000400 + index * 0x40000000).toString(16)}`, `${index}`, AGED);
+    const sequence = `O/${(0x280000400 + index * 0x40000000).toString(16)}`;
+    populate(path, sequence, `${index}`, AGED);
+    const lastId = BigUint64Array.of(BigInt(AGED.files));
+    withMount(path, 'rw,noinit_itable', (dir) => writeFileSync(join(dir, sequence, 'LAST_ID'), lastId));
   });
 
 export const images = {
-  agedMdt: (): string => mdt('aged-mdt', AGED, AGED_MDT),
+  agedMdt: (): string => mdt('aged-2-mdt', AGED, AGED_MDT),
   /** The objects of `agedMdt`. */
   agedOsts: (): string[] => Array.from({ length: AGED_OSTS }, (_, index) => agedOst(index)),
+  /** The last of them, formatted anew. */
+  emptiedOst: (): string => cached('emptied-ost', (path) => void makeOst({}, { index: AGED_OSTS - 1, shape: { path } })),
   /** Small blocks keep the image small. */
   directoriesMdt: (): string =>
     mdt('mdt-directories', fresh(1000, MILLION), {

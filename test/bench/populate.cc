@@ -1,10 +1,12 @@
 // Fills a mounted file system with a seeded tree, so that the kernel decides where everything goes.
 // Usage: populate DIR fresh|aged mdt|ext|OST-INDEX FILES DIRECTORIES
+//        populate TOP-OF-AN-MDT index
 // Every role sees the same tree: an OST gets the objects that the MDT's layouts name.
 #include <numeric>
 #include <random>
 
 #include "file_writer.h"
+#include "index_writer.h"
 
 namespace bench {
 namespace {
@@ -206,6 +208,7 @@ class AgedTree {
 int main(int argc, char** argv) {
   using namespace bench;
   const std::vector<std::string> args(argv, argv + argc);
+  if (args.size() == 3 && args[2] == "index") return IndexWriter(args[1]).write(), 0;
   if (args.size() != 6) {
     std::fputs("usage: populate DIR fresh|aged mdt|ext|OST-INDEX FILES DIRECTORIES\n", stderr);
     return 2;

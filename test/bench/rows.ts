@@ -9,6 +9,7 @@ import { parquetMemoryRow, parquetRows } from './parquet-rows.js';
 import { lfindRows, walkerRows } from './peer-rows.js';
 import { scaleRows } from './scale-rows.js';
 import { schemeRow } from './scheme.js';
+import { verifyRows } from './verify-rows.js';
 
 /** By the name of the table in docs/performance.md, in the order of measuring. A table may come in parts. */
 export const tables = (rounds: number): (readonly [table: string, rows: Row[]])[] => [
@@ -18,8 +19,10 @@ export const tables = (rounds: number): (readonly [table: string, rows: Row[]])[
   ['other', [...scaleRows(rounds), schemeRow(rounds), ...alternativeRows(rounds), ...deletingRows(rounds)]],
   ['other', parquetRows(rounds)],
   ['memory', [...memoryRows(rounds), parquetMemoryRow(rounds)]],
+  ['verify', verifyRows('warm', rounds)],
   ['cold', agedRows('cold', rounds)],
   ['lfind', lfindRows('cold', rounds)],
   ['devices', deviceRows(rounds)],
+  ['verify', verifyRows('cold', rounds)],
   ['walkers', walkerRows(rounds)],
 ];
