@@ -54,7 +54,8 @@ class IndexWriter {
     const size_t count = std::min(kSlotsInNode, keys.size() - first);
     Bytes slots;
     slots.little(kSlotsInNode + 1, 2).little(count + 1, 2).zeros(kKey);
-    for (size_t child = first; child < first + count; child++) slots.text(keys[child]).little(firstBlock + child, 4);
+    for (size_t child = first; child < first + count; child++)
+      slots.text(keys[child]).little(firstBlock + child, 4);
     return slots.data();
   }
 

@@ -52,12 +52,44 @@ Outcome scan(const Request& request, std::string_view records) {
     const std::lock_guard lock(mutex);
     for (const Chunk& chunk : control.channel().take()) {
       if (chunk.stream == Stream::kOutput) outcome.output += chunk.data;
+      if (chunk.stream == Stream::kRecords && request.verify) outcome.records.at(chunk.index) += chunk.data;
       if (chunk.stream == Stream::kError) outcome.errors += chunk.data + '\n';
     }
   });
   control.channel().feed(records);
   control.channel().endFeed();
   outcome.summary = runScan(request, control);
+  return outcome;
+}
+
+Outcome verifyAll(Request request, const std::vector<std::string>& mdts,
+                  const std::vector<std::string>& osts) {
+  using verify::Output;
+  using verify::Step;
+  verify::Scope& scope = request.verify.emplace();
+  scope.layout = scope.names = scope.scrub = true;
+  scope.fsname = "testfs";
+  scope.mdts = scope.osts = {0, 1};
+  scope.bucketBits = 3;
+  scope.suspects = "\xff";
+  Outcome outcome;
+  const auto sent = [&](Output output) { return outcome.records.at(static_cast<size_t>(output)); };
+  const auto finishes = [&](Step step, const std::vector<std::string>& paths, const std::string& input) {
+    scope.step = step;
+    request.devices.clear();
+    for (const std::string& path : paths) request.devices.push_back({path, true, {}});
+    outcome = scan(request, input);
+    return outcome.says(R"("ending":"finished")");
+  };
+  std::string facts;
+  for (const Step step : {Step::kSum, Step::kGather}) {
+    if (!finishes(step, osts, {})) return outcome;
+    facts += sent(Output::kFacts);
+    if (!finishes(step, mdts, sent(Output::kForMdts))) return outcome;
+    facts += sent(Output::kFacts);
+  }
+  finishes(Step::kJudge, {}, facts);
+  outcome.output = sent(Output::kFindings);
   return outcome;
 }
 

@@ -1,5 +1,5 @@
-// Scans a whole image. Its first bytes, which ext leaves unused, choose the program, the settings, the intact
-// targets to join it with, and the mode.
+// Scans or verifies a whole image. Its first bytes, which ext leaves unused, choose the program, the
+// settings, the intact targets to join it with, and the mode.
 #include <sys/mman.h>
 
 #include <array>
@@ -14,6 +14,26 @@ namespace {
 
 constexpr size_t kChoices = 4;
 constexpr size_t kWindow = 16;
+
+Outcome scanWith(const std::string& image, const uint8_t* choices) {
+  Request request = requestFor(programs()[choices[0] % programs().size()], choices[1]);
+  request.devices.push_back({image, true, {}});
+  constexpr std::array kSiblings{"small/mdt0", "small/mdt1", "small/ost0"};
+  for (size_t i = 0; i < kSiblings.size(); ++i) {
+    if ((choices[2] >> i & 1) != 0)
+      request.devices.push_back({fixture(kSiblings[i]), (choices[2] & 8) != 0, {}});
+  }
+  constexpr std::array kModes{Mode::kScan, Mode::kRelay, Mode::kWanted, Mode::kExport};
+  request.mode = kModes[choices[3] % kModes.size()];
+  return scan(request);
+}
+
+// The image takes the place of the first MDT or the first OST.
+Outcome verifyWith(const std::string& image, const uint8_t* choices) {
+  const bool isOst = choices[2] % 2 != 0;
+  return verifyAll({}, {isOst ? fixture("sound/mdt0") : image, fixture("sound/mdt1")},
+                   {isOst ? image : fixture("sound/ost0"), fixture("sound/ost1")});
+}
 
 }  // namespace
 
@@ -48,16 +68,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
               ::pwrite(image, data, size, 0) == static_cast<ssize_t>(size),
           "the image can be written");
 
-  Request request = requestFor(programs()[data[0] % programs().size()], data[1]);
-  request.devices.push_back({cat("/proc/self/fd/", image), true, {}});
-  constexpr std::array kSiblings{"small/mdt0", "small/mdt1", "small/ost0"};
-  for (size_t i = 0; i < kSiblings.size(); ++i) {
-    if ((data[2] >> i & 1) != 0) request.devices.push_back({fixture(kSiblings[i]), (data[2] & 8) != 0, {}});
-  }
-  constexpr std::array kModes{Mode::kScan, Mode::kRelay, Mode::kWanted, Mode::kExport};
-  request.mode = kModes[data[3] % kModes.size()];
-
-  const Outcome outcome = scan(request);
+  const std::string path = cat("/proc/self/fd/", image);
+  const Outcome outcome = data[3] >= 128 ? verifyWith(path, data) : scanWith(path, data);
   const bool isRefused = outcome.says(R"("code":"device")") || outcome.says(R"("code":"usage")");
   require(isRefused || !outcome.says(R"("ending":"failed")"), "damage does not end a scan", outcome);
   require(outcome.errors.empty() || !outcome.says(R"("damaged":0,)"), "damage is counted", outcome);

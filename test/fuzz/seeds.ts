@@ -8,6 +8,8 @@ import { systemHost } from '../../runtime/host/host.js';
 import { NativeRun } from '../../runtime/scan/native-run.js';
 import { buildRequest } from '../../runtime/scan/request.js';
 import type { Image } from '../support/image.js';
+import { KiB } from '../support/tree.js';
+import { makeLikeLab } from '../verify/specimens.js';
 import { journalSamples } from './journal-samples.js';
 import { EXPRESSIONS, largeImages, smallImages, XATTRS } from './samples.js';
 
@@ -87,6 +89,13 @@ for (const [name, image] of Object.entries(small)) {
   });
 }
 for (const [name, image] of Object.entries(largeImages())) save(`large/${name}`, readFileSync(image.path));
+
+const tiny = { bytes: 640 * KiB, inodes: 96, inodeSize: 512 };
+const sound = makeLikeLab({ mdtShape: tiny, ostShape: tiny });
+for (const [role, disks] of Object.entries({ mdt: sound.mdts, ost: sound.osts }))
+  disks.forEach(({ path }, n) => save(`sound/${role}${n}`, readFileSync(path)));
+for (const [n, { path }] of [sound.mdts[0], sound.osts[0]].entries())
+  save(`seeds/image/sound-${n}`, [0, 0, n, 128], readFileSync(path).subarray(4));
 
 const journal = journalSamples();
 save('crashed', readFileSync(journal.image.path));

@@ -50,4 +50,16 @@ int main() {
     require(lines > 0, "the scans list files");
     std::printf("%s and %zu more: %zu lines, no race\n", names[0].c_str(), names.size() - 1, lines);
   }
+
+  // These images have no counters, and their names ignore the hashes of their shards.
+  const auto findingsWith = [](uint32_t threads) {
+    Request request;
+    request.threads = threads;
+    return verifyAll(request, {fixture("large/mdt0"), fixture("large/mdt1")},
+                     {fixture("large/ost0"), fixture("large/ost1")});
+  };
+  const Outcome alone = findingsWith(1), together = findingsWith(8);
+  require(!alone.output.empty() && sortedLines(alone.output) == sortedLines(together.output),
+          "the findings do not depend on the number of threads", together);
+  std::printf("verify: %zu findings, no race\n", sortedLines(together.output).size());
 }
