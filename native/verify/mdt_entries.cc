@@ -87,8 +87,9 @@ class Block {
     };
     if (fidIn(entry).fid.isSet()) return from(DotDotFact::kEntry, fidIn(entry));
     if (entry.inode == mdt_.backing.remoteParents) return from(DotDotFact::kLink);
-    if (mdt_.notes[entry.inode].standing() != InodeNote::kAbsent)
-      return from(DotDotFact::kInode, {(*mdt_.fids)[entry.inode]});
+    const InodeNote::Standing standing = mdt_.notes[entry.inode].standing();
+    if (standing == InodeNote::kExempt && !mdt_.backing.isWhole) return from(DotDotFact::kUnknown);
+    if (standing != InodeNote::kAbsent) return from(DotDotFact::kInode, {(*mdt_.fids)[entry.inode]});
     const bool isFree = explainAbsence(mdt_.volume(), entry.inode, mdt_.hasLostInodes) == Absence::kFree;
     return from(isFree ? DotDotFact::kFreeInode : DotDotFact::kUnknown);
   }

@@ -51,7 +51,7 @@ int main() {
     std::printf("%s and %zu more: %zu lines, no race\n", names[0].c_str(), names.size() - 1, lines);
   }
 
-  // These images have no counters, and their names ignore the hashes of their shards.
+  // The names in these images ignore the hashes of their shards.
   const auto findingsWith = [](uint32_t threads) {
     Request request;
     request.threads = threads;

@@ -10,6 +10,7 @@ import type { FileSpec, Tree } from './tree.js';
 
 export const DEFAULT_FSNAME = 'testfs';
 
+const LAST_ID = Buffer.from(BigUint64Array.of(0xffffffffn).buffer);
 const LOCAL_SEQ = 0x200000001;
 const DOT_LUSTRE_SEQ = 0x200000002;
 
@@ -89,7 +90,10 @@ export function makeOst(
   const tree: Record<string, FileSpec> = { ...commonFiles(fsname, 'OST', index) };
   for (const [self, spec] of Object.entries(objects)) {
     const path = objectPath(self);
-    tree[path.replace(/d\d+\/\w+$/, 'LAST_ID')] = internal(fid(fidParts(self).seq, 0), LMA_COMPAT.fidOnOst);
+    tree[path.replace(/d\d+\/\w+$/, 'LAST_ID')] = {
+      ...internal(fid(fidParts(self).seq, 0), LMA_COMPAT.fidOnOst),
+      content: LAST_ID,
+    };
     tree[path] = objectFile(self, spec);
   }
   return makeExt(tree, targetShape(fsname, 'OST', index, shape));

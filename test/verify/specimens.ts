@@ -53,17 +53,6 @@ function indexFile(records: readonly Buffer[]): Buffer {
   ]);
 }
 
-function writeFiles(image: s.Image, files: Record<string, Buffer>): void {
-  const dir = s.scratch();
-  image.edit(
-    Object.entries(files).flatMap(([path, content], n) => {
-      writeFileSync(join(dir, `${n}`), content);
-      const name = path.replace(/.*\//, '');
-      return [`cd /${path.slice(0, -name.length)}`, ...(image.places.has(path) ? [`rm ${name}`] : []), `write ${join(dir, `${n}`)} ${name}`];
-    }),
-  );
-}
-
 function writeIndex(disk: Disk): void {
   const files = Array.from({ length: INDEX_FILES }, (): Buffer[] => []);
   for (const ino of new Set(Array.from(disk.image.places.values(), (place) => place.ino))) {
@@ -73,13 +62,9 @@ function writeIndex(disk: Disk): void {
     const record = Buffer.concat([s.encodeFid(self, 'big'), be32(ino), be32(disk.inode(ino).readUInt32LE(100))]);
     files[Number(s.fidParts(self).seq % BigInt(INDEX_FILES))].push(record);
   }
-  writeFiles(disk.image, Object.fromEntries(files.map((records, n) => [`oi.16.${n}`, indexFile(records)])));
-}
-
-function writeCounters({ image }: Disk): void {
-  const counter = Buffer.from(BigUint64Array.of(100_000n).buffer);
-  const paths = [...image.places.keys()].filter((path) => /^O\/(0|\w{9,})\/LAST_ID$/.test(path));
-  writeFiles(image, Object.fromEntries(paths.map((path) => [path, counter])));
+  const dir = s.scratch();
+  files.forEach((records, n) => writeFileSync(join(dir, `${n}`), indexFile(records)));
+  disk.image.edit(files.map((_, n) => `write ${join(dir, `${n}`)} oi.16.${n}`));
 }
 
 /** Puts each FID into its directory entry, as ldiskfs does. A remote directory's `..` gets none, as in Lustre 2.17. */
@@ -123,7 +108,6 @@ export function makeSound(tree: s.Tree<s.LustreSpec>, { dirData = true, ...optio
       backing: { fld: { content: s.encodeLocations([...Array(mdtCount).keys()]) }, ...options.backing },
     }),
   );
-  specimen.osts.forEach(writeCounters);
   specimen.mdts.forEach(writeIndex);
   if (dirData) specimen.mdts.forEach(addDirData);
   for (const { image } of specimen.mdts) image.changes.length = 0;
