@@ -87,7 +87,8 @@ export class Report {
   text(outcome: CheckOutcome, checks: readonly Check[]): string {
     const { targets, faults, inodes, notChecked } = outcome;
     const fsname = targets[0]?.fsname ?? '';
-    const readsOsts = checks.some((check) => check !== 'namespace') || !targets.some(({ role }) => role === 'mdt');
+    const readsOsts =
+      checks.some((check) => check !== 'namespace') || !targets.some(({ role }) => role === 'mdt');
     const amounts = (readsOsts ? ['mdt', 'ost'] : ['mdt']).flatMap((role) => {
       const count = targets.filter((target) => target.role === role).length;
       return count > 0 ? counted(count, role.toUpperCase()) : [];

@@ -100,7 +100,8 @@ const mdt = (name: string, tree: Tree, shape: Shape = {}): string =>
       targetShape(DEFAULT_FSNAME, 'MDT', 0, { ...shapeFor(path, tree.files, 4096), ...shape }),
     );
     populate(path, 'ROOT', 'mdt', tree);
-    if (tree.age === 'aged') withMount(path, 'rw,noinit_itable', (dir) => tool(program('populate'), [dir, 'index']));
+    if (tree.age === 'aged')
+      withMount(path, 'rw,noinit_itable', (dir) => tool(program('populate'), [dir, 'index']));
   });
 
 const ext = (name: string, tree: Tree): string =>
@@ -124,7 +125,8 @@ export const images = {
   /** The objects of `agedMdt`. */
   agedOsts: (): string[] => Array.from({ length: AGED_OSTS }, (_, index) => agedOst(index)),
   /** The last of them, formatted anew. */
-  emptiedOst: (): string => cached('emptied-ost', (path) => void makeOst({}, { index: AGED_OSTS - 1, shape: { path } })),
+  emptiedOst: (): string =>
+    cached('emptied-ost', (path) => void makeOst({}, { index: AGED_OSTS - 1, shape: { path } })),
   /** Small blocks keep the image small. */
   directoriesMdt: (): string =>
     mdt('mdt-directories', fresh(1000, MILLION), {

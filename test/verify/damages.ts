@@ -41,22 +41,30 @@ class File {
 
   /** The entry of its shard on MDT 0. */
   get shard(): { entry: string; ino: number; index: number } {
-    const isLocal = ({ ino, name }: { ino: number; name: string }) => name.startsWith('[') && this.mdt.xattr(ino, 'lmv');
+    const isLocal = ({ ino, name }: { ino: number; name: string }) =>
+      name.startsWith('[') && this.mdt.xattr(ino, 'lmv');
     const { name, ino } = this.mdt.entries(this.ino).find(isLocal) as { ino: number; name: string };
     return { entry: `${this.entry}/${name}`, ino, index: Number(name.split(']:')[1]) };
   }
 }
 
-const firstSlot = (lov: Buffer): Buffer => lov.subarray(lov.readUInt32LE(0) === s.LOV_MAGIC.pool ? 48 : 32).subarray(0, 24);
+const firstSlot = (lov: Buffer): Buffer =>
+  lov.subarray(lov.readUInt32LE(0) === s.LOV_MAGIC.pool ? 48 : 32).subarray(0, 24);
 const counterOf = (object: s.Fid): s.Fid => s.fid(s.fidParts(object).seq, 0);
 const counterPath = (entry: string): string => entry.replace(/d\d+\/\w+$/, 'LAST_ID');
 const flip = (bytes: Buffer, at: number, bits = 1): unknown => (bytes[at] ^= bits);
-const setHashFlag = (lmv: Buffer, flag: number): unknown => lmv.writeUInt32LE((lmv.readUInt32LE(12) | flag) >>> 0, 12);
+const setHashFlag = (lmv: Buffer, flag: number): unknown =>
+  lmv.writeUInt32LE((lmv.readUInt32LE(12) | flag) >>> 0, 12);
 
 /** Gives a file in one shard a name that belongs to another, in its link too. */
 function misplace(directory: File): Fault {
   const { mdt, shard } = directory;
-  const { name, ino } = mdt.entries(shard.ino).find(({ ino: child, name: one }) => /^f\d$/.test(one) && mdt.xattr(child, 'link')) as { name: string; ino: number };
+  const { name, ino } = mdt
+    .entries(shard.ino)
+    .find(({ ino: child, name: one }) => /^f\d$/.test(one) && mdt.xattr(child, 'link')) as {
+    name: string;
+    ino: number;
+  };
   const here = mdt.entries(shard.ino).map((one) => one.name);
   const other = ['f1', 'f2', 'f3', 'f4'].find((one) => !here.includes(one)) as string;
   mdt.patchEntry(`${shard.entry}/${name}`, (entry) => entry.write(other, 8));
@@ -113,17 +121,15 @@ export const DAMAGES: readonly Damage[] = [
       return at('plain/c1').has('unmatched-object');
     },
   ],
-  ...Object.entries({ user: 2, group: 24 }).map(
-    ([what, offset]): Damage => [
-      `an object has another ${what}`,
-      'layout',
-      (at) => {
-        const { ost, ino } = at('plain/c1').object;
-        ost.patchInode(ino, (inode) => flip(inode, offset));
-        return at('plain/c1').has('wrong-object-owner');
-      },
-    ],
-  ),
+  ...Object.entries({ user: 2, group: 24 }).map(([what, offset]): Damage => [
+    `an object has another ${what}`,
+    'layout',
+    (at) => {
+      const { ost, ino } = at('plain/c1').object;
+      ost.patchInode(ino, (inode) => flip(inode, offset));
+      return at('plain/c1').has('wrong-object-owner');
+    },
+  ]),
   [
     'a file loses its layout',
     'layout',
@@ -161,17 +167,15 @@ export const DAMAGES: readonly Damage[] = [
       return file.has('dangling-name');
     },
   ],
-  ...Object.entries({ number: 11, version: 15 }).map(
-    ([what, offset]): Damage => [
-      `the FID in an entry has another ${what}`,
-      'namespace',
-      (at) => {
-        const file = at('plain/c1');
-        file.mdt.patchEntry(file.entry, (entry) => flip(entry, 10 + entry[6] + offset, 0x40));
-        return file.has('wrong-entry-fid');
-      },
-    ],
-  ),
+  ...Object.entries({ number: 11, version: 15 }).map(([what, offset]): Damage => [
+    `the FID in an entry has another ${what}`,
+    'namespace',
+    (at) => {
+      const file = at('plain/c1');
+      file.mdt.patchEntry(file.entry, (entry) => flip(entry, 10 + entry[6] + offset, 0x40));
+      return file.has('wrong-entry-fid');
+    },
+  ]),
   [
     'a directory is entered as a file',
     'namespace',
@@ -220,17 +224,15 @@ export const DAMAGES: readonly Damage[] = [
       ];
     },
   ],
-  ...['plain/c1', 'special'].map(
-    (path): Damage => [
-      `the link count of ${path} is too high`,
-      'namespace',
-      (at) => {
-        const file = at(path);
-        file.mdt.setLinkCount(file.ino, 9);
-        return file.has('wrong-link-count');
-      },
-    ],
-  ),
+  ...['plain/c1', 'special'].map((path): Damage => [
+    `the link count of ${path} is too high`,
+    'namespace',
+    (at) => {
+      const file = at(path);
+      file.mdt.setLinkCount(file.ino, 9);
+      return file.has('wrong-link-count');
+    },
+  ]),
   [
     'a file loses its only name',
     'namespace',
@@ -273,22 +275,24 @@ export const DAMAGES: readonly Damage[] = [
     'namespace',
     (at) => {
       const file = at('special/empty');
-      const data = Buffer.concat([Buffer.of(HAS_FID | 2), Buffer.from('..\0\x11'), s.encodeFid(at('plain').fid, 'big')]);
+      const data = Buffer.concat([
+        Buffer.of(HAS_FID | 2),
+        Buffer.from('..\0\x11'),
+        s.encodeFid(at('plain').fid, 'big'),
+      ]);
       file.mdt.patchEntry(`${file.entry}/..`, (dots) => data.copy(dots, 7));
       return file.has('wrong-parent');
     },
   ],
-  ...['plain/c1', 'plain'].map(
-    (path): Damage => [
-      `${path} loses its lma`,
-      'scrub',
-      (at) => {
-        const file = at(path);
-        file.mdt.removeXattr(file.ino, 'lma');
-        return file.has('missing-lma');
-      },
-    ],
-  ),
+  ...['plain/c1', 'plain'].map((path): Damage => [
+    `${path} loses its lma`,
+    'scrub',
+    (at) => {
+      const file = at(path);
+      file.mdt.removeXattr(file.ino, 'lma');
+      return file.has('missing-lma');
+    },
+  ]),
   [
     'an lma is cut short',
     'namespace',
@@ -307,17 +311,15 @@ export const DAMAGES: readonly Damage[] = [
       return file.has('missing-oi');
     },
   ],
-  ...Object.entries({ inode: 19, generation: 23 }).map(
-    ([what, offset]): Damage => [
-      `the index has another ${what}`,
-      'scrub',
-      (at) => {
-        const file = at('plain/c1');
-        file.mdt.patchIndex(file.fid, (leaf, record) => flip(leaf, record + offset));
-        return file.has('wrong-oi');
-      },
-    ],
-  ),
+  ...Object.entries({ inode: 19, generation: 23 }).map(([what, offset]): Damage => [
+    `the index has another ${what}`,
+    'scrub',
+    (at) => {
+      const file = at('plain/c1');
+      file.mdt.patchIndex(file.fid, (leaf, record) => flip(leaf, record + offset));
+      return file.has('wrong-oi');
+    },
+  ]),
   [
     'an object loses its name',
     'scrub',
@@ -346,17 +348,15 @@ export const DAMAGES: readonly Damage[] = [
       return [['duplicate-fid', file.fid]];
     },
   ],
-  ...Object.entries({ count: 4, index: 8, 'hash type': 12 }).map(
-    ([what, offset]): Damage => [
-      `a shard has another ${what}`,
-      'namespace',
-      (at) => {
-        const { mdt, shard } = at('striped');
-        mdt.patchXattr(shard.ino, 'lmv', (lmv) => flip(lmv, offset));
-        return at('striped').has('bad-shard');
-      },
-    ],
-  ),
+  ...Object.entries({ count: 4, index: 8, 'hash type': 12 }).map(([what, offset]): Damage => [
+    `a shard has another ${what}`,
+    'namespace',
+    (at) => {
+      const { mdt, shard } = at('striped');
+      mdt.patchXattr(shard.ino, 'lmv', (lmv) => flip(lmv, offset));
+      return at('striped').has('bad-shard');
+    },
+  ]),
   [
     'a master loses its lmv',
     'namespace',
@@ -411,4 +411,5 @@ function removeRecord(leaf: Buffer, at: number): void {
   leaf.writeUInt16LE(leaf.readUInt16LE(2) - 1, 2);
 }
 
-export const harm = (specimen: Specimen, [, , damage]: Damage): Fault[] => damage((path) => new File(specimen, path));
+export const harm = (specimen: Specimen, [, , damage]: Damage): Fault[] =>
+  damage((path) => new File(specimen, path));

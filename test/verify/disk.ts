@@ -13,7 +13,8 @@ export interface Entry {
   readonly name: string;
 }
 
-export const fidAt = (bytes: Buffer, at: number): Fid => fid(bytes.readBigUInt64LE(at), bytes.readUInt32LE(at + 8));
+export const fidAt = (bytes: Buffer, at: number): Fid =>
+  fid(bytes.readBigUInt64LE(at), bytes.readUInt32LE(at + 8));
 
 /** Taking a change back is quicker than copying a real target for each test. */
 class UndoableImage extends Image {
@@ -68,7 +69,8 @@ export class Disk {
   private findXattr(inode: Buffer, name: string): { entry: number; value: Buffer } | undefined {
     const first = 128 + inode.readUInt16LE(128) + 4;
     for (let entry = first; inode.readUInt32LE(entry) !== 0; entry += (19 + inode[entry]) & ~3) {
-      if (inode[entry + 1] !== 4 || inode.toString('latin1', entry + 16, entry + 16 + inode[entry]) !== name) continue;
+      if (inode[entry + 1] !== 4 || inode.toString('latin1', entry + 16, entry + 16 + inode[entry]) !== name)
+        continue;
       const start = first + inode.readUInt16LE(entry + 2);
       return { entry, value: inode.subarray(start, start + inode.readUInt32LE(entry + 8)) };
     }
@@ -108,7 +110,12 @@ export class Disk {
       const entries: Entry[] = [];
       for (let at = 0; at < blockSize; at += bytes.readUInt16LE(at + 4)) {
         const name = fromBytes(bytes.subarray(at + 8, at + 8 + bytes[at + 6]));
-        const entry = { offset: block * blockSize + at, ino: bytes.readUInt32LE(at), type: bytes[at + 7], name };
+        const entry = {
+          offset: block * blockSize + at,
+          ino: bytes.readUInt32LE(at),
+          type: bytes[at + 7],
+          name,
+        };
         if (entry.ino !== 0) entries.push(entry);
       }
       return entries;

@@ -11,7 +11,16 @@ async function kindsIn(specimen: Specimen): Promise<string[]> {
   return faultsOf(result).map((fault) => fault.replace(/ .*/, ''));
 }
 
-const NEVER_WRITTEN = { owner: undefined, mode: 0o7666, uid: 0, gid: 0, projid: 0, time: 0, ctime: 0, content: '' };
+const NEVER_WRITTEN = {
+  owner: undefined,
+  mode: 0o7666,
+  uid: 0,
+  gid: 0,
+  projid: 0,
+  time: 0,
+  ctime: 0,
+  content: '',
+};
 
 test('a sound file system is read once, with objects that were never written too', async () => {
   const specimen = makeSound({
@@ -74,7 +83,10 @@ test('an open file that was unlinked has no name, and still owns its objects', a
 });
 
 test('a link xattr that has overflowed may lack names, but the link count may not', async () => {
-  const specimen = makeSound({ f: {}, ...s.many(40, (n) => [`d${n % 4}/${'n'.repeat(100)}${n}`, { linkTo: 'f' }]) });
+  const specimen = makeSound({
+    f: {},
+    ...s.many(40, (n) => [`d${n % 4}/${'n'.repeat(100)}${n}`, { linkTo: 'f' }]),
+  });
   expect(await kindsIn(specimen)).toEqual([]);
   specimen.mdts[0].setLinkCount(specimen.mdts[0].ino('ROOT/f'), 40);
   expect(await kindsIn(specimen)).toEqual(['wrong-link-count']);
@@ -88,7 +100,11 @@ test('a directory that has had too many subdirectories counts one link', async (
 
 test('a file from Lustre 1.8 needs no link xattr or lma, but a newer one does', async () => {
   const bare = { 'trusted.link': null, 'trusted.lma': null };
-  const old = { '.': { igif: true }, 'd/': { igif: true, xattrs: bare }, 'd/f': { igif: true, xattrs: bare, size: 1 } };
+  const old = {
+    '.': { igif: true },
+    'd/': { igif: true, xattrs: bare },
+    'd/f': { igif: true, xattrs: bare, size: 1 },
+  };
   expect(await kindsIn(makeSound(old, { dirData: false }))).toEqual([]);
   const mixed = { ...old, 'd/new': { xattrs: { 'trusted.link': null } } };
   expect(await kindsIn(makeSound(mixed, { dirData: false }))).toEqual(['missing-link']);
@@ -108,13 +124,35 @@ test('an encrypted name is escaped in its link, and gives no path', async () => 
 
 describe('the hashes of striped directories', () => {
   // As Lustre 2.17 spread these names over six shards.
-  const NAMES = ['a', '.tmp.Ab3xYz', '.tmp.123456', '.tmp.a12345', '.tmp.ab-3_Y', 'f.Ab3xYz12', 'f.12345678', 'f.1234567a', 'f~', 'f.~', 'f.BAK', 'f.orig', '.bak'];
-  const SHARDS = { all_char: 'ALL_CHAR', fnv_1a_64: 'FNV', crush: 'CRUSH1', crush2: 'CRUSH2' };
+  const NAMES = [
+    'a',
+    '.tmp.Ab3xYz',
+    '.tmp.123456',
+    '.tmp.a12345',
+    '.tmp.ab-3_Y',
+    'f.Ab3xYz12',
+    'f.12345678',
+    'f.1234567a',
+    'f~',
+    'f.~',
+    'f.BAK',
+    'f.orig',
+    '.bak',
+  ];
+  const SHARDS = {
+    all_char: '1201404304050',
+    fnv_1a_64: '4330153055341',
+    crush: '2442411112110',
+    crush2: '2424015512110',
+  };
 
   test.each(Object.entries(SHARDS))('%s', async (type, shards) => {
     const spread = (shift: number) => ({
       'd/': { shards: [0, 0, 0, 0, 0, 0], hash: s.HASH[type as keyof typeof s.HASH] },
-      ...s.many(NAMES.length, (n) => [`d/${NAMES[n]}`, { shard: (Number(shards[n]) + shift) % 6, layout: null }]),
+      ...s.many(NAMES.length, (n) => [
+        `d/${NAMES[n]}`,
+        { shard: (Number(shards[n]) + shift) % 6, layout: null },
+      ]),
     });
     expect(await kindsIn(makeSound(spread(0)))).toEqual([]);
     expect(await kindsIn(makeSound(spread(1)))).toEqual(NAMES.map(() => 'misplaced-name'));
@@ -134,10 +172,16 @@ describe('work that the MDT has queued', () => {
   const logId = (oid: number) => u32(oid, 0, 1, 0, 0);
   const log = (records: readonly [type: number, body: Buffer, isLive: boolean][]): Buffer => {
     const live = records.reduce((bits, [, , isLive], n) => bits | (Number(isLive) << (n + 1)), 1);
-    const header = Buffer.concat([u32(8192, 0, 0x10645539, 0, 0, 0, 0, 88), Buffer.alloc(56), u32(live)], 8192);
+    const header = Buffer.concat(
+      [u32(8192, 0, 0x10645539, 0, 0, 0, 0, 88), Buffer.alloc(56), u32(live)],
+      8192,
+    );
     return Buffer.concat([
       header,
-      ...records.flatMap(([type, body], n) => [Buffer.concat([u32(64, n + 1, type, 0), body], 56), u32(64, n + 1)]),
+      ...records.flatMap(([type, body], n) => [
+        Buffer.concat([u32(64, n + 1, type, 0), body], 56),
+        u32(64, n + 1),
+      ]),
     ]);
   };
   const object = (oid: number) => s.encodeFid(s.fid(0x4000000400, oid));
@@ -150,8 +194,18 @@ describe('work that the MDT has queued', () => {
     const lost = { size: 1, xattrs: { 'trusted.lov': null } };
     const backing = {
       CATALOGS: { content: Buffer.concat([logId(2)], 64) },
-      'O/1/d2/2': { content: log([[0x1064553b, logId(99), true], [0x1064553b, logId(35), true]]) },
-      'O/1/d3/35': { content: log([[UNLINK, Buffer.concat([object(1), u32(2)]), isLive], [SETATTR, object(3), isLive]]) },
+      'O/1/d2/2': {
+        content: log([
+          [0x1064553b, logId(99), true],
+          [0x1064553b, logId(35), true],
+        ]),
+      },
+      'O/1/d3/35': {
+        content: log([
+          [UNLINK, Buffer.concat([object(1), u32(2)]), isLive],
+          [SETATTR, object(3), isLive],
+        ]),
+      },
     };
     const tree = { a: lost, b: lost, c: { size: 1, uid: 5, objects: [{ uid: 6 }] } };
     expect(await kindsIn(makeSound(tree, { backing }))).toEqual(kinds);

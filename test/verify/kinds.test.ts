@@ -19,12 +19,14 @@ function testDamages(make: () => Specimen): void {
   test.each(DAMAGES)('%s', async (...damage) => {
     const faults = harm(sound, damage);
     const expected = faults.map(([kind, fid]) => `${kind} ${fid}`).sort();
-    const newIn = (result: Parameters<typeof faultsOf>[0]) => faultsOf(result).filter((fault) => !before.includes(fault));
+    const newIn = (result: Parameters<typeof faultsOf>[0]) =>
+      faultsOf(result).filter((fault) => !before.includes(fault));
 
     const result = await check(pathsOf(sound));
     expect([newIn(result), result.notChecked, result.messages]).toEqual([expected, [], []]);
     for (const [kind, fid, path] of faults)
-      if (path !== undefined) expect(result.findings).toContainEqual(expect.objectContaining({ kind, fid, path }));
+      if (path !== undefined)
+        expect(result.findings).toContainEqual(expect.objectContaining({ kind, fid, path }));
 
     const [, own] = damage;
     expect(newIn(await check(pathsOf(sound), { checks: [own] }))).toEqual(expected);
@@ -42,9 +44,9 @@ describe('in a built file system', () => {
   test('the damages make every kind', () => {
     const sound = makeLikeLab();
     const kinds = DAMAGES.flatMap((damage) => {
- heal(sound);
- return harm(sound, damage).map(([kind]) => kind);
-});
+      heal(sound);
+      return harm(sound, damage).map(([kind]) => kind);
+    });
     expect([...new Set(kinds)].sort()).toEqual(Object.keys(KINDS).sort());
   });
 });

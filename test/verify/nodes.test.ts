@@ -18,7 +18,12 @@ withCluster.describe('one node for each target', () => {
   afterAll(() => site.stop());
 
   /** Each node is the failover partner of the one before it, if `hasPartners`. */
-  function spread(specimen: Specimen, fsname: string, extra: Record<string, NodeSpec> = {}, hasPartners = true): Promise<CliResult> {
+  function spread(
+    specimen: Specimen,
+    fsname: string,
+    extra: Record<string, NodeSpec> = {},
+    hasPartners = true,
+  ): Promise<CliResult> {
     const targets = [
       ...specimen.mdts.map(({ path }, n) => ({ path, label: s.targetName(fsname, 'MDT', n) })),
       ...specimen.osts.map(({ path }, n) => ({ path, label: s.targetName(fsname, 'OST', n) })),
@@ -28,11 +33,28 @@ withCluster.describe('one node for each target', () => {
       return [`n${n + 1}`, { mounted: [target], failover, ...extra[`n${n + 1}`] }];
     });
     site.arrange(Object.fromEntries(nodes));
-    return site.inoq(['verify', '--json', '--debug-scan', `--nodes=n[1-${targets.length}]`, `--fs=${fsname}`]);
+    return site.inoq([
+      'verify',
+      '--json',
+      '--debug-scan',
+      `--nodes=n[1-${targets.length}]`,
+      `--fs=${fsname}`,
+    ]);
   }
 
-  const hurt = (...names: string[]) => names.flatMap((name) => harm(fs, DAMAGES.find(([known]) => known === name)));
-  const SOME = ['an object is removed', 'a file loses its layout', 'a master loses its lmv', 'one link is written over another'];
+  const hurt = (...names: string[]) =>
+    names.flatMap((name) =>
+      harm(
+        fs,
+        DAMAGES.find(([known]) => known === name),
+      ),
+    );
+  const SOME = [
+    'an object is removed',
+    'a file loses its layout',
+    'a master loses its lmv',
+    'one link is written over another',
+  ];
 
   s.requires('real-images').describe('real file systems', () => {
     test.each([
@@ -79,12 +101,20 @@ withCluster.describe('one node for each target', () => {
       a: { objects: blank },
       b: { mdt: 1, fid: second, layout: null, xattrs: { 'trusted.lov': s.encodePlainLayout({ slots }) } },
     });
-    expect(faultsOf({ findings: findingsIn(await spread(pair, 'testfs')) })).toEqual([`shared-object ${second}`]);
+    expect(faultsOf({ findings: findingsIn(await spread(pair, 'testfs')) })).toEqual([
+      `shared-object ${second}`,
+    ]);
   });
 
   test('the traffic of a sound file system does not follow the number of files', async () => {
     const trafficFor = async (files: number): Promise<number> => {
-      const tree = { 'r/': { mdt: 1 }, ...s.many(files, (n) => [`${n % 2 ? 'r/' : ''}d${n % 20}/f${n}`, { size: 1, layout: { osts: [n % 2] } }]) };
+      const tree = {
+        'r/': { mdt: 1 },
+        ...s.many(files, (n) => [
+          `${n % 2 ? 'r/' : ''}d${n % 20}/f${n}`,
+          { size: 1, layout: { osts: [n % 2] } },
+        ]),
+      };
       const { status, stderr } = await spread(makeSound(tree), 'testfs', {}, false);
       expect(status).toBe(0);
       const counts = [...stderr.matchAll(/traffic of n\d: (\d+) bytes to it, (\d+) from it/g)];

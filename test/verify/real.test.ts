@@ -22,7 +22,12 @@ const knownFaults = (mdt: Image): Known[] =>
 requires('real-images').describe('real file systems', () => {
   test.each(REAL_NAMES)('%s is sound, and is read once', async (name) => {
     const { mdts, osts } = realLustre(name);
-    expect(await check(pathsOf(mdts, osts))).toMatchObject({ findings: [], notChecked: [], messages: [], readings: 1 });
+    expect(await check(pathsOf(mdts, osts))).toMatchObject({
+      findings: [],
+      notChecked: [],
+      messages: [],
+      readings: 1,
+    });
     expect((await check(pathsOf(mdts, osts), { suspectsAll: true })).findings).toEqual([]);
   });
 
@@ -42,10 +47,16 @@ requires('real-images').describe('real file systems', () => {
 
     test('has its known faults, at their paths, and no others', async () => {
       const result = await check(images);
-      expect([faultsOf(result), result.faults, result.notChecked, result.messages]).toEqual([expected, count, [], []]);
+      expect([faultsOf(result), result.faults, result.notChecked, result.messages]).toEqual([
+        expected,
+        count,
+        [],
+        [],
+      ]);
       for (const { kind, fid, path, detail } of result.findings) {
         const { directory = 'aged' } = known.find((fault) => fault.fid === fid) as Known;
-        if (kind === 'orphan-inode') expect([path, detail]).toEqual([null, expect.stringContaining(`was ${directory}/f`)]);
+        if (kind === 'orphan-inode')
+          expect([path, detail]).toEqual([null, expect.stringContaining(`was ${directory}/f`)]);
         else if (directory === 'faults/orphan_object') expect(path).toBeNull();
         else expect(path).toMatch(new RegExp(`^${directory}/`));
       }

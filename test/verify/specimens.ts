@@ -59,7 +59,11 @@ function writeIndex(disk: Disk): void {
     const lma = disk.xattr(ino, 'lma');
     if (!lma || lma.readUInt32LE(0) !== 0 || lma.readUInt32LE(4) & s.LMA_INCOMPAT.agent) continue;
     const self = disk.fidOf(ino);
-    const record = Buffer.concat([s.encodeFid(self, 'big'), be32(ino), be32(disk.inode(ino).readUInt32LE(100))]);
+    const record = Buffer.concat([
+      s.encodeFid(self, 'big'),
+      be32(ino),
+      be32(disk.inode(ino).readUInt32LE(100)),
+    ]);
     files[Number(s.fidParts(self).seq % BigInt(INDEX_FILES))].push(record);
   }
   const dir = s.scratch();
@@ -87,7 +91,9 @@ function addDirData(disk: Disk): void {
     last.writeUInt16LE(last.length + spare, 4);
     disk.image.write(disk.blocks(ino)[0] * BLOCK, block(...entries));
   }
-  disk.image.patchSuperblock((superblock) => superblock.writeUInt32LE(superblock.readUInt32LE(96) | 0x1000, 96));
+  disk.image.patchSuperblock((superblock) =>
+    superblock.writeUInt32LE(superblock.readUInt32LE(96) | 0x1000, 96),
+  );
 }
 
 export interface SoundOptions extends s.LustreOptions {
@@ -96,9 +102,19 @@ export interface SoundOptions extends s.LustreOptions {
 }
 
 /** A file system with all that the checks look at. */
-export function makeSound(tree: s.Tree<s.LustreSpec>, { dirData = true, ...options }: SoundOptions = {}): Specimen {
-  const shape = { blockSize: BLOCK, features: '^metadata_csum,uninit_bg,project', inodes: 1200, bytes: 16 * s.MiB };
-  const mdtCount = 1 + Math.max(0, ...Object.values(tree).flatMap(({ mdt = 0, shards = [] }) => [mdt, ...(shards as number[])]));
+export function makeSound(
+  tree: s.Tree<s.LustreSpec>,
+  { dirData = true, ...options }: SoundOptions = {},
+): Specimen {
+  const shape = {
+    blockSize: BLOCK,
+    features: '^metadata_csum,uninit_bg,project',
+    inodes: 1200,
+    bytes: 16 * s.MiB,
+  };
+  const mdtCount =
+    1 +
+    Math.max(0, ...Object.values(tree).flatMap(({ mdt = 0, shards = [] }) => [mdt, ...(shards as number[])]));
   const specimen = specimenOf(
     s.makeLustre(tree, {
       osts: 2,
@@ -116,19 +132,22 @@ export function makeSound(tree: s.Tree<s.LustreSpec>, { dirData = true, ...optio
 
 /** It has the files of `lab` that the damage is done to. */
 export const makeLikeLab = (options?: SoundOptions): Specimen =>
-  makeSound({
-    'plain/c1': { size: 5, layout: { osts: [0] }, uid: 1001, gid: 2001, generation: 77 },
-    'plain/c2': { size: 3 * s.MiB, layout: { osts: [1, 0] }, uid: 1002 },
-    'plain/disk': { size: 5, layout: { osts: [1] } },
-    'special/fifo': { type: 'p' },
-    'special/empty/': {},
-    'links/one': { size: 1 },
-    'links/two': { linkTo: 'links/one' },
-    'remote/': { mdt: 1 },
-    'remote/a/': {},
-    'remote/a/back/': { mdt: 0 },
-    'remote/a/back/f': { size: 1 },
-    'remote/three': { linkTo: 'links/one' },
-    'striped/': { shards: [0, 1] },
-    ...s.many(12, (n) => [`striped/f${n + 1}`, { shard: shardOf(`f${n + 1}`, 2) }]),
-  }, options);
+  makeSound(
+    {
+      'plain/c1': { size: 5, layout: { osts: [0] }, uid: 1001, gid: 2001, generation: 77 },
+      'plain/c2': { size: 3 * s.MiB, layout: { osts: [1, 0] }, uid: 1002 },
+      'plain/disk': { size: 5, layout: { osts: [1] } },
+      'special/fifo': { type: 'p' },
+      'special/empty/': {},
+      'links/one': { size: 1 },
+      'links/two': { linkTo: 'links/one' },
+      'remote/': { mdt: 1 },
+      'remote/a/': {},
+      'remote/a/back/': { mdt: 0 },
+      'remote/a/back/f': { size: 1 },
+      'remote/three': { linkTo: 'links/one' },
+      'striped/': { shards: [0, 1] },
+      ...s.many(12, (n) => [`striped/f${n + 1}`, { shard: shardOf(`f${n + 1}`, 2) }]),
+    },
+    options,
+  );

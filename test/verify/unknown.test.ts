@@ -13,7 +13,10 @@ afterEach(() => heal(fs));
 describe('targets that were not given', () => {
   test('an MDT without its OSTs has its namespace and index checked in full', async () => {
     const mdts = fs.mdts.map(({ path }) => path);
-    expect(await check(mdts, { checks: ['namespace', 'scrub'] })).toMatchObject({ faults: 0, notChecked: [] });
+    expect(await check(mdts, { checks: ['namespace', 'scrub'] })).toMatchObject({
+      faults: 0,
+      notChecked: [],
+    });
     expect(await check(mdts)).toMatchObject({
       faults: 0,
       notChecked: ['layout: the objects of 18 stripes, since testfs-OST0000, testfs-OST0001 were not given'],
@@ -38,7 +41,10 @@ describe('targets that were not given', () => {
 
   test('an index that is gone as a whole is one line, not a fault for each file', async () => {
     for (const n of [0, 1, 2, 3]) fs.mdts[1].removeEntry(`oi.16.${n}`);
-    expect(await check(pathsOf(fs))).toMatchObject({ faults: 0, notChecked: [expect.stringMatching(/MDT0001 has no OI files/)] });
+    expect(await check(pathsOf(fs))).toMatchObject({
+      faults: 0,
+      notChecked: [expect.stringMatching(/MDT0001 has no OI files/)],
+    });
   });
 });
 
@@ -124,21 +130,25 @@ test('whatever bits are flipped, the sums point at all that the judge would find
 
 describe('a target that is in use', () => {
   /** Calls `between` before the suspects are read again. */
-  const live = (between: () => void) => (site: Site): Site => {
-    let gathered = 0;
-    return {
-      ...site,
-      targets: site.targets.map((target) => ({ ...target, state: 'mounted' })),
-      run(role, order, ...rest) {
-        if (order.step.step === 'gather' && role === 'ost' && gathered++ === 1) between();
-        return site.run(role, order, ...rest);
-      },
+  const live =
+    (between: () => void) =>
+    (site: Site): Site => {
+      let gathered = 0;
+      return {
+        ...site,
+        targets: site.targets.map((target) => ({ ...target, state: 'mounted' })),
+        run(role, order, ...rest) {
+          if (order.step.step === 'gather' && role === 'ost' && gathered++ === 1) between();
+          return site.run(role, order, ...rest);
+        },
+      };
     };
-  };
 
   test('only what lasts and is at rest is a fault', async () => {
     const [mdt] = fs.mdts;
-    const [passing, lasting, busy, late] = ['plain/c1', 'plain/c2', 'plain/disk', 'special/fifo'].map((path) => mdt.ino(`ROOT/${path}`));
+    const [passing, lasting, busy, late] = ['plain/c1', 'plain/c2', 'plain/disk', 'special/fifo'].map(
+      (path) => mdt.ino(`ROOT/${path}`),
+    );
     for (const ino of [passing, lasting, busy]) mdt.setLinkCount(ino, 2);
     const result = await check(
       pathsOf(fs),
@@ -150,6 +160,9 @@ describe('a target that is in use', () => {
       }),
     );
     expect(faultsOf(result)).toEqual([`wrong-link-count ${mdt.fidOf(lasting)}`]);
-    expect([result.readings, result.notChecked]).toEqual([3, ['1 suspect that kept changing; check again later']]);
+    expect([result.readings, result.notChecked]).toEqual([
+      3,
+      ['1 suspect that kept changing; check again later'],
+    ]);
   });
 });
