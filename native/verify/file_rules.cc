@@ -133,14 +133,21 @@ class FileCase {
     return false;
   }
 
+  // A full xattr need not say that it has overflowed: old releases could not, and LFSCK clears the mark. It
+  // holds 4 KiB at most, less what shares its block.
+  bool hasRoomFor(const Name& name) const {
+    constexpr size_t kSureRoom = 3584, kEntryHeader = 18;
+    return !hasOverflowed_ && inode_.tail.size() + kEntryHeader + name.tail.size() <= kSureRoom;
+  }
+
   void judgeLinks() {
     if (!corruption_.empty()) return report("corrupt-link", corruption_);
     judgeRepeats();
     std::vector<const Name*> unlisted;
     for (const Name* const name : names_) {
-      if (!markLinkOf(*name)) unlisted.push_back(name);
+      if (!markLinkOf(*name) && hasRoomFor(*name)) unlisted.push_back(name);
     }
-    if (!unlisted.empty() && !hasOverflowed_ && !inode_.has(InodeFact::kMayLackLinks)) {
+    if (!unlisted.empty() && !inode_.has(InodeFact::kMayLackLinks)) {
       report("missing-link",
              inode_.has(InodeFact::kHasLink)
                  ? cat("trusted.link does not list this name", andMore(unlisted.size()))

@@ -92,6 +92,20 @@ test('a link xattr that has overflowed may lack names, but the link count may no
   expect(await kindsIn(specimen)).toEqual(['wrong-link-count']);
 });
 
+test('so may one that is full, since LFSCK clears the mark', async () => {
+  const parent = s.fid(0x200000777, 1);
+  const names = Array.from({ length: 20 }, (_, n) => `${'n'.repeat(200)}${n + 10}`);
+  const listing = (count: number) => {
+    const link = s.encodeLink(names.slice(0, count).map((name) => ({ parent, name })));
+    const first = { xattrs: { 'trusted.link': link } };
+    return makeSound({
+      'd/': { fid: parent },
+      ...s.many(20, (n) => [`d/${names[n]}`, n ? { linkTo: `d/${names[0]}` } : first]),
+    });
+  };
+  expect([await kindsIn(listing(18)), await kindsIn(listing(12))]).toEqual([[], ['missing-link']]);
+});
+
 test('a directory that has had too many subdirectories counts one link', async () => {
   const specimen = makeSound({ 'd/e/': {} });
   specimen.mdts[0].setLinkCount(specimen.mdts[0].ino('ROOT/d'), 1);
