@@ -9,8 +9,8 @@
 namespace inoq::verify {
 namespace {
 
-// Leaves room in a chunk of the spool for the longest finding.
-constexpr size_t kFindingsChunk = size_t{32} * 1024;
+// These leave room in a chunk of the spool for the longest finding, with every byte escaped.
+constexpr size_t kFindingsChunk = size_t{16} * 1024;
 constexpr size_t kLongestPath = size_t{16} * 1024;
 
 }  // namespace
@@ -56,7 +56,9 @@ void Findings::add(const Finding& finding) {
   WireWriter wire(chunk_);
   wire.put(Header{finding.cause, rank, finding.hiddenBy});
   wire.putText(out.view());
-  if (chunk_.size() >= kFindingsChunk / 4) addOrFail(spool_, std::exchange(chunk_, {}));
+  if (chunk_.size() < kFindingsChunk) return;
+  addOrFail(spool_, chunk_);
+  chunk_.clear();
 }
 
 bool Findings::isShown(const Header& header) {
@@ -68,7 +70,7 @@ bool Findings::isShown(const Header& header) {
 }
 
 void Findings::send(Control& control) {
-  addOrFail(spool_, std::exchange(chunk_, {}));
+  addOrFail(spool_, chunk_);
   ReadBuffer buffer;
   std::string lines;
   for (size_t chunk = 0; chunk < spool_.size(); ++chunk) {
@@ -78,7 +80,7 @@ void Findings::send(Control& control) {
       const std::string_view line = wire.getText();
       if (isShown(header)) lines.append(line);
     }
-    if (lines.size() >= kFindingsChunk) verify::send(control, Output::kFindings, std::exchange(lines, {}));
+    if (lines.size() >= kFindingsChunk) sendAndClear(control, Output::kFindings, lines);
   }
   verify::send(control, Output::kFindings, std::move(lines));
   if (undecided_ != 0) sendGap(control, "damage", 0, undecided_);

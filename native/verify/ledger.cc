@@ -10,6 +10,11 @@ void send(Control& control, Output output, std::string data) {
   if (!data.empty()) control.channel().send(Stream::kRecords, static_cast<uint32_t>(output), std::move(data));
 }
 
+void sendAndClear(Control& control, Output output, std::string& data) {
+  send(control, output, data);
+  data.clear();
+}
+
 void sendGap(Control& control, std::string_view cause, uint32_t index, uint64_t count) {
   Buffer out;
   JsonWriter json(out);
@@ -30,6 +35,8 @@ LedgerPage::LedgerPage(const Scope& scope, Control& control)
   }
 }
 
+void LedgerPage::sendFacts() { sendAndClear(control_, Output::kFacts, facts_); }
+
 Ledger::Ledger(const Scope& scope, Engine& engine) {
   pages_.reserve(engine.threadCount());
   while (pages_.size() < engine.threadCount()) pages_.emplace_back(scope, engine.control());
@@ -38,7 +45,7 @@ Ledger::Ledger(const Scope& scope, Engine& engine) {
 void Ledger::close() {
   std::vector<uint64_t>& total = first().sums_;
   for (LedgerPage& page : pages_) {
-    send(page.control_, Output::kFacts, std::exchange(page.facts_, {}));
+    page.sendFacts();
     if (total.empty()) continue;
     for (const LedgerPage::Posting& posting : page.postings_) total[posting.bucket] += posting.hash;
     for (size_t bucket = 0; &page != &first() && bucket < total.size(); ++bucket)

@@ -1,6 +1,7 @@
 // Where the readers of a target put what they see: hashes in the sum step, and facts in the gather step.
 #pragma once
 
+#include <array>
 #include <string>
 #include <vector>
 
@@ -11,6 +12,8 @@
 namespace inoq::verify {
 
 void send(Control& control, Output output, std::string data);
+
+void sendAndClear(Control& control, Output output, std::string& data);
 
 // A check that could not be made, as Gap in runtime/addon/verify-types.ts.
 void sendGap(Control& control, std::string_view cause, uint32_t index, uint64_t count);
@@ -41,11 +44,13 @@ class alignas(kCacheLine) LedgerPage {
     constexpr size_t kChunk = size_t{60} * 1024;
     if (suspects_.empty()) return;
     putFact(facts_, subject, target, fact, tail);
-    if (facts_.size() >= kChunk) send(control_, Output::kFacts, std::exchange(facts_, {}));
+    if (facts_.size() >= kChunk) sendFacts();
   }
 
  private:
   friend class Ledger;
+
+  void sendFacts();
 
   struct Posting {
     uint32_t bucket = 0;

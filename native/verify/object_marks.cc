@@ -63,7 +63,7 @@ void ObjectMarks::sendAs(Output output, Control& control) const {
   std::string chunk;
   for (uint32_t entry = 0; entry < count_; ++entry) {
     WireWriter(chunk).put(pages_[entry]);
-    if ((entry + 1) % kPagesInChunk == 0) send(control, output, std::exchange(chunk, {}));
+    if ((entry + 1) % kPagesInChunk == 0) sendAndClear(control, output, chunk);
   }
   send(control, output, std::move(chunk));
 }

@@ -31,7 +31,7 @@ void sendForMdts(Reading& reading) {
   std::string chunk;
   for (const Reading::Owner& owner : reading.owners) {
     WireWriter(chunk).put(owner.fid);
-    if (chunk.size() >= kChunk) send(control, Output::kForMdts, std::exchange(chunk, {}));
+    if (chunk.size() >= kChunk) sendAndClear(control, Output::kForMdts, chunk);
   }
   send(control, Output::kForMdts, std::move(chunk));
 }
