@@ -109,20 +109,27 @@ class Block {
       name = escaped_.view();
     }
     const lustre::Striping& striping = holder_.striping;
-    const auto shard = striping.isMaster() ? lustre::ShardName::parse(entry.name) : std::nullopt;
-    if (striping.isMaster()) own += shard ? -relation::shardIndex(key_, shard->index) : relation::doubt(key_);
     // The shard's own dossier tells whether its master excuses the name.
     const bool isMisplaced = striping.isShard() && !striping.allows(name, striping.index);
     if (isMisplaced) own += relation::doubt(key_);
     const bool isDoubtful = isMisplaced || keyInEntry(entry).value_or(key) != key ||
-                            (striping.isMaster() && (!shard || keyOf(shard->fid) != key)) ||
                             (entry.type != 0 && entry.type != note.type());
     uint64_t sum = isDoubtful ? -relation::doubt(key) : 0;
+    if (striping.isMaster()) sum += sumOfShard(entry.name, note, own);
     if (note.standing() == InodeNote::kExempt) return sum;
     sum += relation::named(key, note.type());
     if (note.standing() != InodeNote::kWithoutLinks) sum += relation::link(key, key_, name);
-    if (note.type() == kDirectoryType) sum += relation::parent(key, key_);
-    return shard ? sum + relation::shard(key, striping, shard->index) : sum;
+    return note.type() == kDirectoryType ? sum + relation::parent(key, key_) : sum;
+  }
+
+  // The same, for what an entry of a master adds.
+  uint64_t sumOfShard(std::string_view name, InodeNote note, uint64_t& own) const {
+    const std::optional<lustre::ShardName> shard = lustre::ShardName::parse(name);
+    own += shard ? -relation::shardIndex(key_, shard->index) : relation::doubt(key_);
+    if (!shard || keyOf(shard->fid) != note.key()) return -relation::doubt(note.key());
+    return note.standing() == InodeNote::kExempt
+               ? 0
+               : relation::shard(note.key(), holder_.striping, shard->index);
   }
 
   void gatherName(const DirectoryEntry& entry, InodeNote note) {
