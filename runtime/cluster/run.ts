@@ -16,6 +16,7 @@ import { EXIT } from '../scan/verdict.js';
 import { isTerminal, say, type Streams } from '../base/streams.js';
 import { startsOnClient } from '../starts/on-nodes.js';
 import { sendStart } from '../starts/wire.js';
+import { onNodes } from '../text/advice.js';
 import { type Assignments, assignTargets } from './assignment.js';
 import { callersCalendar } from './calendar.js';
 import { Cluster, type ClusterOptions } from './cluster.js';
@@ -152,7 +153,7 @@ export async function runOnNodes(
   streams: Streams,
   chosen: ScanOptions,
 ): Promise<Outcome> {
-  const options = optionsFor(compiled.plan, chosen);
+  const options = { ...optionsFor(compiled.plan, chosen), advice: onNodes(given.join) };
   const { directory, lists } = chooseLists(given, compiled);
   if (compiled.plan.ranksFirst) {
     const list = compiled.plan.starting?.list;

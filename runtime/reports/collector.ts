@@ -12,6 +12,7 @@ import { totalsOf } from './entries.js';
 import type { MetricsFeed } from './metrics-feed.js';
 import { renderNcdu } from './ncdu.js';
 import { renderOldest } from './oldest.js';
+import { type Advice, ON_ONE_HOST } from '../text/advice.js';
 import type { Pieces, Remarks, ReportFormat, Style } from './rendering.js';
 import { MEMORY_BUDGET, Runs } from './runs.js';
 import { FIRST_SORTED_OUTPUT, SORTED_RECORDS, sortedBatches, sortedText } from './sorted.js';
@@ -22,6 +23,7 @@ import { renderTop } from './top.js';
 
 export interface ReportOptions {
   readonly reportFormat?: ReportFormat | undefined;
+  readonly advice?: Advice | undefined;
   readonly signal?: AbortSignal | undefined;
   readonly request?: { readonly memory?: number } | undefined;
   /** Takes the library's records, if they are sorted. */
@@ -242,7 +244,8 @@ export class ReportCollector {
       if (sink === undefined) throw new InoqError('plan', `the plan has no output ${report.output}`);
       const format = this.formatOf(report);
       const series = this.metrics?.seriesOf(report);
-      const style = { format, series, notes: caveats(summary), ...(await lookOf(sink)) };
+      const { advice = ON_ONE_HOST } = this.options;
+      const style = { format, series, advice, notes: caveats(summary), ...(await lookOf(sink)) };
       const isTable = format === 'table' && TABLES.includes(report.kind);
       const gap = endsInTable.has(sink) && (isTable || endsInTable.get(sink)) ? '\n' : '';
       endsInTable.set(sink, isTable);

@@ -43,5 +43,8 @@ function* csvLines(names: readonly string[], rows: Rows, onTerminal: boolean): P
   }
 }
 
-export const renderRecords = (names: readonly string[], rows: Rows, style: Style): Pieces =>
-  (style.format === 'json' ? jsonLines : csvLines)(names, rows, style.columns !== undefined);
+export const renderRecords = (
+  names: readonly string[],
+  rows: Rows,
+  style: Pick<Style, 'format' | 'columns'>,
+): Pieces => (style.format === 'json' ? jsonLines : csvLines)(names, rows, style.columns !== undefined);

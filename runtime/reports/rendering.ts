@@ -1,6 +1,7 @@
 // What a report is rendered with, and into.
 import { fromBytes, LookupFailure } from '../../compiler/index.js';
 import { askNameService } from '../host/accounts.js';
+import type { Advice } from '../text/advice.js';
 import type { Series } from './metrics.js';
 
 export type ReportFormat = 'table' | 'json' | 'csv' | 'prometheus';
@@ -16,6 +17,7 @@ export interface Style {
   readonly unicode: boolean;
   /** Lines to put below a table. */
   readonly notes: readonly string[];
+  readonly advice: Advice;
   /** For Prometheus, this takes the figures, and the report has no text of its own. */
   readonly series?: Series | undefined;
 }

@@ -176,7 +176,7 @@ export function* renderSubtrees(report: Subtrees, partial: Runs, style: Style, r
     const unsized = systems.reduce((sum, { unknownSize }) => sum + unknownSize, 0n);
     if (unsized > 0n && report.by !== 'count') {
       remarks.messages.push(
-        `warning: the subtrees are ranked without the data of ${counted(Number(unsized), 'file')} of unknown size; add the OSTs with --with`,
+        `warning: the subtrees are ranked without the data of ${counted(Number(unsized), 'file')} of unknown size; ${style.advice.addOsts}`,
       );
     }
     const subtrees = (): Iterable<Subtree> => largest(ranked, report.count);

@@ -127,7 +127,7 @@ export function* renderTop(report: Top, partial: Runs, style: Style, remarks: Re
   const [, sum = 0n, estimated = 0n] = totalsOf(partial);
   if (estimated > 0n) {
     remarks.messages.push(
-      `warning: ${counted(Number(estimated), 'file')} of unknown size ranked by the blocks on the MDT alone; add the OSTs with --with`,
+      `warning: ${counted(Number(estimated), 'file')} of unknown size ranked by the blocks on the MDT alone; ${style.advice.addOsts}`,
     );
   }
   const listed = { files: 0, sum: 0n };

@@ -4,6 +4,7 @@ import { InoqError } from '../base/errors.js';
 import { say, type Streams } from '../base/streams.js';
 import { currentTime } from '../host/clock.js';
 import type { Ranking } from '../reports/oldest.js';
+import { ON_ONE_HOST } from '../text/advice.js';
 import { counted, formatBytes } from '../text/quantities.js';
 import type { Outcome, SessionOptions } from './session.js';
 import { EXIT } from './verdict.js';
@@ -17,10 +18,14 @@ type Scan<Options> = (
 ) => Promise<Outcome>;
 
 /** Files that the ranking has missed move its end to files that are too young. */
-function gapIn({ unsized }: Ranking, { status }: Outcome, allowUnknown = false): string | undefined {
+function gapIn(
+  { unsized }: Ranking,
+  { status }: Outcome,
+  { allowUnknown, advice = ON_ONE_HOST }: SessionOptions,
+): string | undefined {
   if (status !== EXIT.complete) return 'it could not rank every file';
   if (unsized === 0 || allowUnknown) return undefined;
-  return `it cannot add up ${counted(unsized, 'old file')} of unknown size (add the OSTs with --with, or leave such files out with ! -unknown size)`;
+  return `it cannot add up ${counted(unsized, 'old file')} of unknown size (${advice.addOsts}, or leave such files out with ! -unknown size)`;
 }
 
 export async function runOldestUntil<Options extends SessionOptions>(
@@ -45,7 +50,7 @@ export async function runOldestUntil<Options extends SessionOptions>(
   if (answer === '') return { ...first, status: EXIT.incomplete };
   const ranking = JSON.parse(answer) as Ranking;
 
-  const gap = gapIn(ranking, first, given.allowUnknown);
+  const gap = gapIn(ranking, first, given);
   if (gap !== undefined) {
     const stops = runsCentrally && !request.dryRun;
     await say(

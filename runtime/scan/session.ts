@@ -146,7 +146,7 @@ export class Session {
     await this.finishFeeds({ ...native, ending: this.ending ?? native.ending }, remarks?.lookupFailure);
     await this.close();
     const summary = { ...native, fidPaths, ending: this.ending ?? native.ending };
-    const { messages, status } = judge(summary, this.options.allowUnknown);
+    const { messages, status } = judge(summary, this.options.allowUnknown, this.options.advice);
     for (const message of messages) await this.say(message);
     if (this.options.stats) {
       const { formatStats } = await import('./stats.js');

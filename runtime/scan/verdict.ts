@@ -1,23 +1,24 @@
 // What the end of a scan means for the user: the closing messages and the exit status.
 import type { NativeSummary } from '../addon/types.js';
+import { type Advice, ON_ONE_HOST } from '../text/advice.js';
 import { counted, formatBytes, formatCount } from '../text/quantities.js';
 
 export const EXIT = { complete: 0, incomplete: 1, refused: 2 } as const;
 
 type Cause = keyof NativeSummary['causes'];
 
-const CAUSES: Record<Cause, { readonly cause: string; readonly remedy: string }> = {
+const explanations = ({ addOsts, how }: Advice): Record<Cause, { cause: string; remedy: string }> => ({
   size: {
     cause: 'the size is not known on the MDT',
-    remedy: 'add the OSTs with --with, or list these files with -unknown size',
+    remedy: `${addOsts}, or list these files with -unknown size`,
   },
   path: {
     cause: 'the path leads to a target that was not given',
-    remedy: 'add the MDTs with --with, mount a client, or list these files with -unknown path',
+    remedy: `add the MDTs ${how}, mount a client, or list these files with -unknown path`,
   },
   shards: {
     cause: 'a striped directory has stripes on an MDT that was not given',
-    remedy: 'add the other MDTs with --with',
+    remedy: `add the other MDTs ${how}`,
   },
   encrypted: { cause: 'the name is encrypted', remedy: 'select by inode attributes or -fid, not by name' },
   crtime: { cause: 'the inode has no creation time', remedy: 'test -mtime or -ctime instead' },
@@ -32,19 +33,20 @@ const CAUSES: Record<Cause, { readonly cause: string; readonly remedy: string }>
   },
   owner: {
     cause: 'the file that owns the object is on an MDT that was not given',
-    remedy: 'add the MDTs with --with',
+    remedy: `add the MDTs ${how}`,
   },
   object: {
     cause: 'the size and the times depend on an OST that has not answered',
     remedy: 'add its server to --nodes, or list these files with -unknown mtime',
   },
-};
+});
 
-function undecidedLine({ undecided, causes }: NativeSummary): string {
-  const present = (Object.keys(CAUSES) as Cause[]).filter((key) => causes[key] > 0);
+function undecidedLine({ undecided, causes }: NativeSummary, advice: Advice): string {
+  const explained = explanations(advice);
+  const present = (Object.keys(explained) as Cause[]).filter((key) => causes[key] > 0);
   const reasons = present.map((key) => {
     const share = present.length > 1 ? `for ${formatCount(causes[key])}, ` : '';
-    return `${share}${CAUSES[key].cause} (${CAUSES[key].remedy})`;
+    return `${share}${explained[key].cause} (${explained[key].remedy})`;
   });
   return `${counted(undecided, 'file')} undecided: ${reasons.join('; ') || 'a value is unknown'}`;
 }
@@ -77,14 +79,14 @@ export interface Verdict {
   readonly status: number;
 }
 
-export function judge(summary: NativeSummary, allowUnknown = false): Verdict {
+export function judge(summary: NativeSummary, allowUnknown = false, advice = ON_ONE_HOST): Verdict {
   const { ending, damaged, damageShown, failedActions, changed } = summary;
   // A reader that left has no use for advice on the records that it did not wait for.
   const { undecided, fidPaths } = ending === 'closed' ? { undecided: 0, fidPaths: 0 } : summary;
   const messages: string[] = [];
   if (fidPaths > 0) {
     messages.push(
-      `${counted(fidPaths, 'path')} printed as .lustre/fid/[FID]; for real paths, add the MDTs with --with, or mount a client`,
+      `${counted(fidPaths, 'path')} printed as .lustre/fid/[FID]; for real paths, add the MDTs ${advice.how}, or mount a client`,
     );
   }
   if (changed > 0)
@@ -104,7 +106,7 @@ export function judge(summary: NativeSummary, allowUnknown = false): Verdict {
     const unshown = damaged > damageShown ? ` (${formatCount(damaged - damageShown)} not shown)` : '';
     messages.push(`${counted(damaged, 'damaged structure')} skipped${unshown}; the answer may be incomplete`);
   }
-  if (undecided > 0) messages.push(`${allowUnknown ? 'warning: ' : ''}${undecidedLine(summary)}`);
+  if (undecided > 0) messages.push(`${allowUnknown ? 'warning: ' : ''}${undecidedLine(summary, advice)}`);
 
   const cutShort = ending === 'failed' || ending === 'stopped';
   const incomplete = cutShort || damaged > 0 || failedActions > 0 || (undecided > 0 && !allowUnknown);

@@ -10,7 +10,7 @@ const TREE = {
   'far/': { mdt: 1 },
   'far/old': { layout: { osts: [1] } },
   'far/read': { layout: { osts: [1] }, objects: [{ atime: DEFAULT_TIME + 99 * DAY }] },
-  old: {},
+  old: { som: 'none' },
 };
 
 withCluster.describe('--join on a cluster', () => {
@@ -37,6 +37,14 @@ withCluster.describe('--join on a cluster', () => {
     expect(result.stderr).toContain('rounds: wanted, export, rehearse, objects, scan\n');
     expect(result.stderr).toMatch(/takes over testfs-MDT0001\n.*takes over testfs-OST0001\n/);
     expect([result.status, records(result)]).toEqual([0, ['far/old']]);
+  });
+
+  test('the advice on unknown sizes names --join, since --with does not go with --nodes', async () => {
+    arrange({}, {}, {});
+    const words = ['-size', '+1', '-print', ',', '-top', '3', 'subtree-size'];
+    const { stderr } = await site.find(['--nodes=n[1-3]', '--fs=testfs', ...words]);
+    expect(stderr).toMatch(/subtrees are ranked .*; add --join.*\n.*undecided: .*\(add --join/);
+    expect(stderr).not.toContain('--with');
   });
 
   requires('mount', 'g++').test(

@@ -79,7 +79,7 @@ export class NodeLists {
     const rows = [...this.rows.keys()].sort().flatMap((target) => this.rows.get(target) ?? []);
     const look = await lookOf(sink);
     if (format === 'json' || format === 'csv')
-      return toBytes([...renderRecords(COLUMNS, () => rows, { format, notes: [], ...look })].join(''));
+      return toBytes([...renderRecords(COLUMNS, () => rows, { format, ...look })].join(''));
     const shown = (cell: string | bigint): string =>
       look.columns === undefined ? String(cell) : printableCell(String(cell));
     return toBytes([COLUMNS, ...rows].map((cells) => `${cells.map(shown).join('\t')}\n`).join(''));
