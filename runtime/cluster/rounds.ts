@@ -86,6 +86,7 @@ export class Rounds implements AsyncIterable<NativeChunk> {
     );
     if (absent.length > 0) {
       const message = `some files have objects on ${listOfTargets(absent)}, which no node can read`;
+      this.job.noteGap?.(message);
       yield { stream: 'warning', index: 0, data: Buffer.from(message) };
     }
     const shares = round.shares.filter(({ targets }) => targets.some(isWanted));

@@ -215,18 +215,19 @@ export async function runOnNodes(
     const { assigned, problems } = await findTargets(cluster, choice, consultsOthers(demand), streams);
     const placement = new Placement(cluster, assigned, { apart: lists && choice.role });
     const listed = placement.shares.filter(({ targets }) => targets.some(({ role }) => role === choice.role));
-    const removeEarlierLists = await prepareNodes(directory === undefined ? [] : listed, {
-      fsname: choice.fsname,
-      calendar,
-    });
+    const removeEarlierLists =
+      directory === undefined
+        ? undefined
+        : await prepareNodes(cluster, listed, { fsname: choice.fsname, calendar });
     const schedule = chooseRounds(placement.shares, demand, division.isCentral ? 'relay' : 'scan');
     const ownPart = lists ? withoutLists(plan, lists.outputs) : plan;
+    const gaps = [...missing, ...problems];
     session = await Session.open(ownPart, guarded, streams, options, {
       targets: assigned.flatMap(({ role, offer }) => (role === choice.role ? offer.name : [])).sort(),
       selection: `${choice.fsname} ${choice.role}`,
-      problems: [...missing, ...problems],
+      problems: gaps,
     });
-    if (lists) await removeEarlierLists();
+    if (lists) await removeEarlierLists?.();
     if (options.debug || options.debugScan) {
       const lines = [
         ...(options.debug ? planLines(plan) : []),
@@ -243,8 +244,12 @@ export async function runOnNodes(
     const settings = settingsOf(options, division, { terminal, calendar });
     const isOrdered = settings.sorted === true || settings.oldestFirst === true;
     const printsAtEnd = (needs.printsTo.length === 0 || isOrdered) && !plan.runsCentrally;
-    lists?.noteGaps([...missing, ...problems, ...(options.gap === undefined ? [] : [options.gap])]);
-    const job = { placement, savedPlan: division.savedPlan, settings, lists, printsAtEnd };
+    lists?.noteGaps([...gaps, ...(options.gap === undefined ? [] : [options.gap])]);
+    const noteGap = (gap: string): void => {
+      gaps.push(gap);
+      lists?.noteGaps([gap]);
+    };
+    const job = { placement, savedPlan: division.savedPlan, settings, lists, printsAtEnd, noteGap };
     const rounds = new Rounds(job, schedule);
     let here: NativeSummary | undefined;
     if (division.isCentral) here = await replay(plan, rounds, division, session, options);

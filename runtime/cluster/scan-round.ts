@@ -18,6 +18,8 @@ export interface ScanJob {
   readonly lists?: NodeLists | undefined;
   /** The relayed files go only into reports and sorted lists, so nobody waits for them. */
   readonly printsAtEnd?: boolean;
+  /** Hears, before the last round, of values that the answer will lack although no file may be undecided. */
+  readonly noteGap?: (gap: string) => void;
 }
 
 /** What one share is to do. It is asked for again for each attempt, when the paths may be another node's. */

@@ -8,7 +8,7 @@ export interface Scope {
   readonly targets: readonly string[];
   /** With --nodes: the file system and the role, which stay the same when a server is down. */
   readonly selection?: string;
-  /** What was known to be missing before the scan. */
+  /** What is known to be missing, apart from what the summary counts. It is read when the scan ends. */
   readonly problems: readonly string[];
 }
 

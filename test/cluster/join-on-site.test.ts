@@ -1,7 +1,9 @@
 // --join through real logins: actions, and servers that die.
+import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { makeClient } from '../act/client.js';
-import { DAY, DEFAULT_TIME, type Lustre, makeLustre, records, requires } from '../support/index.js';
+import { metadataOf } from '../feeds/duckdb.js';
+import { DAY, DEFAULT_TIME, type Lustre, makeLustre, records, requires, scratch } from '../support/index.js';
 import { endOfTask, type NodeSpec, Site, withCluster } from './site.js';
 
 const JOINED = ['--nodes=n[1-3]', '--fs=testfs', '--join', `--now=${DEFAULT_TIME + 100 * DAY}`];
@@ -45,6 +47,19 @@ withCluster.describe('--join on a cluster', () => {
     const { stderr } = await site.find(['--nodes=n[1-3]', '--fs=testfs', ...words]);
     expect(stderr).toMatch(/subtrees are ranked .*; add --join.*\n.*undecided: .*\(add --join/);
     expect(stderr).not.toContain('--with');
+  });
+
+  test('Parquet and metrics do not pass for complete without an OST that has objects', async () => {
+    arrange({}, {}, { mounted: [] });
+    const cwd = scratch();
+    const words = ['-fparquet', 'f.parquet', 'size', '-fsummarize', 'm.prom', 'uid'];
+    await site.find([...JOINED, ...words], { cwd });
+    await site.find([...JOINED, `--output-on-nodes=${cwd}/lists`, ...words], { cwd });
+    expect(readFileSync(`${cwd}/m.prom`, 'utf8')).toContain('inoq_scan_complete{report="m"} 0\n');
+    for (const place of [cwd, `${cwd}/lists/testfs-MDT0001`]) {
+      const { complete, gaps } = await metadataOf(`${place}/f.parquet`);
+      expect([complete, gaps]).toEqual(['false', expect.stringContaining('testfs-OST0001')]);
+    }
   });
 
   requires('mount', 'g++').test(

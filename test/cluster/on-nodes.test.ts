@@ -205,6 +205,22 @@ withCluster.describe('lists on the nodes', () => {
     expect(readdirSync(dir)).toEqual(TARGETS.slice(0, 1));
   });
 
+  test('a node whose targets have moved away keeps no earlier part on its own disk', async () => {
+    const own = join(scratch(), 'lists');
+    const script = `ARGUMENTS="scan --writing-agent=${own}"; real`;
+    const failOver = async () => {
+      arrange({ mounted: fs.mdts }, { mounted: [], script });
+      expect((await onNodes(['-print'])).status).toBe(0);
+    };
+    await failOver();
+    expect(existsSync(own)).toBe(false);
+    arrange({}, { script });
+    await onNodes(['-print']);
+    expect(readdirSync(own).sort()).toEqual(TARGETS.slice(1));
+    await failOver();
+    expect([readdirSync(own), readdirSync(dir).sort()]).toEqual([[], TARGETS]);
+  });
+
   test('a write that fails leaves nothing of the part', async () => {
     arrange({}, { script: 'trap "" XFSZ; ulimit -f 8; real' });
     const result = await onNodes(['-printf', '%-9000{fid}\\n']);

@@ -8,6 +8,7 @@ import type { ReportFormat } from '../../reports/rendering.js';
 import { lookOf } from '../../reports/style.js';
 import { printableCell } from '../../text/escape.js';
 import { NodeLoss, TaskFailure } from '../call.js';
+import type { Cluster } from '../cluster.js';
 import type { ClusterNode } from '../node.js';
 import type { Placement, Share } from '../placement.js';
 import type { WrittenFile } from './part.js';
@@ -21,19 +22,25 @@ type Row = readonly [node: string, target: string, file: string, records: bigint
 const targetOf = ({ targets }: Share): string => targets[0]?.name ?? '';
 
 /**
- * Throws unless all these nodes can write. Returns a function that removes all earlier parts, so that none is left
- * in the place of a target that this run fails to scan.
+ * Throws unless the nodes of these shares can write. Returns a function that removes all earlier parts, so that none
+ * is left in the place of a target that this run fails to scan, or on a node whose targets have moved away.
  */
 export async function prepareNodes(
+  cluster: Cluster,
   shares: readonly Share[],
-  preparation: Omit<Preparation, 'removes'>,
+  preparation: Omit<Preparation, 'removes' | 'writes'>,
 ): Promise<() => Promise<void>> {
-  const nodes = [...new Set(shares.flatMap((share) => share.nodes))];
+  const writers = new Set(shares.flatMap((share) => share.nodes));
+  const isIdle = ({ inventory }: ClusterNode): boolean =>
+    inventory?.offers.every(({ problem }) => problem !== undefined) ?? false;
+  const nodes = [...new Set([...writers, ...cluster.nodes.filter(isIdle)])];
   const ask = async (node: ClusterNode, removes: boolean): Promise<number> => {
     try {
-      return (await node.run('prepare', { ...preparation, removes }).collect()).result;
+      return (await node.run('prepare', { ...preparation, removes, writes: writers.has(node) }).collect())
+        .result;
     } catch (error) {
-      if (error instanceof NodeLoss) return 0;
+      // An idle node may have the directory read-only.
+      if (error instanceof NodeLoss || (error instanceof TaskFailure && !writers.has(node))) return 0;
       throw error instanceof TaskFailure ? new InoqError('output', `${node.name}: ${error.message}`) : error;
     }
   };
