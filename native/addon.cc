@@ -109,7 +109,8 @@ verify::Scope scopeOf(const Napi::Object& from) {
           .bucketBits = index(from["bucketBits"]),
           .suspects = std::string(bytesOf(from["suspects"])),
           .sharesClaims = isSet("sharesClaims"),
-          .expectedFacts = countOf(from["expectedFacts"])};
+          .expectedFacts = countOf(from["expectedFacts"]),
+          .factsFile = isSet("factsFile") ? static_cast<int>(countOf(from["factsFile"])) : -1};
 }
 
 Request requestOf(const Napi::Object& from) {

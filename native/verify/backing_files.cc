@@ -54,6 +54,8 @@ BackingFiles::BackingFiles(const ext4::Volume& volume, bool holdsRoot)
     list(directory, addInternal);
   }
 
+  // With the root's name lost, its age cannot be told.
+  mayHaveOldFiles = holdsRoot && root == 0;
   if (root == 0) return;
   open(root, [&](const ext4::Inode& inode) {
     ext4::XattrSet xattrs;

@@ -131,6 +131,7 @@ struct NameFact {
     kIsEscaped = 1 << 1,
     kIsEncrypted = 1 << 2,
     kHolderIsGuessed = 1 << 3,
+    kAgentLacksLma = 1 << 4,
   };
 
   Fid holder;

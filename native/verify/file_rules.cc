@@ -238,6 +238,9 @@ void judgeName(const Dossier& dossier, const Name& name, const Background& backg
                   inode != nullptr ? std::optional(Account{inode->uid, inode->gid}) : std::nullopt,
                   std::move(detail)});
   };
+  if (name.has(NameFact::kAgentLacksLma))
+    report("missing-lma",
+           cat("inode ", name.inode, ", which stands for it on this MDT, has no whole trusted.lma"));
   const bool isOwnFidKnown = inode == nullptr || !inode->has(InodeFact::kHasNoLma) || !fid.isIgif();
   if (name.fid.fid.isSet() && !name.fid.is(fid) && isOwnFidKnown)
     report("wrong-entry-fid", cat("its directory entry has the FID ", textOf(name.fid)));

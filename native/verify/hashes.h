@@ -2,11 +2,13 @@
 // function here. All hosts have to agree, so nothing depends on the process or on the C++ library.
 #pragma once
 
+#include <bit>
 #include <cstring>
 #include <string_view>
 
 #include "lustre/striping.h"
 #include "verify/facts.h"
+#include "verify/scope.h"
 
 namespace inoq::verify {
 
@@ -40,12 +42,16 @@ inline uint64_t hashOfText(std::string_view text) {
 inline uint64_t pairOf(uint32_t high, uint32_t low) { return uint64_t{high} << 32 | low; }
 
 inline Key keyOf(Fid file) { return static_cast<Key>(hashOf(file.seq, file.oid) >> (65 - kKeyBits)); }
-inline Key keyOf(const ObjectId& object) {
+// Each OST has its own range, so that the loss of one does not make all objects suspect.
+inline Key keyOf(const ObjectId& object, const Scope& scope) {
+  const uint32_t ostBits = scope.osts.empty() ? 0 : std::min<uint32_t>(std::bit_width(scope.osts.back()), 16);
   const uint64_t hash = hashOf(object.fid.seq, pairOf(object.ost, object.fid.oid));
-  return static_cast<Key>(hash >> (65 - kKeyBits)) | 1U << (kKeyBits - 1);
+  const uint64_t place = std::rotr((hash >> ostBits << ostBits) | (object.ost & ((1U << ostBits) - 1)),
+                                   static_cast<int>(ostBits));
+  return static_cast<Key>(place >> (65 - kKeyBits)) | 1U << (kKeyBits - 1);
 }
-inline Key keyOf(const Subject& subject) {
-  return subject.isObject() ? keyOf(ObjectId{subject.fid, subject.ost}) : keyOf(subject.fid);
+inline Key keyOf(const Subject& subject, const Scope& scope) {
+  return subject.isObject() ? keyOf(ObjectId{subject.fid, subject.ost}, scope) : keyOf(subject.fid);
 }
 
 namespace relation {

@@ -5,6 +5,7 @@
 
 #include "verify/directory_pass.h"
 #include "verify/dossier.h"
+#include "verify/facts_file.h"
 #include "verify/hashes.h"
 
 namespace inoq::verify {
@@ -53,12 +54,19 @@ class Judge {
         control_(control),
         memory_(memory),
         background_(scope, memory.tables()),
-        findings_(memory.waitingFiles()),
-        spool_(memory.waitingFiles()),
-        piles_(pileCount()) {}
+        findings_(inMemory_),
+        spool_(inMemory_),
+        piles_(pileCount()) {
+    inMemory_.set(pileBytes());
+  }
 
   void run() {
     while (const std::optional<std::string> chunk = control_.channel().nextFed()) receive(*chunk);
+    const auto take = [this](std::string_view chunk) {
+      control_.throwIfEnded();
+      receive(chunk);
+    };
+    if (scope_.factsFile >= 0) forEachChunkOfFacts(scope_.factsFile, take);
     for (Pile& pile : piles_) store(pile);
     for (const Pile& pile : piles_) {
       control_.throwIfEnded();
@@ -76,9 +84,10 @@ class Judge {
     std::vector<uint32_t> chunks;
   };
 
+  uint64_t pileBytes() const { return std::min(memory_.sortingQueue(), uint64_t{8} << 20); }
   size_t pileCount() const {
     constexpr uint64_t kBytesPerFact = 160, kMostPiles = 4096;
-    return std::clamp<uint64_t>(scope_.expectedFacts * kBytesPerFact / memory_.sortingQueue(), 1, kMostPiles);
+    return std::clamp<uint64_t>(scope_.expectedFacts * kBytesPerFact / pileBytes(), 1, kMostPiles);
   }
 
   void store(Pile& pile) {
@@ -101,7 +110,7 @@ class Judge {
         background_.addLoss(Told<LossFact>::from(header, body).what, header.target, subject);
       } else {
         if (body.size() > Spool::kLargestChunk / 2) throw Damage("a fact is too long");
-        Pile& pile = piles_[keyOf(subject) % piles_.size()];
+        Pile& pile = piles_[keyOf(subject, scope_) % piles_.size()];
         WireWriter out(pile.latest);
         out.put(header);
         out.putText(body);
@@ -132,7 +141,7 @@ class Judge {
   }
 
   void judgeDossier(const Dossier& dossier) {
-    findings_.concern(keyOf(dossier.subject) >> (kKeyBits - scope_.bucketBits), changesIn(dossier));
+    findings_.concern(keyOf(dossier.subject, scope_) >> (kKeyBits - scope_.bucketBits), changesIn(dossier));
     judgeIndex(dossier, background_, findings_);
     if (dossier.subject.isObject()) {
       if (scope_.layout) judgeObject(dossier, background_, findings_);
@@ -145,6 +154,7 @@ class Judge {
   const Scope& scope_;
   Control& control_;
   MemoryBudget& memory_;
+  Allowance inMemory_;  // for the two spools
   Background background_;
   Findings findings_;
   Spool spool_;

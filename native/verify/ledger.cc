@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "base/json.h"
+#include "verify/facts_file.h"
 
 namespace inoq::verify {
 
@@ -27,7 +28,7 @@ void sendGap(Control& control, std::string_view cause, uint32_t index, uint64_t 
 }
 
 LedgerPage::LedgerPage(const Scope& scope, Control& control)
-    : control_(control), shift_(kKeyBits - scope.bucketBits) {
+    : control_(control), factsFile_(scope.factsFile), shift_(kKeyBits - scope.bucketBits) {
   if (scope.step == Step::kSum) {
     sums_.resize(size_t{1} << scope.bucketBits);
   } else {
@@ -35,7 +36,11 @@ LedgerPage::LedgerPage(const Scope& scope, Control& control)
   }
 }
 
-void LedgerPage::sendFacts() { sendAndClear(control_, Output::kFacts, facts_); }
+void LedgerPage::sendFacts() {
+  if (factsFile_ < 0 || facts_.empty()) return sendAndClear(control_, Output::kFacts, facts_);
+  appendFacts(factsFile_, facts_);
+  facts_.clear();
+}
 
 Ledger::Ledger(const Scope& scope, Engine& engine) {
   pages_.reserve(engine.threadCount());

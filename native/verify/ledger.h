@@ -58,6 +58,7 @@ class alignas(kCacheLine) LedgerPage {
   };
 
   Control& control_;
+  int factsFile_;
   uint32_t shift_;
   std::string_view suspects_;
   std::vector<uint64_t> sums_;

@@ -22,7 +22,7 @@ void readQueues(const Mdt& mdt) {
     try {
       lustre::forEachQueuedWork(mdt.volume(), ost, [&](Fid fid, lustre::Work work) {
         const ObjectId object{fid, ost};
-        if (page.wants(keyOf(object))) page.tell(object, mdt.index, QueuedFact{work});
+        if (page.wants(keyOf(object, mdt.scope))) page.tell(object, mdt.index, QueuedFact{work});
       });
     } catch (const Damage& damage) {
       mdt.volume().reportDamage(cat("the log of work for OST ", ost, ": ", damage.what()));

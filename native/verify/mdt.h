@@ -19,7 +19,8 @@ class InodeNote {
     kChecked,
     kWithoutLinks,  // born on Lustre 1.8
     kAgent,
-    kExempt,  // its names are not compared with anything
+    kAgentWithoutLma,  // only its entry tells its FID
+    kExempt,           // its names are not compared with anything
   };
 
   InodeNote() = default;

@@ -17,7 +17,7 @@ class Block {
     uint64_t own = 0;
     ext4::forEachEntryWithDots(entries, [&](const DirectoryEntry& entry) {
       if (entry.name == ".") return;
-      const InodeNote note = mdt_.notes[entry.inode];
+      const InodeNote note = noteFor(entry);
       if (entry.name == "..") {
         const Key byInode = entry.inode == mdt_.backing.remoteParents ? holder_.remoteParent : note.key();
         if (holder_.hasParentToCheck) own += relation::parent(key_, keyInEntry(entry).value_or(byInode));
@@ -39,7 +39,7 @@ class Block {
     ext4::forEachEntryWithDots(entries, [&](const DirectoryEntry& entry) {
       if (entry.name == ".." && wantsHolder) tell(run_.fid, describeDotDot(entry));
       if (entry.name == "." || entry.name == "..") return;
-      const InodeNote note = mdt_.notes[entry.inode];
+      const InodeNote note = noteFor(entry);
       if (wantsHolder && holder_.striping.isMaster()) tell(run_.fid, ShardEntryFact{run_.inode}, entry.name);
       if (note.standing() != InodeNote::kAbsent) {
         subdirectories.certain += note.type() == kDirectoryType ? 1 : 0;
@@ -81,6 +81,12 @@ class Block {
                               : std::nullopt;
   }
 
+  InodeNote noteFor(const DirectoryEntry& entry) const {
+    const InodeNote note = mdt_.notes[entry.inode];
+    if (note.standing() != InodeNote::kAgentWithoutLma || entry.fid.empty()) return note;
+    return {keyOf(fidIn(entry).fid), note.standing(), note.type()};
+  }
+
   DotDotFact describeDotDot(const DirectoryEntry& entry) const {
     const auto from = [&](DotDotFact::Source source, StoredFid parent = {}) {
       return DotDotFact{run_.inode, entry.inode, source, parent};
@@ -112,7 +118,8 @@ class Block {
     // The shard's own dossier tells whether its master excuses the name.
     const bool isMisplaced = striping.isShard() && !striping.allows(name, striping.index);
     if (isMisplaced) own += relation::doubt(key_);
-    const bool isDoubtful = isMisplaced || keyInEntry(entry).value_or(key) != key ||
+    const bool isDoubtful = isMisplaced || note.standing() == InodeNote::kAgentWithoutLma ||
+                            keyInEntry(entry).value_or(key) != key ||
                             (entry.type != 0 && entry.type != note.type());
     uint64_t sum = isDoubtful ? -relation::doubt(key) : 0;
     if (striping.isMaster()) sum += sumOfShard(entry.name, note, own);
@@ -133,16 +140,18 @@ class Block {
   }
 
   void gatherName(const DirectoryEntry& entry, InodeNote note) {
-    const bool isAgent = note.standing() == InodeNote::kAgent;
+    const bool lacksLma = note.standing() == InodeNote::kAgentWithoutLma;
+    const bool isAgent = lacksLma || note.standing() == InodeNote::kAgent;
     // Which files the other MDTs will ask about is not known here.
     const bool isNeeded = isAgent || mdt_.needingPaths.contains(entry.inode);
     if (!isNeeded && note.type() != kDirectoryType) return;
-    const Fid fid = (*mdt_.fids)[entry.inode];
+    const Fid fid = lacksLma && !entry.fid.empty() ? fidIn(entry).fid : (*mdt_.fids)[entry.inode];
+    if (lacksLma && entry.fid.empty()) tell({}, LossFact{LossFact::kMdtInodes});
     steps_.push_back({fid, entry.name, isNeeded, isAgent ? PathStepFact::kAlways : mdt_.index});
     if (!mdt_.scope.names || !page_.wants(note.key())) return;
     needsPath_ = true;
     const auto flagIf = [](bool holds, uint32_t flag) { return holds ? flag : 0; };
-    const uint32_t flags = flagIf(isAgent, NameFact::kIsAgent) |
+    const uint32_t flags = flagIf(isAgent, NameFact::kIsAgent) | flagIf(lacksLma, NameFact::kAgentLacksLma) |
                            flagIf(holder_.escapesNames, NameFact::kIsEscaped) |
                            flagIf(run_.encryptsNames, NameFact::kIsEncrypted) |
                            flagIf(holder_.fidIsGuessed, NameFact::kHolderIsGuessed);

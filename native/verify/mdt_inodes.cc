@@ -2,6 +2,7 @@
 #include <array>
 
 #include "lustre/layout.h"
+#include "verify/findings.h"
 #include "verify/mdt.h"
 
 namespace inoq::verify {
@@ -18,7 +19,7 @@ uint32_t entryTypeOf(const ext4::Inode& inode) {
 // The xattrs of one inode.
 struct Stored {
   std::optional<Lma> lma;
-  bool hasShortLma = false;
+  bool hasBadLma = false;
   std::optional<Bytes> link;
   std::optional<Bytes> lov;
   std::optional<Bytes> lmv;
@@ -63,8 +64,8 @@ class MdtTable final : public TableReader {
   Stored load(const ext4::Inode& inode, ext4::XattrSet& xattrs) const {
     Stored stored;
     if (const auto lma = xattrs.find(Trusted::kLma)) {
-      stored.hasShortLma = lma->size() < Lma::kSize;
-      if (!stored.hasShortLma) stored.lma = Lma::decode(*lma);
+      stored.hasBadLma = lma->size() < Lma::kSize || !Lma::decode(*lma).fid.isSet();
+      if (!stored.hasBadLma) stored.lma = Lma::decode(*lma);
     }
     // Where the FID does not tell a user's file from an internal one, these two do.
     const bool isInDoubt = !stored.lma || stored.lma->fid.isIgif() || !mdt_.backing.isWhole;
@@ -89,10 +90,11 @@ class MdtTable final : public TableReader {
     const uint32_t number = inode.number();
     const bool isRoot = number == backing.root;
     const bool isUnindexed = stored.lma && (stored.lma->compat & (Lma::kNotInIndex | Lma::kOnOst)) != 0;
-    const bool isUsers = !isInternal(inode, stored) && !isUnindexed && (fid.canNameFile() || isRoot);
+    const bool isUsers = !isInternal(inode, stored) && !isUnindexed &&
+                         (fid.canNameFile() || isRoot || fid == lustre::kRootFid);
     const bool isUnlinked = backing.pending.contains(number) || stored.hasIncompat(Lma::kOrphan);
     const bool lacksLma =
-        isUsers && !stored.lma && (stored.hasShortLma || !backing.mayHaveOldFiles || !fid.isIgif());
+        isUsers && !stored.lma && (stored.hasBadLma || !backing.mayHaveOldFiles || !fid.isIgif());
     const auto flagIf = [](bool holds, uint32_t flag) { return holds ? flag : 0; };
     return {
         .inode = number,
@@ -139,6 +141,9 @@ class MdtTable final : public TableReader {
                             {key, isExempt ? InodeNote::kExempt : InodeNote::kAgent, entryTypeOf(inode)});
     }
     const InodeFact fact = describe(inode, stored, fid);
+    if (fact.has(InodeFact::kFidIsGuessed) && fact.has(InodeFact::kMayBeInternal) &&
+        (inode.mode() & ALLPERMS) == 0)
+      return mdt_.notes.set(number, {key, InodeNote::kAgentWithoutLma, fact.type});
     const bool isLinkless = fact.has(InodeFact::kMayLackLinks) && !stored.link;
     mdt_.notes.set(number, {key,
                             fact.has(InodeFact::kNeedsNoName) ? InodeNote::kExempt
@@ -228,7 +233,7 @@ class MdtTable final : public TableReader {
       lov&& scope_.layout ? lane.layout.decode(*lov, false) : lane.layout.clear();
       if (lane.layout.kind() == lustre::Layout::Kind::kComposite) owner.layout = OwnerFact::kComposite;
     } catch (const Damage& damage) {
-      mdt_.volume().reportDamage(inode.number(), damage);
+      mdt_.volume().reportDamage(inode.number(), Damage(cat("the file ", textOf(fid), ": ", damage.what())));
       page.tell(fid, mdt_.index, LossFact{LossFact::kLayout});
       lane.layout.clear();
       owner.layout = OwnerFact::kUnreadable;
@@ -249,7 +254,7 @@ class MdtTable final : public TableReader {
   }
 
   void enterSlot(LedgerPage& page, Lane& lane, uint32_t inode, const ObjectId& object, const SlotFact& slot) {
-    const Key key = keyOf(object);
+    const Key key = keyOf(object, scope_);
     if (reading_.gathers()) {
       if (!page.wants(key)) return;
       mdt_.needingPaths.insert(inode);
@@ -265,7 +270,7 @@ class MdtTable final : public TableReader {
     Lane& lane = lanes_[thread.index];
     const std::lock_guard lock(reading_.mutex);
     for (const ObjectId& object : lane.claims) {
-      if (reading_.claims.add(object, 1) != 0) reading_.ledger.of(thread).doubt(keyOf(object));
+      if (reading_.claims.add(object, 1) != 0) reading_.ledger.of(thread).doubt(keyOf(object, scope_));
       if (!scope_.hasOst(object.ost)) ++reading_.slotsOnMissingOsts[object.ost];
     }
     for (const Fid holder : lane.formerHolders) reading_.steps.need(holder);

@@ -97,7 +97,7 @@ class OstReader final : TableReader {
   void enter(EngineThread& thread, const ObjectId& id, const ObjectFact& object) {
     Lane& lane = lanes_[thread.index];
     LedgerPage& page = reading_.ledger.of(thread);
-    const Key key = keyOf(id);
+    const Key key = keyOf(id, scope_);
     const ObjectNumber number = ObjectNumber::of(id.fid);
     uint64_t& highest = lane.highestIds[number.sequence];
     highest = std::max(highest, number.id);
@@ -172,7 +172,7 @@ class OstReader final : TableReader {
       namedFids_->set(inode, std::max(id.fid, (*namedFids_)[inode]));
     }
     if (!scope_.scrub) return;
-    const Key key = keyOf(id);
+    const Key key = keyOf(id, scope_);
     page.debit(key, relation::indexed(id.fid, index_, inode, 0));
     if (!page.wants(key)) return;
     const bool isFree = !inUse_.contains(inode);
@@ -198,8 +198,8 @@ class OstReader final : TableReader {
       if (!isKnown || !knowsSequences_ || lastId >= highest.second) continue;
       const ObjectId id{counter.fidOn(index_), index_};
       LedgerPage& page = reading_.ledger.first();
-      page.doubt(keyOf(id));
-      if (page.wants(keyOf(id)))
+      page.doubt(keyOf(id, scope_));
+      if (page.wants(keyOf(id, scope_)))
         page.tell(id, index_, LastIdFact{lastId.value_or(0), lastId ? 1U : 0U, highest.second});
     }
   }

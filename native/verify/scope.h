@@ -39,6 +39,7 @@ struct Scope {
   std::string suspects;
   bool sharesClaims = false;
   uint64_t expectedFacts = 0;
+  int factsFile = -1;
 
   bool hasOst(uint32_t index) const { return std::ranges::binary_search(osts, index); }
   bool hasProjects(uint32_t ost) const { return !std::ranges::binary_search(ostsWithoutProjects, ost); }

@@ -17,8 +17,9 @@ void takeInput(Reading& reading, bool hasTargets) {
     } else if (hasTargets) {
       reading.unknowns.receive(*chunk, [](const ObjectId&) {});
     } else {
-      reading.claims.receive(*chunk,
-                             [&](const ObjectId& object) { reading.ledger.first().doubt(keyOf(object)); });
+      reading.claims.receive(*chunk, [&](const ObjectId& object) {
+        reading.ledger.first().doubt(keyOf(object, reading.scope));
+      });
     }
   }
   reading.engine.control().throwIfEnded();

@@ -30,6 +30,8 @@ export interface VerifyStep extends VerifyScope {
   readonly suspects?: Uint8Array;
   /** For `judge`: an estimate. */
   readonly expectedFacts?: number;
+  /** A descriptor, to which `gather` appends its facts and from which `judge` takes them: native/verify/facts_file.h. */
+  readonly factsFile?: number | undefined;
 }
 
 /** The index of a `records` chunk. The sums are 64-bit numbers; findings and gaps are JSON. */

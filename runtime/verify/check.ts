@@ -1,9 +1,12 @@
 // Leads one check through its steps. native/verify/verify.h explains them.
 import { createHash } from 'node:crypto';
+import { closeSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import type { NativeChunk } from '../addon/types.js';
 import { type Gap, type NativeFinding, OUTPUT, type VerifyScope } from '../addon/verify-types.js';
+import { writeAll } from '../base/streams.js';
 import { HeldChunks } from '../cluster/held-chunks.js';
+import { onDisk, temporaryFile } from '../reports/runs.js';
 import type { Progress } from '../scan/native-run.js';
 import { counted } from '../text/quantities.js';
 import { type Finding, findingOf } from './finding.js';
@@ -38,9 +41,9 @@ export interface CheckOutcome {
   readonly readings: number;
 }
 
-/** So many inodes are gathered at a time, which bounds the temporary files. Each takes some memory too. */
-const MOST_GATHERED = 100_000_000;
-const MEMORY_PER_GATHERED = 400;
+/** How many inodes are gathered at a time. That bounds the temporary files, and the memory for each inode. */
+const GATHERED = { least: 500_000, share: 1 / 4, most: 100_000_000 };
+const MEMORY_PER_GATHERED = 800;
 const FACTS_PER_INODE = 4;
 /** For operations that were under way to end. */
 const SETTLING_MILLISECONDS = 1500;
@@ -52,6 +55,14 @@ class CutShort extends Error {}
 
 const signatureOf = (...parts: unknown[]): number =>
   createHash('sha1').update(JSON.stringify(parts)).digest().readUIntLE(0, 6);
+
+/** For those of other hosts. */
+function appendFacts(file: number, facts: Buffer): void {
+  onDisk(() => {
+    writeAll(file, Buffer.from(Uint32Array.of(facts.length).buffer));
+    writeAll(file, facts);
+  });
+}
 
 function* dataOf(held: HeldChunks, index: number): Generator<Buffer> {
   for (const chunk of held) if (chunk.index === index) yield chunk.data;
@@ -87,9 +98,7 @@ export class Verification {
     const notChecked = [
       ...this.site.problems,
       ...describeGaps(this.targets, this.scope, this.gaps),
-      ...(damaged > 0
-        ? [`what is in ${counted(damaged, 'damaged structure')}; run e2fsck -fn on that target`]
-        : []),
+      ...(damaged > 0 ? [`what is in ${counted(damaged, 'damaged structure')}`] : []),
       ...(unsettled > 0 ? [`${counted(unsettled, 'suspect')} that kept changing; check again later`] : []),
       ...(hasEnded ? [] : ['the rest, since the check was cut short']),
     ];
@@ -191,7 +200,8 @@ export class Verification {
   }
 
   private *portionsOf(suspects: readonly number[]): Generator<readonly number[]> {
-    const { mostGathered = MOST_GATHERED, settings } = this.options;
+    const share = Math.max(GATHERED.least, inodesOf(this.targets) * GATHERED.share);
+    const { mostGathered = Math.min(share, GATHERED.most), settings } = this.options;
     const most = Math.min(mostGathered, (settings.memory ?? Infinity) / MEMORY_PER_GATHERED);
     const size = Math.ceil(most / this.inodesPerBucket);
     for (let at = 0; at < suspects.length; at += size) yield suspects.slice(at, at + size);
@@ -203,16 +213,23 @@ export class Verification {
   ): Promise<Gap[]> {
     const { scope } = this;
     const { settings } = this.options;
-    const [forMdts, facts] = [new HeldChunks(), new HeldChunks()];
+    const forMdts = new HeldChunks();
+    const factsFile = onDisk(temporaryFile);
     const gaps: Gap[] = [];
     try {
-      const step = { ...scope, step: 'gather', suspects: bitmapOf(buckets, scope.bucketBits) } as const;
-      await this.readTargets({ step, settings }, forMdts, (chunk) =>
-        (chunk.index === OUTPUT.facts ? facts : forMdts).add(chunk),
-      );
+      const step = {
+        ...scope,
+        step: 'gather',
+        suspects: bitmapOf(buckets, scope.bucketBits),
+        factsFile,
+      } as const;
+      await this.readTargets({ step, settings }, forMdts, (chunk) => {
+        if (chunk.index === OUTPUT.facts) appendFacts(factsFile, chunk.data);
+        else forMdts.add(chunk);
+      });
       const expectedFacts = Math.ceil(buckets.length * this.inodesPerBucket * FACTS_PER_INODE);
-      const order = { step: { ...scope, step: 'judge', expectedFacts }, settings } as const;
-      await this.runHere(order, dataOf(facts, OUTPUT.facts), async ({ index, data }) => {
+      const order = { step: { ...scope, step: 'judge', expectedFacts, factsFile }, settings } as const;
+      await this.runHere(order, [], async ({ index, data }) => {
         const lines = data.toString().trimEnd().split('\n');
         if (index === OUTPUT.gaps) gaps.push(...lines.map((line) => JSON.parse(line) as Gap));
         else await take(lines.map((line) => JSON.parse(line) as NativeFinding));
@@ -220,7 +237,7 @@ export class Verification {
       return gaps;
     } finally {
       forMdts.close();
-      facts.close();
+      closeSync(factsFile);
     }
   }
 

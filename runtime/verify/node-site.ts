@@ -82,7 +82,9 @@ class NodeSite implements Site {
 
   /** Records are held until the step has ended, since a partner would send them again. */
   private async runOn(share: Share, order: Order, input: Input, take: Take): Promise<Work> {
-    const { suspects, ...step } = order.step;
+    const { suspects, ...rest } = order.step;
+    // A descriptor means nothing on another host.
+    const step = { ...rest, factsFile: undefined };
     async function* frames(): AsyncGenerator<{ label: 'suspects' | 'input'; data: Buffer }> {
       if (suspects) yield { label: 'suspects', data: pack(suspects) };
       for await (const data of input) yield { label: 'input', data: pack(data) };

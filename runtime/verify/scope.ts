@@ -1,6 +1,13 @@
 // What can be checked with the targets at hand, and what cannot.
 import type { Gap, VerifyScope } from '../addon/verify-types.js';
-import { expectedTargets, isRetired, listOfTargets, mergeMembers, targetName } from '../devices/roster.js';
+import {
+  expectedTargets,
+  inService,
+  isRetired,
+  listOfTargets,
+  mergeMembers,
+  targetName,
+} from '../devices/roster.js';
 import { defaultThreads } from '../scan/request.js';
 import { counted } from '../text/quantities.js';
 import type { Check } from './kinds.js';
@@ -8,6 +15,11 @@ import type { Role, SiteTarget } from './site.js';
 import type { Settings } from './steps.js';
 import { chooseBucketBits } from './sums.js';
 
+const RETIRED = ' (deactivated or removed)';
+
+const totalOf = (gaps: readonly Gap[]): number => gaps.reduce((sum, { count }) => sum + count, 0);
+const wereNotGiven = (names: readonly string[]): string =>
+  `${listOfTargets(names)} ${names.length > 1 ? 'were' : 'was'} not given`;
 const ascending = (a: number, b: number): number => a - b;
 
 const indicesOf = (targets: readonly SiteTarget[], role: Role): number[] =>
@@ -27,7 +39,7 @@ function missingMdts(targets: readonly SiteTarget[], fsname: string): string[] {
     .sort(ascending)
     .map((index) => {
       const name = targetName({ fsname, role: 'mdt', index });
-      return isRetired(members.mdt[index]) ? `${name} (deactivated or removed)` : name;
+      return isRetired(members.mdt[index]) ? name + RETIRED : name;
     });
 }
 
@@ -81,9 +93,7 @@ function withoutMdts(
   const missing = missingMdts(targets, fsname);
   if (missing.length === 0) return [];
   const none = mdts.length === 0;
-  const why = none
-    ? 'no MDT was given'
-    : `${listOfTargets(missing)} ${missing.length > 1 ? 'were' : 'was'} not given`;
+  const why = none ? 'no MDT was given' : wereNotGiven(missing);
   const names = 'orphan inodes, link counts that are too high, and names and links that lead to another MDT';
   const objects = 'orphan objects, and the objects of files on another MDT';
   return [
@@ -94,6 +104,28 @@ function withoutMdts(
   ];
 }
 
+/** Those that layouts name, and those in service, which may hold orphans even if no layout names them. */
+function withoutOsts(targets: readonly SiteTarget[], scope: VerifyScope, gaps: readonly Gap[]): string[] {
+  const members = mergeMembers(targets.map(({ roster }) => roster));
+  const missing = [...new Set([...gaps.map(({ index }) => index), ...inService(members, 'ost')])]
+    .filter((index) => !scope.osts.includes(index))
+    .sort(ascending)
+    .map((index) => {
+      const evidence = members.ost[index];
+      const isUnknown = members.isComplete && evidence === undefined && inService(members, 'ost').length > 0;
+      const remark = isRetired(evidence)
+        ? RETIRED
+        : isUnknown
+          ? ' (which the file system does not list)'
+          : '';
+      return targetName({ fsname: scope.fsname, role: 'ost', index }) + remark;
+    });
+  if (!scope.layout || missing.length === 0) return [];
+  const stripes = totalOf(gaps);
+  const what = stripes > 0 ? `the objects of ${counted(stripes, 'stripe')}` : 'the objects on other OSTs';
+  return [`layout: ${what}, since ${wereNotGiven(missing)}`];
+}
+
 /** Each line says what was not checked, and why. */
 export function describeGaps(
   targets: readonly SiteTarget[],
@@ -101,22 +133,14 @@ export function describeGaps(
   gaps: readonly Gap[],
 ): string[] {
   const of = (cause: Gap['cause']): Gap[] => gaps.filter((gap) => gap.cause === cause);
-  const total = (cause: Gap['cause']): number => of(cause).reduce((sum, { count }) => sum + count, 0);
-  const names = (cause: Gap['cause'], role: Role): string[] =>
-    [...new Set(of(cause).map(({ index }) => index))]
-      .sort(ascending)
-      .map((index) => targetName({ fsname: scope.fsname, role, index }));
-  const [osts, unindexed] = [names('ost', 'ost'), names('index', 'mdt')];
+  const undecided = totalOf(of('damage'));
   return [
     ...withoutMdts(targets, scope),
-    ...(osts.length > 0
-      ? [
-          `layout: the objects of ${counted(total('ost'), 'stripe')}, since ${listOfTargets(osts)} ${osts.length > 1 ? 'were' : 'was'} not given`,
-        ]
-      : []),
-    ...unindexed.map((name) => `scrub: ${name} has no OI files; Lustre rebuilds them when it is mounted`),
-    ...(total('damage') > 0
-      ? [`${counted(total('damage'), 'suspect')}, which damage keeps from being judged`]
-      : []),
+    ...withoutOsts(targets, scope, of('ost')),
+    ...of('index')
+      .map(({ index }) => targetName({ fsname: scope.fsname, role: 'mdt', index }))
+      .sort()
+      .map((name) => `scrub: ${name} has no OI files; Lustre rebuilds them when it is mounted`),
+    ...(undecided > 0 ? [`${counted(undecided, 'suspect')}, which damage keeps from being judged`] : []),
   ];
 }

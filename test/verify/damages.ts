@@ -294,6 +294,22 @@ export const DAMAGES: readonly Damage[] = [
     },
   ]),
   [
+    'an lma is zeroed',
+    'namespace',
+    (at) => {
+      at('plain/c1').patch('lma', (lma) => lma.fill(0));
+      return at('plain/c1').has('missing-lma');
+    },
+  ],
+  [
+    'the root loses its name',
+    'namespace',
+    (at) => {
+      at('.').mdt.removeEntry('ROOT');
+      return [['orphan-inode', s.ROOT_FID, null]];
+    },
+  ],
+  [
     'an lma is cut short',
     'namespace',
     (at) => {

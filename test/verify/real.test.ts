@@ -2,8 +2,18 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { type Image, REAL_NAMES, realHurt, realLab, realLustre, requires } from '../support/index.js';
+import {
+  type Image,
+  REAL_NAMES,
+  realHurt,
+  realLab,
+  realLustre,
+  records,
+  requires,
+} from '../support/index.js';
+import { find } from '../support/run.js';
 import { check, faultsOf } from './harness.js';
+import { specimenOf } from './specimens.js';
 
 interface Known {
   readonly directory?: string;
@@ -29,6 +39,20 @@ requires('real-images').describe('real file systems', () => {
       readings: 1,
     });
     expect((await check(pathsOf(mdts, osts), { suspectsAll: true })).findings).toEqual([]);
+  });
+
+  test('an OST is missed even if no layout names it', async () => {
+    const { mdts, osts } = realLustre('disk2_10');
+
+    const disks = specimenOf({ mdts, osts }).mdts;
+    const listed = await Promise.all(
+      disks.map(({ path }) => find(path, ['-type', 'f', '-ost', '1', '-print-json', 'ino'])),
+    );
+    for (const [n, output] of listed.entries())
+      for (const line of records(output)) disks[n].removeXattr(JSON.parse(line).ino, 'lov');
+    expect((await check(pathsOf(mdts, osts.slice(0, 1)))).notChecked).toEqual([
+      'layout: the objects on other OSTs, since t32fs-OST0001 was not given',
+    ]);
   });
 
   describe.each([

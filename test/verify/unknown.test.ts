@@ -48,6 +48,14 @@ describe('targets that were not given', () => {
   });
 });
 
+test('an agent that has lost its lma still leads to its directory', async () => {
+  const [mdt] = fs.mdts;
+  const ino = mdt.ino('ROOT/remote');
+  const fid = mdt.fidOf(ino);
+  mdt.removeXattr(ino, 'lma');
+  expect((await check(pathsOf(fs))).findings).toMatchObject([{ kind: 'missing-lma', fid, path: 'remote' }]);
+});
+
 describe('damage to ext4 explains what it hides', () => {
   const smashBlock = (disk: Specimen['mdts'][0], path: string, nth = 0) =>
     disk.image.patchBlock(disk.blocks(disk.ino(path))[nth], (block) => block.fill(0xff));
