@@ -2,7 +2,7 @@
 import type { Reporter, TestModule } from 'vitest/node';
 
 /** These images are not the project's to ship. */
-const EXCUSE = /^no (real Lustre images|images of e2fsprogs)/;
+const EXCUSE = /^no real Lustre images/;
 
 export const forbidSkips: Reporter = {
   onTestRunEnd(modules: readonly TestModule[]): void {

@@ -4,12 +4,14 @@ import { closeSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import type { NativeChunk } from '../addon/types.js';
 import { type Gap, type NativeFinding, OUTPUT, type VerifyScope } from '../addon/verify-types.js';
+import { InoqError } from '../base/errors.js';
 import { writeAll } from '../base/streams.js';
 import { HeldChunks } from '../cluster/held-chunks.js';
 import { onDisk, temporaryFile } from '../reports/runs.js';
 import type { Progress } from '../scan/native-run.js';
 import { counted } from '../text/quantities.js';
 import { type Finding, findingOf } from './finding.js';
+import { discard } from './heap.js';
 import type { Check } from './kinds.js';
 import { describeGaps, inodesOf, scopeOf } from './scope.js';
 import type { Site, SiteTarget } from './site.js';
@@ -112,7 +114,10 @@ export class Verification {
         for (const buckets of this.portionsOf(await this.findSuspects())) await this.examine(buckets);
         return true;
       } catch (error) {
-        if (!(error instanceof CutShort)) throw error;
+        // Findings have gone out, so it is too late for a refusal.
+        if (error instanceof InoqError && this.done.faults > 0 && !['write', 'aborted'].includes(error.code))
+          await this.options.onMessage(error.message);
+        else if (!(error instanceof CutShort)) throw error;
         const { targets } = this.site;
         if (this.options.signal?.aborted || this.done.faults > 0) return false;
         if (targets.length === this.targets.length || targets.length === 0) return false;
@@ -126,7 +131,10 @@ export class Verification {
   /** Deals with the messages, and passes on the rest. */
   private taker(take: Take): Take {
     return async (chunk: NativeChunk) => {
-      if (chunk.stream === 'records') return take(chunk);
+      if (chunk.stream === 'records') {
+        discard(chunk.data.length);
+        return take(chunk);
+      }
       const message = `${chunk.stream === 'warning' ? 'warning: ' : ''}${chunk.data.toString()}`;
       if (this.said.has(message)) return;
       this.said.add(message);

@@ -112,7 +112,7 @@ function withoutOsts(targets: readonly SiteTarget[], scope: VerifyScope, gaps: r
     .sort(ascending)
     .map((index) => {
       const evidence = members.ost[index];
-      const isUnknown = members.isComplete && evidence === undefined && inService(members, 'ost').length > 0;
+      const isUnknown = members.isFromMgs && evidence === undefined;
       const remark = isRetired(evidence)
         ? RETIRED
         : isUnknown

@@ -56,7 +56,9 @@ describe('the end of a scan', () => {
       `.lustre/fid/${lustre.fid('top')}/far`,
       `.lustre/fid/${lustre.fid('top')}/far/f`,
     ]);
-    expect(result.stderr).toMatch(/^inoq: 2 paths printed as .*--with.*\n$/);
+    expect(result.stderr).toMatch(
+      /^inoq: 2 paths printed as .*--with.*\ninoq: .* also has testfs-MDT0000\n$/,
+    );
     expect(result.status).toBe(0);
   });
 

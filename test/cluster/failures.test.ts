@@ -88,7 +88,10 @@ withCluster.describe('failures on a cluster', () => {
     const result = await site.find(ON_BOTH);
     const local = await find(small.mdts.map(({ path }) => path));
     expect(local.stderr).toContain('1 damaged structure');
-    expect(result).toMatchObject({ status: 1, stderr: local.stderr.replace('inoq: ', 'inoq: n2: ') });
+    const expected = local.stderr
+      .replace('inoq: ', 'inoq: n2: ')
+      .replace('with --with', 'by naming their servers in --nodes');
+    expect(result).toMatchObject({ status: 1, stderr: expected });
   });
 
   test('with no target at all, nothing is scanned', async () => {

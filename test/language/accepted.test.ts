@@ -131,6 +131,7 @@ const ACCEPTED: [string, string][] = [
   ['-fls f', `print to output 1: listing, ${NEWLINE}`],
   ['-fprint-json f ino', 'json to output 1: ino'],
   ['-fprint-csv f ino', 'csv to output 1: ino'],
+  ['-fparquet f ino', 'parquet to output 1: ino'],
   ['-exec echo + a{} -o ;', "exec echo, +, 'a{}', -o"],
   ['-exec ls --all {} + -quit', 'execBatch ls, --all; quit'],
   ['-exec ls +', 'execBatch ls'],

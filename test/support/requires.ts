@@ -37,7 +37,7 @@ type Define = (name: string, body: () => void | Promise<void>, timeout?: number)
 
 /**
  * `requires('mount', 'ncdu').describe(…)` and `.test(…)`. Where a need is not met, the body does not run, and the
- * test is skipped with the reason. Under CI=true it fails, unless only images of other projects are missing.
+ * test is skipped with the reason. Under CI=true it fails, unless only the real Lustre images are missing.
  */
 export function requires(...needs: Need[]): { describe: Define; test: Define } {
   const unmet = needs.filter((need) => lackOf(need) !== undefined);
@@ -45,8 +45,7 @@ export function requires(...needs: Need[]): { describe: Define; test: Define } {
   const reason = unmet.map(lackOf).join('; ');
   const standIn: Define = (name) => {
     test(name, ({ skip }) => {
-      if (process.env.CI === 'true' && unmet.some((need) => !need.endsWith('-images')))
-        throw new Error(reason);
+      if (process.env.CI === 'true' && unmet.some((need) => need !== 'real-images')) throw new Error(reason);
       skip(reason);
     });
   };

@@ -297,8 +297,9 @@ export const DAMAGES: readonly Damage[] = [
     'an lma is zeroed',
     'namespace',
     (at) => {
-      at('plain/c1').patch('lma', (lma) => lma.fill(0));
-      return at('plain/c1').has('missing-lma');
+      const file = at('plain/c1');
+      file.patch('lma', (lma) => lma.fill(0));
+      return file.has('missing-lma');
     },
   ],
   [
