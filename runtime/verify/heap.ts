@@ -2,7 +2,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-const BYTES_BETWEEN_COLLECTIONS = 2 * 1024 * 1024;
+const BYTES_BETWEEN_COLLECTIONS = 6 * 1024 * 1024;
 
 let collect: (() => void) | undefined;
 let bytesSince = 0;

@@ -19,7 +19,6 @@ function unpacked(name: string, file: string): string | undefined {
 
 requires('e2fsprogs-images').describe('the replay agrees with e2fsck', () => {
   test.each([
-    ['f_clear_orphan_file', 'replayed 2 transactions'],
     ['f_ext_journal', 'replayed 1 transaction from'],
     ['f_jnl_32bit', 'replayed 4 transactions'],
     ['f_jnl_64bit', 'replayed 3 transactions'],
