@@ -40,7 +40,7 @@ class ObjectIndexFiles {
   size_t count() const { return files_.size(); }
   size_t fileFor(Fid fid) const { return fid.seq % files_.size(); }
   // Those that a search can reach. Freed blocks keep their old records. A lost file has none.
-  std::vector<IndexLeaf> leavesOf(size_t file);
+  std::vector<IndexLeaf> leavesOf(size_t number);
 
  private:
   struct File {

@@ -1,5 +1,6 @@
 #include "verify/path_steps.h"
 
+#include <algorithm>
 #include <vector>
 
 namespace inoq::verify {
@@ -72,9 +73,9 @@ std::optional<std::string> PathSteps::pathOf(Fid fid) const {
     if (entry.step.kind == PathStepFact::kNamed) names.push_back(nameOf(entry));
     fid = entry.step.holder;
   }
+  std::reverse(names.begin(), names.end());
   std::string path;
-  for (auto name = names.rbegin(); name != names.rend(); ++name)
-    path.append(path.empty() ? "" : "/").append(*name);
+  for (const std::string& name : names) path.append(path.empty() ? "" : "/").append(name);
   return path;
 }
 

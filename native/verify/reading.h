@@ -91,7 +91,7 @@ inline uint32_t changeStampOf(const ext4::Inode& inode) {
   return static_cast<uint32_t>(hashOf(inode.ctime().seconds, inode.ctime().nanos, inode.raw().u32(36)));
 }
 
-void readMdt(Reading& reading, const Target& mdt);
+void readMdt(Reading& reading, const Target& target);
 void readOst(Reading& reading, const Target& ost);
 
 }  // namespace inoq::verify
