@@ -141,6 +141,11 @@ export function describeGaps(
       .map(({ index }) => targetName({ fsname: scope.fsname, role: 'mdt', index }))
       .sort()
       .map((name) => `scrub: ${name} has no OI files; Lustre rebuilds them when it is mounted`),
+    ...targets
+      .filter(({ state }) => state === 'in use')
+      .map(
+        ({ name }) => `the latest changes to ${name}, which another host has mounted; check it on that host`,
+      ),
     ...(undecided > 0 ? [`${counted(undecided, 'suspect')}, which damage keeps from being judged`] : []),
   ];
 }

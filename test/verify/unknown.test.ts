@@ -152,6 +152,16 @@ describe('a target that is in use', () => {
       };
     };
 
+  test('one that another host has mounted is not checked in full', async () => {
+    const elsewhere = (site: Site): Site => ({
+      ...site,
+      targets: site.targets.map((target, n) => (n === 1 ? { ...target, state: 'in use' } : target)),
+    });
+    expect((await check(pathsOf(fs), {}, elsewhere)).notChecked).toEqual([
+      expect.stringMatching(/^the latest changes to testfs-MDT0001, which another host/),
+    ]);
+  });
+
   test('only what lasts and is at rest is a fault', async () => {
     const [mdt] = fs.mdts;
     const [passing, lasting, busy, late] = ['plain/c1', 'plain/c2', 'plain/disk', 'special/fifo'].map(
