@@ -56,10 +56,8 @@ export class Find extends InoqCommand {
     const { flags, operands, expression } = await this.parseLine(Find);
     if (flags['list-json-attrs']) return listAttributes();
     const { nodes, fs, role, join, 'output-on-nodes': outputOnNodes } = flags;
-    const cluster =
-      (nodes ?? fs ?? role ?? join ?? outputOnNodes) === undefined
-        ? undefined
-        : { nodes, fs, role, join, outputOnNodes };
+    const onNodes = join || (nodes ?? fs ?? role ?? outputOnNodes) !== undefined;
+    const cluster = onNodes ? { nodes, fs, role, join, outputOnNodes } : undefined;
     const dialect = flags.dialect ?? this.dialect;
     const source = chooseSource(expression, flags.file, dialect);
     const scan = scanOptions(flags);

@@ -63,7 +63,9 @@ async function runCheck(
     onFindings,
     onMessage:
       options.onMessage ??
-      ((message) => process.emitWarning(message.replace(/^warning: /, ''), 'InoqWarning')),
+      ((message) => {
+        process.emitWarning(message.replace(/^warning: /, ''), 'InoqWarning');
+      }),
   }).run();
   const { faults, notChecked, inodes, bytesRead, targets } = outcome;
   return {
@@ -93,8 +95,12 @@ export function verify(devices: string | readonly string[], given: VerifyOptions
     const stop = AbortSignal.any([left.signal, ...(options.signal ? [options.signal] : [])]);
     const running = runCheck(paths, options, stop, (batch) => batches.give(batch));
     const ended = running.then(
-      () => batches.close(),
-      () => batches.close(),
+      () => {
+        batches.close();
+      },
+      () => {
+        batches.close();
+      },
     );
     try {
       for (let batch; !stop.aborted && (batch = await batches.take());) yield* batch;
