@@ -11,7 +11,8 @@ import { formatLine, type Message, parseLine } from './frames.js';
 import { takeInventory } from './inventory.js';
 import { checkedDirectory } from './lists/names.js';
 import { garbled, HEARTBEAT_MILLISECONDS, type Order, RELEASE, type Reply } from './protocol.js';
-import { type Caller, type TaskName, TASKS } from './tasks.js';
+import type { Caller } from './caller.js';
+import { type TaskName, TASKS } from './tasks.js';
 
 /** How long the threads may take to stop. A read from a dead disk never returns. */
 const GRACE_MILLISECONDS = 5000;

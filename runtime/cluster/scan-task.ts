@@ -7,7 +7,7 @@ import { adoptCalendar } from './calendar.js';
 import type { ListWriter } from './lists/writer.js';
 import { adoptLocale } from './locale.js';
 import { requestFor, type ScanOrder } from './scan-request.js';
-import type { Caller } from './tasks.js';
+import type { Caller } from './caller.js';
 
 /** The data of `files` is the part's lines of the manifest, as JSON. */
 export type ChunkLabel = Omit<NativeChunk, 'data'> | { readonly stream: 'files' };

@@ -1,6 +1,5 @@
 // What a node can be asked to do. Each task is a module that exports `run`, and is loaded when it is first asked for.
-import type { Progress } from '../scan/native-run.js';
-import type { Frame } from './channel.js';
+import type { Caller } from './caller.js';
 
 /* eslint-disable @typescript-eslint/explicit-module-boundary-types -- each task's types come from its module */
 export const TASKS = {
@@ -9,22 +8,6 @@ export const TASKS = {
   verify: () => import('../verify/task.js'),
 };
 /* eslint-enable @typescript-eslint/explicit-module-boundary-types */
-
-/** A task's view of the calling host. `Input` and `Output` are the labels of the frames. */
-export interface Caller<Input, Output> {
-  /** Throws if the calling host goes away before it has sent all. */
-  readonly input: AsyncIterable<Frame<Input>>;
-  /** Waits while the calling host is behind. */
-  send(label: Output, data?: Uint8Array): Promise<void>;
-  /** For the name of a user or group, as in accounts.ts. */
-  ask(question: string): Promise<string>;
-  /** The calling host has gone, or has told the node to stop. */
-  readonly signal: AbortSignal;
-  /** Asked with each heartbeat. */
-  progress?: () => Progress;
-  /** From the agent's own command line: the only place where a task may write. */
-  readonly outputDirectory: string | undefined;
-}
 
 export type TaskName = keyof typeof TASKS;
 

@@ -2,7 +2,7 @@
 import { toBytes } from '../../compiler/index.js';
 import type { ListFile } from '../scan/list-directory.js';
 import { decodeKey } from './groups.js';
-import type { Value } from './records.js';
+import type { Value } from './figures.js';
 import { accountNames, type Pieces, type Remarks } from './rendering.js';
 import { Runs } from './runs.js';
 

@@ -1,15 +1,8 @@
 // Merges the partial sums of -summarize, and puts the groups in order.
 import { addWords, mapped, stretches, textOf, wordsOf } from './entries.js';
-import type { Value } from './records.js';
+import type { Sums, Value } from './figures.js';
 import type { Pieces } from './rendering.js';
 import type { Entry, Runs } from './runs.js';
-
-export interface Sums {
-  readonly count: bigint;
-  readonly size: bigint;
-  readonly blocks: bigint;
-  readonly unknownSize: bigint;
-}
 
 export interface Group extends Sums {
   /** One for each key. The empty string stands for a file that has no such value. */

@@ -6,7 +6,8 @@ import { InoqError, writeFailure } from '../base/errors.js';
 import type { Sink } from '../base/streams.js';
 import type { Account, Feed, Scope } from '../scan/feed.js';
 import type { Outputs } from '../scan/outputs.js';
-import { Metrics, type Series } from './metrics.js';
+import type { Series } from './figures.js';
+import { Metrics } from './metrics.js';
 import { placeOf, Replacement } from './replacement.js';
 
 const WRITE_SIZE = 64 * 2 ** 10;

@@ -2,8 +2,7 @@
 import { type Report, toBytes } from '../../compiler/index.js';
 import type { Account } from '../scan/feed.js';
 import { BLOCK_SIZE } from './entries.js';
-import type { Sums } from './groups.js';
-import type { Value } from './records.js';
+import type { Labels, Series, Value } from './figures.js';
 import { Runs } from './runs.js';
 
 /** A collector of text files refuses two texts of help for one name, so these say nothing of the run. */
@@ -25,7 +24,6 @@ const HELP = {
 };
 
 type Metric = keyof typeof HELP;
-export type Labels = readonly (readonly [name: string, value: Value])[];
 
 const METRICS = Object.keys(HELP) as Metric[];
 const [NONE, UNKNOWN] = ['(none)', '(unknown)'];
@@ -46,12 +44,6 @@ function labelValue(value: Value): string {
 
 const labelText = (labels: Labels): string =>
   labels.map(([name, value]) => `${name.replace(/\W/g, '_')}="${labelValue(value)}"`).join();
-
-/** Takes the figures of one report. */
-export interface Series {
-  group(labels: Labels, sums: Sums): void;
-  count(files: bigint): void;
-}
 
 /** The metrics of one file. The format wants all the samples of a name together, whichever report they are from. */
 export class Metrics {

@@ -1,10 +1,8 @@
 // Reports for programs: JSON lines and CSV, with exact numbers, in valid UTF-8.
 import { printableCell } from '../text/escape.js';
 import { asUtf8, base64, isInexact, objectJson, printableJson } from '../text/json.js';
+import type { Value } from './figures.js';
 import type { Pieces, Style } from './rendering.js';
-
-/** Null is unknown. */
-export type Value = bigint | string | null;
 
 type Rows = () => Iterable<readonly Value[]>;
 

@@ -2,7 +2,7 @@
 import { fromBytes, LookupFailure } from '../../compiler/index.js';
 import { askNameService } from '../host/accounts.js';
 import type { Advice } from '../text/advice.js';
-import type { Series } from './metrics.js';
+import type { Series } from './figures.js';
 
 export type ReportFormat = 'table' | 'json' | 'csv' | 'prometheus';
 

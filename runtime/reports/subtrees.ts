@@ -2,8 +2,8 @@
 import type { Report } from '../../compiler/index.js';
 import { counted, formatCount } from '../text/quantities.js';
 import { addWords, BLOCK_SIZE, mapped, stretches, textOf, wordsOf } from './entries.js';
-import { descending, SUM_DIGITS, type Sums, sumsOf } from './groups.js';
-import type { Series } from './metrics.js';
+import { descending, SUM_DIGITS, sumsOf } from './groups.js';
+import type { Series, Sums } from './figures.js';
 import { renderRecords } from './records.js';
 import type { Pieces, Remarks, Style } from './rendering.js';
 import type { Entry, Runs } from './runs.js';

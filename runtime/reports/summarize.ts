@@ -1,9 +1,9 @@
 // Renders -summarize.
 import { formatCount } from '../text/quantities.js';
 import { BLOCK_SIZE, mapped, totalsOf } from './entries.js';
-import { type Group, groupsOf, rankGroups, type Sums, sumsOf } from './groups.js';
-import type { Series } from './metrics.js';
-import { renderRecords, type Value } from './records.js';
+import { type Group, groupsOf, rankGroups, sumsOf } from './groups.js';
+import type { Series, Sums, Value } from './figures.js';
+import { renderRecords } from './records.js';
 import { accountNames, type Pieces, type Remarks, type Style } from './rendering.js';
 import type { Runs } from './runs.js';
 import { type Column, renderTable, shareCell, sizeCell, type Table } from './table.js';

@@ -2,7 +2,8 @@
 import { rankedField, type Report } from '../../compiler/index.js';
 import { counted, formatCount } from '../text/quantities.js';
 import { BLOCK_SIZE, mapped, textOf, totalsOf, wordsOf } from './entries.js';
-import { renderRecords, type Value } from './records.js';
+import type { Value } from './figures.js';
+import { renderRecords } from './records.js';
 import { accountNames, type Pieces, type Remarks, type Style } from './rendering.js';
 import type { Runs } from './runs.js';
 import { type Column, renderTable, shareCell, sizeCell, type Table } from './table.js';

@@ -2,7 +2,7 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { toBytes } from '../../compiler/index.js';
 import type { NativeChunk } from '../addon/types.js';
-import type { Caller } from '../cluster/tasks.js';
+import type { Caller } from '../cluster/caller.js';
 import { resolveDevice } from '../devices/device.js';
 import { isJournalMounted } from '../devices/device-mounts.js';
 import { readMountTable } from '../devices/mount-table.js';

@@ -1,7 +1,7 @@
 // The task `prepare`: finds out before the scan whether this node can write lists, and removes an earlier run's.
 import { existsSync } from 'node:fs';
 import { adoptCalendar, type CalendarWish } from '../calendar.js';
-import type { Caller } from '../tasks.js';
+import type { Caller } from '../caller.js';
 import { Store } from './store.js';
 
 export interface Preparation {

@@ -10,7 +10,7 @@ import { ReportCollector } from '../../reports/collector.js';
 import { accountsIn, type ListPlace } from '../../reports/each.js';
 import { SORTED_RECORDS } from '../../reports/sorted.js';
 import { accountOf } from '../../scan/feed.js';
-import type { Caller } from '../tasks.js';
+import type { Caller } from '../caller.js';
 import { isListReport, type ListsOrder, listPlaces } from './plan.js';
 import { Part, type PartFile, type WrittenFile } from './part.js';
 import { Store } from './store.js';
