@@ -70,6 +70,15 @@ export class Cluster {
     throw new InoqError('aborted', 'the scan was stopped');
   }
 
+  get present(): ClusterNode[] {
+    return this.nodes.filter(({ loss }) => loss === undefined);
+  }
+
+  /** A line for each of the other nodes, with the reason. */
+  get losses(): string[] {
+    return this.nodes.flatMap(({ name, loss }) => (loss === undefined ? [] : `${name}: ${loss}`));
+  }
+
   get isClosed(): boolean {
     return this.closing !== undefined;
   }

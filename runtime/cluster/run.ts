@@ -79,10 +79,10 @@ async function findTargets(
   withOthers: boolean,
   streams: Streams,
 ): Promise<Assignments<ClusterNode>> {
-  const present = cluster.nodes.filter(({ loss }) => loss === undefined);
+  const { present, losses } = cluster;
   const { assigned, warnings, ...rest } = assignTargets(present, choice.fsname, choice.role, withOthers);
-  const down = cluster.nodes.flatMap(({ name, loss }) => (loss === undefined ? [] : `${name}: ${loss}`));
-  const problems = [...down, ...rest.problems];
+
+  const problems = [...losses, ...rest.problems];
   for (const problem of problems) await say(streams, problem);
   if (!assigned.some(({ role }) => role === choice.role))
     throw nothingToScan(present, choice.nodes, choice.fsname, choice.role.toUpperCase());

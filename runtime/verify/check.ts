@@ -147,11 +147,11 @@ export class Verification {
     if (!hasEnded) throw new CutShort();
   }
 
-  /** First the OSTs, since the MDTs need what they tell. All records but those that `take` accepts go to `held`. */
+  /** First the OSTs, since the MDTs need what they tell. `take` has to put that into `held`. */
   private async readTargets(order: Order, held: HeldChunks, take: Take): Promise<Work[]> {
-    const { layout, scrub, namespace } = this.scope;
+    const { layout, scrub } = this.scope;
     const work: Work[] = [];
-    for (const role of layout || scrub ? (['ost', 'mdt'] as const) : namespace ? (['mdt'] as const) : []) {
+    for (const role of layout || scrub ? (['ost', 'mdt'] as const) : (['mdt'] as const)) {
       this.isReading = true;
       const input = (): Input => (role === 'mdt' ? dataOf(held, OUTPUT.forMdts) : []);
       const parts = await this.site.run(role, order, input, this.taker(take));

@@ -123,10 +123,10 @@ export async function withNodeSite<Result>(
 
   const cluster = await Cluster.connect(nodes, fs, choice);
   try {
-    const present = cluster.nodes.filter(({ loss }) => loss === undefined);
+    const { present, losses } = cluster;
     const [mdts, osts] = [assignTargets(present, fs, 'mdt', false), assignTargets(present, fs, 'ost', false)];
-    const down = cluster.nodes.flatMap(({ name, loss }) => (loss === undefined ? [] : `${name}: ${loss}`));
-    const problems = [...down, ...mdts.problems, ...osts.problems];
+
+    const problems = [...losses, ...mdts.problems, ...osts.problems];
     for (const warning of [...mdts.warnings, ...osts.warnings]) await say(streams, `warning: ${warning}`);
     const placements = {
       mdt: new Placement(cluster, mdts.assigned),

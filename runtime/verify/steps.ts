@@ -23,10 +23,6 @@ export type Work = Pick<NativeSummary, 'damaged' | 'inodes' | 'bytesRead'> & { r
 
 const NO_WORK: Work = { damaged: 0, inodes: 0, bytesRead: 0, hasEnded: true };
 
-async function* feedOf(input: Input): AsyncGenerator<Uint8Array> {
-  yield* input;
-}
-
 export class StepRunner {
   private latest: NativeRun | undefined;
   /** By the devices' paths, so that the fine sums need no second reading. */
@@ -55,7 +51,7 @@ export class StepRunner {
     }
 
     const request = buildRequest({ program: new Uint8Array() }, devices, [], { ...settings, verify: step });
-    const run = (this.latest = new NativeRun(request, { signal, feed: feedOf(input) }));
+    const run = (this.latest = new NativeRun(request, { signal, feed: input }));
     const pieces: Buffer[] = [];
     for await (const chunk of run) {
       if (chunk.stream === 'records' && chunk.index === OUTPUT.sums) pieces.push(chunk.data);
