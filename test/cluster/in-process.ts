@@ -74,7 +74,9 @@ export async function findAcross(
     close: () => Promise.resolve(),
     trafficLines: () => [],
   };
-  const connect = vi.spyOn(Cluster, 'connect').mockResolvedValue(cluster as unknown as Cluster);
+  const connect = vi
+    .spyOn(Cluster, 'connect')
+    .mockResolvedValue(Object.setPrototypeOf(cluster, Cluster.prototype) as Cluster);
   try {
     const choice = { nodes: 'all', fs: described[0]?.[0]?.fsname, ...options.cluster };
     const result = await find([], wordsOf(expression), { ...options, cluster: choice });
