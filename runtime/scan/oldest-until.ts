@@ -1,4 +1,5 @@
 // Runs a plan with -oldest-until: one scan to rank the files, and one to act on the oldest.
+// Ties go to the lower inode number. Files on several plain ext devices that agree in that too are taken together.
 import { type Compiled, type OldestStage, recompile } from '../../compiler/index.js';
 import { InoqError } from '../base/errors.js';
 import { say, type Streams } from '../base/streams.js';
