@@ -77,7 +77,7 @@ void judgeFile(const Dossier& dossier, const Background& background, Findings& f
 void judgeShards(const Dossier& dossier, const Background& background, Findings& findings);
 void judgeObject(const Dossier& dossier, const Background& background, Findings& findings);
 
-// Takes the facts from the channel's feed, and from their file.
+// Takes the facts from their file.
 void judge(const Scope& scope, Control& control, MemoryBudget& memory);
 
 // The inode that a name stands for. Null if it has not been seen.

@@ -61,12 +61,10 @@ class Judge {
   }
 
   void run() {
-    while (const std::optional<std::string> chunk = control_.channel().nextFed()) receive(*chunk);
-    const auto take = [this](std::string_view chunk) {
+    forEachChunkOfFacts(scope_.factsFile, [this](std::string_view chunk) {
       control_.throwIfEnded();
       receive(chunk);
-    };
-    if (scope_.factsFile >= 0) forEachChunkOfFacts(scope_.factsFile, take);
+    });
     for (Pile& pile : piles_) store(pile);
     for (const Pile& pile : piles_) {
       control_.throwIfEnded();

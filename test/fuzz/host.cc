@@ -1,6 +1,8 @@
 #include "host.h"
 
 #include <fcntl.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include <cstdio>
 #include <fstream>
@@ -72,6 +74,9 @@ Outcome verifyAll(Request request, const std::vector<std::string>& mdts,
   scope.mdts = scope.osts = {0, 1};
   scope.bucketBits = 3;
   scope.suspects = "\xff";
+  static const int facts = ::memfd_create("facts", MFD_CLOEXEC);
+  require(::ftruncate(facts, 0) == 0 && ::lseek(facts, 0, SEEK_SET) == 0, "the file of facts can be emptied");
+  scope.factsFile = facts;
   Outcome outcome;
   const auto sent = [&](Output output) { return outcome.records.at(static_cast<size_t>(output)); };
   const auto finishes = [&](Step step, const std::vector<std::string>& paths, const std::string& input) {
@@ -81,14 +86,10 @@ Outcome verifyAll(Request request, const std::vector<std::string>& mdts,
     outcome = scan(request, input);
     return outcome.says(R"("ending":"finished")");
   };
-  std::string facts;
   for (const Step step : {Step::kSum, Step::kGather}) {
-    if (!finishes(step, osts, {})) return outcome;
-    facts += sent(Output::kFacts);
-    if (!finishes(step, mdts, sent(Output::kForMdts))) return outcome;
-    facts += sent(Output::kFacts);
+    if (!finishes(step, osts, {}) || !finishes(step, mdts, sent(Output::kForMdts))) return outcome;
   }
-  finishes(Step::kJudge, {}, facts);
+  finishes(Step::kJudge, {}, {});
   outcome.output = sent(Output::kFindings);
   return outcome;
 }
