@@ -82,6 +82,14 @@ describe('the command', () => {
     ]);
   });
 
+  test('shows its progress in a pipe only if asked to', async () => {
+    const slow = ['verify', '--rate-limit=250K', ...sound];
+    const [asked, unasked] = await Promise.all([cli([...slow, '--progress']), cli(slow)]);
+    expect([asked.status, asked.stdout, unasked.stderr]).toEqual([0, unasked.stdout, '']);
+    expect(asked.stderr).toMatch(/^(\[[#-]{20}\] +\d+% .*\n)+$/);
+    expect(asked.stderr).toMatch(/ [1-9]\d*% +[1-9]\d* inodes/);
+  });
+
   test('what was not checked gives status 1, unless there are faults', async () => {
     const [text, json, faulty] = await Promise.all([
       cli(['verify', ...sound.slice(0, 3)]),
