@@ -126,6 +126,14 @@ std::optional<ShardName> ShardName::parse(std::string_view name) {
   return std::nullopt;
 }
 
+Fid fidOfRemoteName(std::string_view name) {
+  uint64_t seq = 0;
+  uint32_t oid = 0;
+  if (takeNumber(name, "0x", 16, seq) && takeNumber(name, ":0x", 16, oid) && name == ":0x0")
+    return {seq, oid};
+  return {};
+}
+
 void appendEscapedName(Buffer& out, std::string_view name) {
   constexpr std::string_view kCritical{"\0\n\r/=\x7f", 6};
   for (const char byte : name) {

@@ -41,6 +41,9 @@ struct ShardName {
   static std::optional<ShardName> parse(std::string_view name);
 };
 
+// REMOTE_PARENT_DIR names each inode by its FID. Unset for any other name.
+Fid fidOfRemoteName(std::string_view name);
+
 // An encrypted name as link xattrs and the hashes of shards have it.
 void appendEscapedName(Buffer& out, std::string_view name);
 

@@ -16,6 +16,8 @@ using lustre::Fid;
 // As in a directory entry.
 inline constexpr uint32_t kDirectoryType = 2;
 
+constexpr uint32_t flagIf(bool holds, uint32_t flag) { return holds ? flag : 0; }
+
 struct ObjectId {
   Fid fid;
   uint32_t ost = 0;
@@ -100,7 +102,8 @@ struct InodeFact {
     kIsUsers = 1 << 9,
     kHasNoLma = 1 << 10,
     kIsEncrypted = 1 << 11,
-    kMayBeInternal = 1 << 12,  // only a name would show that it is a user's
+    kMayBeInternal = 1 << 12,       // only a name would show that it is a user's
+    kHasStoppedCounting = 1 << 13,  // a directory whose link count is 1, and may be
   };
 
   uint32_t inode = 0;
@@ -117,9 +120,8 @@ struct InodeFact {
   bool has(uint32_t flag) const { return (flags & flag) != 0; }
 };
 
-// After 65,000 of them, a directory's link count is 1.
 inline bool countsSubdirectories(const InodeFact& inode) {
-  return inode.type == kDirectoryType && inode.linkCount != 1 &&
+  return inode.type == kDirectoryType && !inode.has(InodeFact::kHasStoppedCounting) &&
          (inode.has(InodeFact::kIsRoot) || !inode.has(InodeFact::kNeedsNoName));
 }
 
@@ -228,6 +230,7 @@ struct PathStepFact {
   // The MDT that tells it when its own files need it. The root and the steps between MDTs are always told.
   static constexpr uint32_t kAlways = UINT32_MAX;
   uint32_t teller = kAlways;
+  uint32_t hasOtherHolders = 0;
 };
 
 // The subject is a live file, which an object calls its owner.

@@ -45,7 +45,9 @@ class FileCase {
     readLinks();
     if (names_.empty()) return judgeNameless();
     judgeLinks();
-    inode_.type == kDirectoryType ? judgeDotDot() : judgeLinkCount();
+    if (inode_.type != kDirectoryType) return judgeLinkCount();
+    judgeDotDot();
+    judgeAncestry();
   }
 
  private:
@@ -216,6 +218,21 @@ class FileCase {
       return report("wrong-parent",
                     cat(".. leads to ", destination, ", but its name is in ", textOf(name->holder)), name);
     }
+  }
+
+  void judgeAncestry() {
+    const uint32_t length = background_.steps.loopAt(dossier_.subject.fid);
+    if (length == 0) return;
+    if (mayHaveLostNames()) return findings_.addUndecided();
+    const Name& name = *names_[0];
+    const bool isShard = name.holderStriping.isMaster();
+    findings_.add({"orphan-inode",
+                   isShard ? name.holder : dossier_.subject.fid,
+                   background_.mdtName(isShard ? name.target : inode_.target),
+                   {},
+                   Account{inode_.uid, inode_.gid},
+                   cat("it lies below itself, in a loop of ", counted(length, "directory", "directories"),
+                       " that no path from the root leads to")});
   }
 
   const Dossier& dossier_;

@@ -6,6 +6,7 @@
 #include "lustre/object_index.h"
 #include "verify/backing_files.h"
 #include "verify/directory_pass.h"
+#include "verify/directory_tree.h"
 #include "verify/inode_array.h"
 #include "verify/reading.h"
 
@@ -51,10 +52,14 @@ struct Mdt {
   std::optional<lustre::ObjectIndexFiles> indexFiles;  // if it has any
 
   InodeArray<InodeNote> notes;
-  // Only while gathering, or for inodes that lack their lma.
+  // While summing, only of inodes that lack their lma, and of directories that lead from MDT to MDT.
   std::optional<InodeArray<Fid>> fids;
+  // Only while summing names.
+  std::optional<DirectoryTree> tree;
   // They are read a second time, once the index has told their FIDs.
   ext4::InodeSet lackingLma;
+  // Those of them whose FIDs only REMOTE_PARENT_DIR tells.
+  ext4::InodeSet knownByNameOnly;
   // Findings about objects will ask for their paths.
   ext4::InodeSet needingPaths;
   DirectoryPass directories;

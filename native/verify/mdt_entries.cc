@@ -27,6 +27,7 @@ class Block {
         own += relation::doubt(key_);
         return;
       }
+      if (note.type() == kDirectoryType) mdt_.tree->add(entry.inode, run_.inode);
       if (holder_.countsSubdirectories && note.type() == kDirectoryType) own -= relation::subdirectory(key_);
       page_.debit(note.key(), sumOfName(entry, note, own));
     });
@@ -150,7 +151,6 @@ class Block {
     steps_.push_back({fid, entry.name, isNeeded, isAgent ? PathStepFact::kAlways : mdt_.index});
     if (!mdt_.scope.names || !page_.wants(note.key())) return;
     needsPath_ = true;
-    const auto flagIf = [](bool holds, uint32_t flag) { return holds ? flag : 0; };
     const uint32_t flags = flagIf(isAgent, NameFact::kIsAgent) | flagIf(lacksLma, NameFact::kAgentLacksLma) |
                            flagIf(holder_.escapesNames, NameFact::kIsEscaped) |
                            flagIf(run_.encryptsNames, NameFact::kIsEncrypted) |

@@ -40,6 +40,14 @@ lustre::Striping stripingOf(std::optional<Bytes> lmv) {
   }
 }
 
+// After 65,000 subdirectories the link count is 1 for good, with or without the feature dir_nlink. Only an
+// indexed directory gets there. If it loses its index later, it still has the size that so many entries took.
+bool hasStoppedCounting(const ext4::Inode& inode, const ext4::Superblock& super) {
+  constexpr uint64_t kMostLinks = 65'000, kShortestEntry = 12;
+  return inode.isDirectory() && inode.linkCount() == 1 &&
+         (inode.hasFlag(ext4::inode_flag::kIndexed) || inode.size(super) >= kMostLinks * kShortestEntry);
+}
+
 class MdtTable final : public TableReader {
  public:
   explicit MdtTable(Mdt& mdt)
@@ -95,31 +103,33 @@ class MdtTable final : public TableReader {
     const bool isUnlinked = backing.pending.contains(number) || stored.hasIncompat(Lma::kOrphan);
     const bool lacksLma =
         isUsers && !stored.lma && (stored.hasBadLma || !backing.mayHaveOldFiles || !fid.isIgif());
-    const auto flagIf = [](bool holds, uint32_t flag) { return holds ? flag : 0; };
-    return {
-        .inode = number,
-        .generation = inode.generation(),
-        .type = entryTypeOf(inode),
-        .linkCount = inode.linkCount(),
-        .uid = inode.uid(),
-        .gid = inode.gid(),
-        .changed = reading_.gathers() ? changeStampOf(inode) : 0,
-        .flags =
-            flagIf(isUsers, InodeFact::kIsUsers) | flagIf(isRoot, InodeFact::kIsRoot) |
-            flagIf(!isUsers || isRoot || isUnlinked, InodeFact::kNeedsNoName) |
-            flagIf(backing.lost.contains(number), InodeFact::kInLostAndFound) |
-            flagIf(lacksLma, InodeFact::kLacksLma) | flagIf(isUsers && !stored.lma, InodeFact::kHasNoLma) |
-            flagIf(stored.isEncrypted(inode), InodeFact::kIsEncrypted) |
-            flagIf(lacksLma && fid.isIgif() && !backing.mayHaveOldFiles, InodeFact::kFidIsGuessed) |
-            flagIf(stored.link.has_value(), InodeFact::kHasLink) |
-            flagIf(fid.isIgif() && !backing.mayHaveOldFiles && !stored.link && !stored.lov,
-                   InodeFact::kMayBeInternal) |
-            flagIf(fid.isIgif() && backing.mayHaveOldFiles, InodeFact::kMayLackLinks) |
-            flagIf(mdt_.indexFiles && !isUnindexed && isComparedWithIndex(fid, number, inode.generation()),
-                   InodeFact::kBelongsInIndex) |
-            flagIf(inode.hasFlag(ext4::inode_flag::kInlineData), InodeFact::kIsInline),
-        .indexFile = mdt_.indexFiles ? static_cast<uint32_t>(mdt_.indexFiles->fileFor(fid)) : 0,
-        .striping = stripingOf(stored.lmv)};
+    // As with a local inode that has lost both, the lma is the one fault that is told.
+    const bool isKnownByNameOnly = !stored.lma && mdt_.knownByNameOnly.contains(number);
+    return {.inode = number,
+            .generation = inode.generation(),
+            .type = entryTypeOf(inode),
+            .linkCount = inode.linkCount(),
+            .uid = inode.uid(),
+            .gid = inode.gid(),
+            .changed = reading_.gathers() ? changeStampOf(inode) : 0,
+            .flags = flagIf(isUsers, InodeFact::kIsUsers) | flagIf(isRoot, InodeFact::kIsRoot) |
+                     flagIf(!isUsers || isRoot || isUnlinked, InodeFact::kNeedsNoName) |
+                     flagIf(backing.lost.contains(number), InodeFact::kInLostAndFound) |
+                     flagIf(lacksLma, InodeFact::kLacksLma) |
+                     flagIf(isUsers && !stored.lma, InodeFact::kHasNoLma) |
+                     flagIf(stored.isEncrypted(inode), InodeFact::kIsEncrypted) |
+                     flagIf(lacksLma && fid.isIgif() && !backing.mayHaveOldFiles, InodeFact::kFidIsGuessed) |
+                     flagIf(stored.link.has_value(), InodeFact::kHasLink) |
+                     flagIf(fid.isIgif() && !backing.mayHaveOldFiles && !stored.link && !stored.lov,
+                            InodeFact::kMayBeInternal) |
+                     flagIf(fid.isIgif() && backing.mayHaveOldFiles, InodeFact::kMayLackLinks) |
+                     flagIf(hasStoppedCounting(inode, mdt_.target.super()), InodeFact::kHasStoppedCounting) |
+                     flagIf(mdt_.indexFiles && !isUnindexed && !isKnownByNameOnly &&
+                                isComparedWithIndex(fid, number, inode.generation()),
+                            InodeFact::kBelongsInIndex) |
+                     flagIf(inode.hasFlag(ext4::inode_flag::kInlineData), InodeFact::kIsInline),
+            .indexFile = mdt_.indexFiles ? static_cast<uint32_t>(mdt_.indexFiles->fileFor(fid)) : 0,
+            .striping = stripingOf(stored.lmv)};
   }
 
   void read(EngineThread& thread, const ext4::Inode& inode, ext4::XattrSet& xattrs) override {
@@ -128,11 +138,12 @@ class MdtTable final : public TableReader {
     if (inode.isDirectory() && inode.hasFlag(ext4::inode_flag::kInlineData)) xattrs.all();
     if (xattrs.awaitsBlock()) return;
     const uint32_t number = inode.number();
-    if (!stored.lma && mdt_.indexFiles && !isSecondReading_)
+    if (!stored.lma && !isSecondReading_ && (mdt_.indexFiles || mdt_.backing.remoteParents != 0))
       return static_cast<void>(mdt_.lackingLma.insert(number));
     Fid fid = stored.lma ? stored.lma->fid : isSecondReading_ ? (*mdt_.fids)[number] : Fid();
     if (!stored.lma && !fid.isSet()) fid = {number, inode.generation()};
-    if (reading_.gathers()) mdt_.fids->set(number, fid);
+    const bool isCrossing = inode.isDirectory() && stored.hasIncompat(Lma::kAgent | Lma::kRemoteParent);
+    if (reading_.gathers() || (isCrossing && mdt_.fids)) mdt_.fids->set(number, fid);
 
     const Key key = keyOf(fid);
     if (stored.hasIncompat(Lma::kAgent)) {

@@ -30,11 +30,10 @@ ObjectFact describeObject(const ext4::Volume& volume, const ext4::Inode& inode, 
     object.owner.file = lustre::decodeOwner(*parent);
     object.owner.stripe = parent->u16(12);
   }
-  const auto bitIf = [](bool holds, uint32_t bit) { return holds ? bit : 0; };
-  object.unknown = bitIf(!object.owner.file.isSet(), Ownership::kFile) |
-                   bitIf((inode.mode() & S_ISUID) != 0, Ownership::kUid) |
-                   bitIf((inode.mode() & S_ISGID) != 0, Ownership::kGid) |
-                   bitIf((inode.mode() & S_ISVTX) != 0, Ownership::kProject);
+  object.unknown = flagIf(!object.owner.file.isSet(), Ownership::kFile) |
+                   flagIf((inode.mode() & S_ISUID) != 0, Ownership::kUid) |
+                   flagIf((inode.mode() & S_ISGID) != 0, Ownership::kGid) |
+                   flagIf((inode.mode() & S_ISVTX) != 0, Ownership::kProject);
   constexpr uint32_t kUntouched = Ownership::kFile | Ownership::kUid | Ownership::kGid;
   const bool isUntouched = (object.unknown & kUntouched) == kUntouched;
   // The releases that wrote no lma gave a precreated object a ctime.

@@ -1,6 +1,8 @@
 #include "verify/path_steps.h"
 
 #include <algorithm>
+#include <bit>
+#include <utility>
 #include <vector>
 
 namespace inoq::verify {
@@ -27,7 +29,10 @@ void PathSteps::add(Fid fid, const PathStepFact& step, std::string_view name) {
                              ? step.kind == PathStepFact::kRoot || known.step.kind == PathStepFact::kEncrypted
                          : step.holder != known.step.holder ? step.holder < known.step.holder
                                                             : name < nameOf(known);
-    if (isFirst) entries_.set(number, made());
+    Entry kept = isFirst ? made() : known;
+    kept.step.hasOtherHolders =
+        known.step.hasOtherHolders | step.hasOtherHolders | flagIf(step.holder != known.step.holder, 1);
+    entries_.set(number, kept);
     return;
   }
   entries_.growTo(uint64_t{count_} + 1);
@@ -53,6 +58,34 @@ void PathSteps::forEachNeeded(FunctionRef<void(Fid, const PathStepFact&, std::st
       number = find(entry.step.holder);
     }
   }
+}
+
+void PathSteps::forEach(FunctionRef<void(Fid, const PathStepFact&)> visit) const {
+  for (uint32_t number = 0; number < count_; ++number) {
+    const Entry entry = entries_[number];
+    visit(entry.fid, entry.step);
+  }
+}
+
+uint32_t PathSteps::loopAt(Fid fid) const {
+  const auto rank = [](Fid one, const PathStepFact& step) {
+    return std::pair(step.teller != PathStepFact::kAlways, one);
+  };
+  const std::optional<PathStepFact> first = stepFrom(fid);
+  Fid at = fid, mark = fid;
+  uint32_t length = 0;
+  for (auto step = first; step; step = stepFrom(at)) {
+    if (step->kind == PathStepFact::kRoot || step->hasOtherHolders != 0 ||
+        rank(at, *step) < rank(fid, *first))
+      break;
+    at = step->holder;
+    ++length;
+    if (at == fid) return length;
+    // It may hang below a loop. The mark moves at ever longer intervals, so it is then met again.
+    if (at == mark) break;
+    if (std::has_single_bit(length)) mark = at;
+  }
+  return 0;
 }
 
 std::optional<PathStepFact> PathSteps::stepFrom(Fid fid) const {

@@ -23,6 +23,13 @@ class PathSteps {
   // Visits each step on the way up from those that are needed, once.
   void forEachNeeded(FunctionRef<void(Fid, const PathStepFact&, std::string_view name)> visit);
 
+  void forEach(FunctionRef<void(Fid, const PathStepFact&)> visit) const;
+
+  // The length of the loop that `fid` stands for, or 0. A loop counts if no other name leads into it. Its
+  // lowest FID stands for it, but a remote directory goes first, since the sums suspect no other in a loop
+  // through several MDTs.
+  uint32_t loopAt(Fid fid) const;
+
   std::optional<PathStepFact> stepFrom(Fid fid) const;
   // From the root, which is the empty path. None if a step is missing, or a name is encrypted.
   std::optional<std::string> pathOf(Fid fid) const;

@@ -23,7 +23,8 @@ struct Reading {
         ledger(what, workers),
         unknowns(workers.memory().tables()),
         claims(workers.memory().tables()),
-        steps(workers.memory().tables()) {}
+        steps(workers.memory().tables()),
+        crossings(workers.memory().tables()) {}
 
   bool gathers() const { return scope.step == Step::kGather; }
 
@@ -46,6 +47,8 @@ struct Reading {
   ObjectMarks claims;
   std::map<uint32_t, uint64_t> slotsOnMissingOsts;
   PathSteps steps;
+  // Summing: from a remote directory to the next remote one above it.
+  PathSteps crossings;
 };
 
 // Reads an inode table, and the xattr blocks that its reader turns out to need.

@@ -14,7 +14,7 @@ using lustre::Fid;
 enum class Step : uint8_t { kSum, kGather, kJudge };
 
 // The index of a `records` chunk. As OUTPUT in runtime/addon/verify-types.ts.
-enum class Output : uint8_t { kSums, kForMdts, kClaims, kFacts, kFindings, kGaps };
+enum class Output : uint8_t { kSums, kForMdts, kClaims, kFacts, kFindings, kGaps, kCrossings };
 
 struct SequenceRange {
   uint64_t first = 0;

@@ -8,8 +8,23 @@
 namespace inoq::verify {
 namespace {
 
-// The MDTs get what the OSTs have sent for them. A sum of no target gets the claims of several hosts, and
-// doubts those that are repeated.
+constexpr size_t kSentChunk = size_t{60} * 1024;
+
+// The first byte tells as what another host has sent it.
+void takeShared(Reading& reading, std::string_view chunk) {
+  WireReader wire(chunk);
+  if (wire.get<Output>() == Output::kClaims) {
+    return reading.claims.receive(chunk.substr(1), [&](const ObjectId& object) {
+      reading.ledger.first().doubt(keyOf(object, reading.scope));
+    });
+  }
+  while (!wire.atEnd()) {
+    const auto directory = wire.get<Fid>();
+    reading.crossings.add(directory, {wire.get<Fid>()}, {});
+  }
+}
+
+// The MDTs get what the OSTs have sent for them. A sum of no target gets what several hosts have shared.
 void takeInput(Reading& reading, bool hasTargets) {
   while (const std::optional<std::string> chunk = reading.engine.control().channel().nextFed()) {
     if (reading.gathers()) {
@@ -17,24 +32,39 @@ void takeInput(Reading& reading, bool hasTargets) {
     } else if (hasTargets) {
       reading.unknowns.receive(*chunk, [](const ObjectId&) {});
     } else {
-      reading.claims.receive(*chunk, [&](const ObjectId& object) {
-        reading.ledger.first().doubt(keyOf(object, reading.scope));
-      });
+      takeShared(reading, *chunk);
     }
   }
   reading.engine.control().throwIfEnded();
 }
 
 void sendForMdts(Reading& reading) {
-  constexpr size_t kChunk = size_t{60} * 1024;
   Control& control = reading.engine.control();
   reading.unknowns.sendAs(Output::kForMdts, control);
   std::string chunk;
   for (const Reading::Owner& owner : reading.owners) {
     WireWriter(chunk).put(owner.fid);
-    if (chunk.size() >= kChunk) sendAndClear(control, Output::kForMdts, chunk);
+    if (chunk.size() >= kSentChunk) sendAndClear(control, Output::kForMdts, chunk);
   }
   send(control, Output::kForMdts, std::move(chunk));
+}
+
+void shareCrossings(const Reading& reading) {
+  Control& control = reading.engine.control();
+  std::string chunk;
+  reading.crossings.forEach([&](Fid directory, const PathStepFact& step) {
+    WireWriter wire(chunk);
+    wire.put(directory);
+    wire.put(step.holder);
+    if (chunk.size() >= kSentChunk) sendAndClear(control, Output::kCrossings, chunk);
+  });
+  send(control, Output::kCrossings, std::move(chunk));
+}
+
+void doubtLoops(Reading& reading) {
+  reading.crossings.forEach([&](Fid directory, const PathStepFact&) {
+    if (reading.crossings.loopAt(directory) != 0) reading.ledger.first().doubt(keyOf(directory));
+  });
 }
 
 void sendFromMdts(Reading& reading) {
@@ -59,6 +89,7 @@ void runStep(const Scope& scope, std::span<const std::unique_ptr<Target>> target
   takeInput(reading, !targets.empty());
   for (const auto& target : targets) (target->origin().isOst() ? readOst : readMdt)(reading, *target);
   if (!targets.empty()) targets.front()->origin().isOst() ? sendForMdts(reading) : sendFromMdts(reading);
+  scope.sharesClaims && !targets.empty() ? shareCrossings(reading) : doubtLoops(reading);
   reading.ledger.close();
 }
 

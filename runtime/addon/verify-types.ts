@@ -19,12 +19,12 @@ export interface VerifyScope {
 }
 
 /**
- * Each takes its input from the feed. For the MDTs that is what the OSTs have sent as `forMdts` in the same step;
- * for a `sum` of no device, the `claims` of several; and for `judge`, all `facts`.
+ * The MDTs are fed what the OSTs have sent as `forMdts` in the same step. A `sum` of no device is fed the `claims`
+ * and `crossings` of several, each chunk after a byte with its index.
  */
 export interface VerifyStep extends VerifyScope {
   readonly step: 'sum' | 'gather' | 'judge';
-  /** For `sum`: other MDTs are read apart from these, so it has to send its `claims`. */
+  /** For `sum`: other MDTs are read apart from these, so it has to send its `claims` and `crossings`. */
   readonly sharesClaims?: boolean;
   /** For `gather`: a bit for each bucket. */
   readonly suspects?: Uint8Array;
@@ -35,7 +35,15 @@ export interface VerifyStep extends VerifyScope {
 }
 
 /** The index of a `records` chunk. The sums are 64-bit numbers; findings and gaps are JSON. */
-export const OUTPUT = { sums: 0, forMdts: 1, claims: 2, facts: 3, findings: 4, gaps: 5 } as const;
+export const OUTPUT = {
+  sums: 0,
+  forMdts: 1,
+  claims: 2,
+  facts: 3,
+  findings: 4,
+  gaps: 5,
+  crossings: 6,
+} as const;
 
 export interface NativeFinding {
   readonly kind: string;

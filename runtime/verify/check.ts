@@ -70,6 +70,10 @@ function* dataOf(held: HeldChunks, index: number): Generator<Buffer> {
   for (const chunk of held) if (chunk.index === index) yield chunk.data;
 }
 
+function* withIndices(held: HeldChunks): Generator<Buffer> {
+  for (const { index, data } of held) yield Buffer.concat([Buffer.of(index), data]);
+}
+
 export class Verification {
   private readonly here = new StepRunner();
   private readonly said = new Set<string>();
@@ -173,19 +177,18 @@ export class Verification {
   private async findSuspects(): Promise<number[]> {
     const { settings, suspectsAll } = this.options;
     const step = { ...this.scope, step: 'sum', sharesClaims: this.site.dividesMdts } as const;
-    const [forMdts, claims] = [new HeldChunks(), new HeldChunks()];
+    const [forMdts, shared] = [new HeldChunks(), new HeldChunks()];
     const differences = async (within?: number[]): Promise<number[]> => {
       const balance = new Balance();
       const take: Take = (chunk) => {
         if (chunk.index === OUTPUT.sums) balance.add(chunk.data);
         else if (within) return;
         else if (chunk.index === OUTPUT.gaps) this.gaps.push(JSON.parse(chunk.data.toString()) as Gap);
-        else (chunk.index === OUTPUT.claims ? claims : forMdts).add(chunk);
+        else (chunk.index === OUTPUT.forMdts ? forMdts : shared).add(chunk);
       };
       const work = await this.readTargets({ step, settings, within }, forMdts, take);
       if (!within) this.done.inodes = work.reduce((sum, { inodes }) => sum + inodes, 0);
-      if (step.sharesClaims)
-        await this.runHere({ step, settings, within }, dataOf(claims, OUTPUT.claims), take);
+      if (step.sharesClaims) await this.runHere({ step, settings, within }, withIndices(shared), take);
       return balance.differences();
     };
     try {
@@ -198,7 +201,7 @@ export class Verification {
       );
     } finally {
       forMdts.close();
-      claims.close();
+      shared.close();
     }
   }
 

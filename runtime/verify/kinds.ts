@@ -82,7 +82,8 @@ export const KINDS = {
       'It only raises the count of a file. For a directory, or too high a count, run e2fsck on the MDT.',
   },
   'orphan-inode': {
-    meaning: 'The file or directory exists, but has no name. Users cannot reach it, or anything below it.',
+    meaning:
+      'The file or directory exists, but no path leads to it. Users cannot reach it, or anything below it.',
     repair: NAMESPACE,
     caution: 'LFSCK can miss it. Then run e2fsck on the MDT, and LFSCK again.',
   },

@@ -14,7 +14,7 @@ struct Outcome {
   std::string summary;
   std::string output;
   std::string errors;
-  std::array<std::string, 6> records;  // of a step of verify, by their index
+  std::array<std::string, 7> records;  // of a step of verify, by their index
 
   bool says(std::string_view text) const { return summary.find(text) != std::string::npos; }
 };

@@ -1,11 +1,15 @@
 // Ways to damage `lab`, or the built file system that has the same names. Each gives the faults that it makes.
 import type { Check, Kind } from '../../runtime/verify/kinds.js';
 import * as s from '../support/index.js';
-import { type Disk, fidAt, HAS_FID } from './disk.js';
+import { type Disk, type Entry, fidAt, HAS_FID } from './disk.js';
 import type { Specimen } from './specimens.js';
 
 /** Without a path if the file has several. */
 export type Fault = readonly [kind: Kind, fid: s.Fid, path?: string | null];
+
+const SHARD_MAGIC = 0x0cd40cd0;
+/** In the second byte of an inode's flags. */
+const INDEXED = 0x10;
 
 /** A file on MDT 0. */
 class File {
@@ -37,6 +41,17 @@ class File {
     const slot = firstSlot(this.mdt.xattr(this.ino, 'lov') as Buffer);
     const [ost, fid] = [this.specimen.osts[slot.readUInt32LE(20)], fidAt(slot, 0)];
     return { ost, fid, entry: s.objectPath(fid), ino: ost.ino(s.objectPath(fid)) };
+  }
+
+  /** Any one of the file system that lies on MDT 1. */
+  remoteDirectory(isShard: boolean): { mdt: Disk; ino: number; fid: s.Fid } {
+    const [, mdt] = this.specimen.mdts;
+    const isWanted = ({ ino, name, type }: Entry) =>
+      name.startsWith('0x') &&
+      (type & 7) === 2 &&
+      (mdt.xattr(ino, 'lmv')?.readUInt32LE(0) === SHARD_MAGIC) === isShard;
+    const { ino } = mdt.entries(mdt.ino('REMOTE_PARENT_DIR')).find(isWanted) as Entry;
+    return { mdt, ino, fid: mdt.fidOf(ino) };
   }
 
   /** The entry of its shard on MDT 0. */
@@ -233,6 +248,26 @@ export const DAMAGES: readonly Damage[] = [
       return file.has('wrong-link-count');
     },
   ]),
+  ...['special', 'special/empty'].map((path): Damage => [
+    `${path} has the link count 1, though it never overflowed`,
+    'namespace',
+    (at) => {
+      const file = at(path);
+      file.mdt.patchInode(file.ino, (inode) => (inode[33] &= ~INDEXED));
+      file.mdt.setLinkCount(file.ino, 1);
+      return file.has('wrong-link-count');
+    },
+  ]),
+  [
+    'an indexed directory has the link count 1, as after it overflowed',
+    'namespace',
+    (at) => {
+      const { mdt, ino } = at('special');
+      mdt.patchInode(ino, (inode) => (inode[33] |= INDEXED));
+      mdt.setLinkCount(ino, 1);
+      return [];
+    },
+  ],
   [
     'a file loses its only name',
     'namespace',
@@ -291,6 +326,16 @@ export const DAMAGES: readonly Damage[] = [
       const file = at(path);
       file.mdt.removeXattr(file.ino, 'lma');
       return file.has('missing-lma');
+    },
+  ]),
+  ...Object.entries({ directory: false, shard: true }).map(([what, isShard]): Damage => [
+    `a remote ${what} loses its lma and its index record`,
+    'namespace',
+    (at) => {
+      const { mdt, ino, fid } = at('.').remoteDirectory(isShard);
+      mdt.removeXattr(ino, 'lma');
+      mdt.patchIndex(fid, removeRecord);
+      return [['missing-lma', fid]];
     },
   ]),
   [

@@ -5,6 +5,7 @@ import * as s from '../support/index.js';
 import type { CliResult } from '../support/run.js';
 import { DAMAGES, harm } from './damages.js';
 import { check, faultsOf, findingsIn } from './harness.js';
+import { LOOPS, makeDeep, tie } from './loops.js';
 import { heal, makeLikeLab, makeSound, pathsOf, type Specimen, specimenOf } from './specimens.js';
 
 withCluster.describe('one node for each target', () => {
@@ -104,6 +105,14 @@ withCluster.describe('one node for each target', () => {
     expect(faultsOf({ findings: findingsIn(await spread(pair, 'testfs')) })).toEqual([
       `shared-object ${second}`,
     ]);
+  });
+
+  test('loops of directories are found, also those through several nodes', async () => {
+    const deep = makeDeep();
+    for (const name of ['a', 'b', 'c', 'd'] as const) tie(deep, name);
+    const findings = findingsIn(await spread(deep, 'testfs'));
+    expect(faultsOf({ findings })).toEqual(Object.values(LOOPS).map(({ fid }) => `orphan-inode ${fid}`));
+    expect(findings).toEqual((await check(pathsOf(deep))).findings);
   });
 
   test('the traffic of a sound file system does not follow the number of files', async () => {
