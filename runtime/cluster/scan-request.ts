@@ -1,11 +1,12 @@
 // What the calling host asks of one scan on a node, and the native request that the node makes of it.
-import { type Plan, toBytes } from '../../compiler/index.js';
+import type { Plan } from '../../compiler/index.js';
 import type { NativeRequest, Peers, ScanMode } from '../addon/types.js';
 import { defaultThreads } from '../scan/request.js';
 import { receiveStart, type SentStart } from '../starts/wire.js';
 import type { CalendarWish } from './calendar.js';
 import type { ListsOrder } from './lists/plan.js';
 import type { LocaleWish } from './locale.js';
+import { nodeDevices } from './node-devices.js';
 
 export type RoundMode = Exclude<ScanMode, 'replay' | 'route' | 'deliver'>;
 
@@ -63,9 +64,9 @@ export function requestFor(
     peers,
     program: plan.program,
     outputs: plan.outputs.map(() => -1),
-    devices: devices.map(({ path, listed }) => ({
-      path: toBytes(path),
-      listed: listed || onlyConsulted,
+    devices: nodeDevices(devices).map((device) => ({
+      ...device,
+      listed: device.listed || onlyConsulted,
       mountIds,
       starts,
     })),

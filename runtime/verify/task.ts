@@ -1,12 +1,10 @@
 // The tasks that a node does for `inoq verify --nodes`. They only read.
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import { toBytes } from '../../compiler/index.js';
 import type { NativeChunk } from '../addon/types.js';
 import type { Caller } from '../cluster/caller.js';
+import { nodeDevices } from '../cluster/node-devices.js';
 import { resolveDevice } from '../devices/device.js';
-import { isJournalMounted } from '../devices/device-mounts.js';
 import { readMountTable } from '../devices/mount-table.js';
-import { statIfPresent, storageOf } from '../devices/storage.js';
 import { siteTargetOf, type SiteTarget } from './site.js';
 import { type Order, StepRunner, type Work } from './steps.js';
 
@@ -32,11 +30,12 @@ export async function run(
   { paths, order }: Parameters,
   caller: Caller<'suspects' | 'input', Omit<NativeChunk, 'data'>>,
 ): Promise<Result> {
-  const table = readMountTable();
-  if (!order)
+  if (!order) {
+    const table = readMountTable();
     return {
       targets: await Promise.all(paths.map(async (path) => siteTargetOf(await resolveDevice(path, table)))),
     };
+  }
 
   const frames = caller.input[Symbol.asyncIterator]();
   const next = async (): Promise<Buffer | undefined> => {
@@ -47,11 +46,7 @@ export async function run(
   async function* input(): AsyncGenerator<Buffer> {
     for (let data; (data = await next());) yield data;
   }
-  const devices = paths.map((path) => ({
-    path: toBytes(path),
-    listed: true,
-    recovery: { journals: [], isMounted: isJournalMounted(table, storageOf(statIfPresent(path))) },
-  }));
+  const devices = nodeDevices(paths.map((path) => ({ path, listed: true })));
   const steps = (runner ??= new StepRunner());
   caller.progress = () => steps.progress();
   const take = ({ data, ...label }: NativeChunk): Promise<void> => caller.send(label, pack(data));

@@ -115,6 +115,19 @@ withCluster.describe('one node for each target', () => {
     expect(findings).toEqual((await check(pathsOf(deep))).findings);
   });
 
+  test('neither verify nor find replays the journal of a target that its node has mounted', async () => {
+    const mdtShape = { features: '^metadata_csum,has_journal' };
+    const [{ image, path }] = makeSound({ f: { layout: null } }, { dirData: false, mdtShape }).mdts;
+    image.edit(['feature needs_recovery']);
+    for (const presence of ['mounted', 'local']) {
+      site.arrange({ n1: { [presence]: [{ path, label: 'testfs-MDT0000' }] } });
+      for (const command of ['find', 'verify']) {
+        const { stderr } = await site.inoq([command, '--nodes=n1', '--fs=testfs']);
+        expect(stderr.includes('replayed'), `${command}, ${presence}: ${stderr}`).toBe(presence === 'local');
+      }
+    }
+  });
+
   test('the traffic of a sound file system does not follow the number of files', async () => {
     const trafficFor = async (files: number): Promise<number> => {
       const tree = {
