@@ -4,6 +4,7 @@ import { type Plan, type Report, toBytes } from '../../compiler/index.js';
 import type { NativeChunk, NativeSummary } from '../addon/types.js';
 import { InoqError } from '../base/errors.js';
 import { release } from '../base/release.js';
+import { withSmallYoungHeap } from '../base/young-heap.js';
 import { counted } from '../text/quantities.js';
 import type { Sink } from '../base/streams.js';
 import type { Scope } from '../scan/feed.js';
@@ -155,15 +156,8 @@ export class ReportCollector {
    * for a failure that the summary does not tell.
    */
   async print(outputs: ReportOutputs, summary: NativeSummary): Promise<Remarks> {
-    if (this.options.request?.memory === undefined) return this.printAll(outputs, summary);
-    // A long merge would grow the young generation by 30 MiB, which --memory has no room for.
-    const { setFlagsFromString } = await import('node:v8');
-    setFlagsFromString('--semi-space-growth-factor=1');
-    try {
-      return await this.printAll(outputs, summary);
-    } finally {
-      setFlagsFromString('--semi-space-growth-factor=2');
-    }
+    const print = (): Promise<Remarks> => this.printAll(outputs, summary);
+    return this.options.request?.memory === undefined ? print() : withSmallYoungHeap(print);
   }
 
   private async printAll(outputs: ReportOutputs, summary: NativeSummary): Promise<Remarks> {

@@ -5,13 +5,14 @@ import { setTimeout } from 'node:timers/promises';
 import type { NativeChunk } from '../addon/types.js';
 import { type Gap, type NativeFinding, OUTPUT, type VerifyScope } from '../addon/verify-types.js';
 import { InoqError } from '../base/errors.js';
+import { release } from '../base/release.js';
 import { writeAll } from '../base/streams.js';
+import { withSmallYoungHeap } from '../base/young-heap.js';
 import { HeldChunks } from '../cluster/held-chunks.js';
 import { onDisk, temporaryFile } from '../reports/runs.js';
 import type { Progress } from '../scan/native-run.js';
 import { counted } from '../text/quantities.js';
 import { type Finding, findingOf } from './finding.js';
-import { discard } from './heap.js';
 import type { Check } from './kinds.js';
 import { describeGaps, inodesOf, scopeOf } from './scope.js';
 import type { Site, SiteTarget } from './site.js';
@@ -44,7 +45,7 @@ export interface CheckOutcome {
 }
 
 /** How many inodes are gathered at a time. That bounds the temporary files, and the memory for each inode. */
-const GATHERED = { least: 500_000, share: 1 / 4, most: 100_000_000 };
+const GATHERED = { least: 250_000, share: 1 / 4, most: 100_000_000 };
 const MEMORY_PER_GATHERED = 800;
 const FACTS_PER_INODE = 4;
 /** For operations that were under way to end. */
@@ -64,6 +65,7 @@ function appendFacts(file: number, facts: Buffer): void {
     writeAll(file, Buffer.from(Uint32Array.of(facts.length).buffer));
     writeAll(file, facts);
   });
+  release(facts);
 }
 
 function* dataOf(held: HeldChunks, index: number): Generator<Buffer> {
@@ -99,7 +101,7 @@ export class Verification {
   }
 
   async run(): Promise<CheckOutcome> {
-    const hasEnded = await this.checkWhatIsLeft();
+    const hasEnded = await withSmallYoungHeap(() => this.checkWhatIsLeft());
     const { faults, inodes, bytesRead, readings, damaged, unsettled } = this.done;
     const notChecked = [
       ...this.site.problems,
@@ -135,10 +137,7 @@ export class Verification {
   /** Deals with the messages, and passes on the rest. */
   private taker(take: Take): Take {
     return async (chunk: NativeChunk) => {
-      if (chunk.stream === 'records') {
-        discard(chunk.data.length);
-        return take(chunk);
-      }
+      if (chunk.stream === 'records') return take(chunk);
       const message = `${chunk.stream === 'warning' ? 'warning: ' : ''}${chunk.data.toString()}`;
       if (this.said.has(message)) return;
       this.said.add(message);
@@ -242,6 +241,7 @@ export class Verification {
       const order = { step: { ...scope, step: 'judge', expectedFacts, factsFile }, settings } as const;
       await this.runHere(order, [], async ({ index, data }) => {
         const lines = data.toString().trimEnd().split('\n');
+        release(data);
         if (index === OUTPUT.gaps) gaps.push(...lines.map((line) => JSON.parse(line) as Gap));
         else await take(lines.map((line) => JSON.parse(line) as NativeFinding));
       });

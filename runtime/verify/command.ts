@@ -94,9 +94,6 @@ export async function verify(
   options: VerifyOptions,
 ): Promise<number> {
   const checks = parseChecks(options.types);
-  // Many findings would otherwise make Node's young heap grow by 30 MB.
-  if (options.settings.memory !== undefined)
-    (await import('node:v8')).setFlagsFromString('--semi-space-growth-factor=1');
   if ((options.nodes ?? options.fs) !== undefined) {
     const { withNodeSite } = await import('./node-site.js');
     return withNodeSite(devices, options, streams, (site) => verifySite(site, checks, streams, options));
