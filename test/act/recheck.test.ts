@@ -164,7 +164,7 @@ requires('mount').test('a scan of a busy file system lists each untouched file o
   const churn = `
     const fs = require('fs');
     const path = (n, name) => 'd' + (n % 10) + '/' + name + n;
-    for (let n = 0; ; n++) {
+    for (let n = 0; !fs.existsSync('stop'); n++) {
       fs.mkdirSync(path(n, 'new'));
       fs.writeFileSync(path(n, 'new') + '/f', 'x');
       fs.renameSync(path(n, 'new'), path(n + 1, 'moved'));
@@ -182,7 +182,8 @@ requires('mount').test('a scan of a busy file system lists each untouched file o
       seen.add(listed.join());
     }
   } finally {
-    child.kill();
+    // A signal would leave its `sync` behind, and the mount busy.
+    shell(dir, ': > stop');
     await ended;
     unmount();
   }
