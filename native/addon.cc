@@ -314,13 +314,9 @@ ColumnShape shapeOf(const Napi::Value& value) {
   return shape;
 }
 
-Napi::Value toColumns(const Info& info) {
-  const Napi::Env env = info.Env();
-  const ColumnShape shape = shapeOf(info[0]);
-  ArrowColumn table(shape);
-  const auto chunks = info[1].As<Napi::Array>();
-  for (uint32_t at = 0; at < chunks.Length(); ++at) table.addRows(bytesOf(chunks[at]));
-
+// Asks `roomFor` where the body of the record batch goes.
+void handOver(const ArrowColumn& table, const Napi::Function& roomFor) {
+  const Napi::Env env = roomFor.Env();
   const auto pair = [env](size_t first, size_t second) {
     Napi::Array both = Napi::Array::New(env, 2);
     both[0U] = static_cast<double>(first);
@@ -339,15 +335,27 @@ Napi::Value toColumns(const Info& info) {
       size += bytes.size() + -bytes.size() % sizeof(uint64_t);
     });
   });
-  const auto body = Napi::Buffer<char>::New(env, size);
-  for (const auto& [offset, bytes] : buffers) bytes.copy(body.Data() + offset, bytes.size());
 
-  Napi::Object batch = Napi::Object::New(env);
-  batch["rows"] = table.length();
-  batch["nodes"] = nodes;
-  batch["regions"] = regions;
-  batch["body"] = body;
-  return batch;
+  Napi::Object layout = Napi::Object::New(env);
+  layout["rows"] = table.length();
+  layout["nodes"] = nodes;
+  layout["regions"] = regions;
+  layout["size"] = static_cast<double>(size);
+  auto body = roomFor.Call({layout}).As<Napi::Uint8Array>();
+  if (body.ByteLength() != size) throw Failure("internal", "the room for a record batch has the wrong size");
+  for (const auto& [offset, bytes] : buffers)
+    bytes.copy(reinterpret_cast<char*>(body.Data()) + offset, bytes.size());
+}
+
+Napi::Value toColumns(const Info& info) {
+  const ColumnShape shape = shapeOf(info[0]);
+  ArrowColumn table(shape);
+  for (const auto& chunks :
+       listOf(info[1], [](const Napi::Value& batch) { return listOf(batch, bytesOf); })) {
+    table.assign(chunks);
+    handOver(table, info[2].As<Napi::Function>());
+  }
+  return info.Env().Undefined();
 }
 
 // No C++ exception may cross into Node.

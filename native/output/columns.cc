@@ -54,23 +54,18 @@ class RowReader {
 };
 
 ArrowColumn::ArrowColumn(const ColumnShape& shape)
-    : shape_(shape), children_(shape.children.begin(), shape.children.end()) {
-  requireFit(shape.kind != Kind::kList || children_.size() == 1);
-  if (shape.kind == Kind::kText || shape.kind == Kind::kBytes || shape.kind == Kind::kList)
-    appendFixed(fixed_, uint32_t{0});
+    : name_(shape.name),
+      kind_(shape.kind),
+      isTwin_(shape.isTwin),
+      children_(shape.children.begin(), shape.children.end()) {
+  requireFit(kind_ != Kind::kList || children_.size() == 1);
 }
 
-void ArrowColumn::addRows(std::string_view rows) {
-  for (RowReader reader(rows); !reader.atEnd();) add(reader);
-}
-
-bool ArrowColumn::add(RowReader& row) {
-  if (row.skip(RowTag::kNull)) {
-    addNull();
-    return true;
-  }
+[[gnu::always_inline]] inline bool ArrowColumn::put(uint32_t index, RowReader& row) {
+  if (row.skip(RowTag::kNull)) return true;
+  if (length_ != index) fillWithNulls(index);
   bool isExact = true;
-  switch (shape_.kind) {
+  switch (kind_) {
     case Kind::kNumber32: {
       requireFit(row.skip(RowTag::kNumber));
       const auto number = row.number<uint64_t>();
@@ -90,73 +85,81 @@ bool ArrowColumn::add(RowReader& row) {
     case Kind::kList: isExact = addItems(row); break;
     case Kind::kStruct: addMembers(row); break;
   }
-  endValue(true);
+  ++length_;
   return isExact;
 }
 
+void ArrowColumn::assign(std::span<const std::string_view> chunks) {
+  clear();
+  uint32_t count = 0;
+  for (const std::string_view rows : chunks) {
+    for (RowReader reader(rows); !reader.atEnd();) put(count++, reader);
+  }
+  finish(count);
+}
+
 bool ArrowColumn::addText(std::string_view text) {
-  const bool isExact = shape_.kind == Kind::kBytes || isUtf8(text);
+  const bool isExact = kind_ == Kind::kBytes || isUtf8(text);
   if (isExact) text_.append(text);
   while (!isExact && !text.empty()) {
     const size_t length = utf8Length(text);
     text_.append(length == 0 ? kReplacementCharacter : text.substr(0, length));
     text.remove_prefix(std::max(length, size_t{1}));
   }
-  appendFixed(fixed_, static_cast<uint32_t>(text_.size()));
+  appendFixed(fixed_, offset_ = static_cast<uint32_t>(text_.size()));
   return isExact;
 }
 
 bool ArrowColumn::addItems(RowReader& row) {
   requireFit(row.skip(RowTag::kList));
   bool isExact = true;
-  while (!row.skip(RowTag::kListEnd)) isExact &= children_[0].add(row);
-  appendFixed(fixed_, children_[0].length_);
+  while (!row.skip(RowTag::kListEnd)) isExact &= children_[0].put(offset_++, row);
+  appendFixed(fixed_, offset_);
   return isExact;
 }
 
 // Members come in the order of the columns. One with a key may pass over columns, which are then null.
 void ArrowColumn::addMembers(RowReader& row) {
   requireFit(row.skip(RowTag::kStruct));
-  auto next = children_.begin();
-  while (!row.skip(RowTag::kStructEnd)) {
-    if (row.skip(RowTag::kKey)) {
-      const std::string_view key = row.take(row.number<uint8_t>());
-      for (; next != children_.end() && next->shape_.name != key; ++next) next->addNull();
-    }
-    requireFit(next != children_.end());
+  const auto end = children_.end();
+  for (auto next = children_.begin(); !row.skip(RowTag::kStructEnd);) {
+    if (row.skip(RowTag::kKey))
+      next = std::ranges::find(next, end, row.take(row.number<uint8_t>()), &ArrowColumn::name_);
+    requireFit(next != end);
     RowReader again = row;
-    const bool isExact = (next++)->add(row);
-    const bool hasTwin = next != children_.end() && next->shape_.isTwin;
+    const bool isExact = (next++)->put(length_, row);
+    const bool hasTwin = next != end && next->isTwin_;
     requireFit(isExact || hasTwin);
-    if (!isExact)
-      (next++)->add(again);
-    else if (hasTwin)
-      (next++)->addNull();
+    if (!isExact) next->put(length_, again);
+    if (hasTwin) ++next;
   }
-  for (; next != children_.end(); ++next) next->addNull();
 }
 
-void ArrowColumn::addNull() {
-  switch (shape_.kind) {
-    case Kind::kNumber32: appendFixed(fixed_, uint32_t{0}); break;
-    case Kind::kNumber64: appendFixed(fixed_, uint64_t{0}); break;
-    case Kind::kText:
-    case Kind::kBytes: appendFixed(fixed_, static_cast<uint32_t>(text_.size())); break;
-    case Kind::kList: appendFixed(fixed_, children_[0].length_); break;
-    case Kind::kStruct:
-      for (ArrowColumn& child : children_) child.addNull();
-      break;
+void ArrowColumn::fillWithNulls(uint32_t length) {
+  const uint32_t count = length - length_;
+  if (hasOffsets()) {
+    char* const room = fixed_.extend(count * sizeof offset_);
+    for (size_t at = 0; at < count; ++at) std::memcpy(room + at * sizeof offset_, &offset_, sizeof offset_);
+  } else if (kind_ != Kind::kStruct) {
+    fixed_.appendRepeated('\0', count * (kind_ == Kind::kNumber32 ? sizeof(uint32_t) : sizeof(uint64_t)));
   }
-  endValue(false);
+  validity_.resize((length + 7) / 8, UINT8_MAX);
+  for (; length_ < length; ++length_) validity_[length_ / 8] &= static_cast<uint8_t>(~(1U << length_ % 8));
+  nullCount_ += count;
 }
 
-void ArrowColumn::endValue(bool isValid) {
-  if (length_ % 8 == 0) validity_.push_back(UINT8_MAX);
-  if (!isValid) {
-    validity_.back() &= static_cast<uint8_t>(~(1U << length_ % 8));
-    ++nullCount_;
-  }
-  ++length_;
+void ArrowColumn::clear() {
+  length_ = nullCount_ = offset_ = 0;
+  validity_.clear();
+  fixed_.clear();
+  text_.clear();
+  if (hasOffsets()) appendFixed(fixed_, offset_);
+  for (ArrowColumn& child : children_) child.clear();
+}
+
+void ArrowColumn::finish(uint32_t length) {
+  fillWithNulls(length);
+  for (ArrowColumn& child : children_) child.finish(kind_ == Kind::kList ? offset_ : length);
 }
 
 void ArrowColumn::forEachDescendant(FunctionRef<void(const ArrowColumn&)> visit) const {
@@ -168,8 +171,8 @@ void ArrowColumn::forEachDescendant(FunctionRef<void(const ArrowColumn&)> visit)
 
 void ArrowColumn::forEachBuffer(FunctionRef<void(std::string_view)> visit) const {
   visit({reinterpret_cast<const char*>(validity_.data()), nullCount_ == 0 ? 0 : validity_.size()});
-  if (shape_.kind != Kind::kStruct) visit(fixed_.view());
-  if (shape_.kind == Kind::kText || shape_.kind == Kind::kBytes) visit(text_.view());
+  if (kind_ != Kind::kStruct) visit(fixed_.view());
+  if (kind_ == Kind::kText || kind_ == Kind::kBytes) visit(text_.view());
 }
 
 }  // namespace inoq

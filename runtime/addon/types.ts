@@ -276,12 +276,12 @@ export interface ColumnShape {
   readonly children: readonly ColumnShape[];
 }
 
-/** The parts of an Arrow record batch. */
-export interface NativeColumns {
+/** How the columns lie in the body of an Arrow record batch. */
+export interface BatchLayout {
   readonly rows: number;
   readonly nodes: readonly (readonly [length: number, nulls: number])[];
   readonly regions: readonly (readonly [offset: number, length: number])[];
-  readonly body: Buffer;
+  readonly size: number;
 }
 
 export interface Addon {
@@ -310,6 +310,10 @@ export interface Addon {
   regexProblem(pattern: Uint8Array, syntax: number): string | undefined;
   /** libc's, in the environment's locale. `flags` are FNM_* bits. */
   fnmatch(pattern: Uint8Array, text: Uint8Array, flags: number): boolean;
-  /** Each chunk holds whole rows, as -fparquet sends them to its output. */
-  toColumns(shape: ColumnShape, chunks: readonly Uint8Array[]): NativeColumns;
+  /** Each chunk holds whole rows, as -fparquet sends them. The body of each batch is written where `roomFor` says. */
+  toColumns(
+    shape: ColumnShape,
+    batches: readonly (readonly Uint8Array[])[],
+    roomFor: (layout: BatchLayout) => Uint8Array,
+  ): void;
 }

@@ -61,18 +61,17 @@ export class ArrowStream {
     const shape = shapeOf({ name: '', type: 'struct', children: columns });
     this.size = 0;
     this.addHeader(Message.from(new Schema(columns.map(fieldOf))));
-    for (const batch of batchesOf(chunks)) {
-      const { rows, nodes, regions, body } = loadAddon().toColumns(shape, batch);
+    loadAddon().toColumns(shape, [...batchesOf(chunks)], ({ rows, nodes, regions, size }) => {
       const header = new RecordBatch(
         rows,
         nodes.map((node) => new FieldNode(...node)),
         regions.map((region) => new BufferRegion(...region)),
         null,
       );
-      this.addHeader(Message.from(header, body.length));
-      this.extend(body.length).set(body);
-      for (const spent of [body, ...batch]) release(spent);
-    }
+      this.addHeader(Message.from(header, size));
+      return this.extend(size);
+    });
+    for (const spent of chunks) release(spent);
     return this.room.subarray(0, this.size);
   }
 

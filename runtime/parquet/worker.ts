@@ -21,27 +21,25 @@ export interface Job {
   readonly chunks: readonly Uint8Array[];
 }
 
-/** Nearly every file has its own value, so a dictionary would cost time and save nothing. */
-const DISTINCT: Readonly<Record<string, Encoding>> = {
-  path: Encoding.DELTA_BYTE_ARRAY,
-  self_fid: Encoding.DELTA_BYTE_ARRAY,
-  file_fid: Encoding.DELTA_BYTE_ARRAY,
-  ino: Encoding.DELTA_BINARY_PACKED,
-  size: Encoding.PLAIN,
-  blocks: Encoding.PLAIN,
-  atime: Encoding.PLAIN,
-  mtime: Encoding.PLAIN,
-  ctime: Encoding.PLAIN,
-  crtime: Encoding.PLAIN,
-};
+const SHARED_STARTS = new Set(['path', 'self_fid', 'file_fid']);
 
-const properties = (): WriterProperties =>
-  Object.entries(DISTINCT)
-    .reduce(
-      (builder, [name, encoding]) =>
-        builder.setColumnDictionaryEnabled(name, false).setColumnEncoding(name, encoding),
-      new WriterPropertiesBuilder(),
-    )
+/** Most other columns repeat a few values, and get a dictionary. For these, that would cost time and save nothing. */
+function encodingOf({ name, type }: Column): Encoding | undefined {
+  if (type === 'uint32') return Encoding.PLAIN;
+  if (type === 'uint64' || type === 'time') return Encoding.DELTA_BINARY_PACKED;
+  return SHARED_STARTS.has(name) ? Encoding.DELTA_BYTE_ARRAY : undefined;
+}
+
+function withEncoding(builder: WriterPropertiesBuilder, column: Column): WriterPropertiesBuilder {
+  const encoding = encodingOf(column);
+  return encoding === undefined
+    ? builder
+    : builder.setColumnDictionaryEnabled(column.name, false).setColumnEncoding(column.name, encoding);
+}
+
+const propertiesFor = (columns: readonly Column[]): WriterProperties =>
+  columns
+    .reduce(withEncoding, new WriterPropertiesBuilder())
     // Zstandard saves a quarter more, in over twice the time.
     .setCompression(Compression.SNAPPY)
     .setStatisticsEnabled(EnabledStatistics.Chunk)
@@ -55,6 +53,6 @@ initSync({ module: readFileSync(join(import.meta.dirname, 'parquet.wasm')) });
 const stream = new ArrowStream();
 
 parentPort?.on('message', ({ columns, chunks }: Job) => {
-  const file = writeParquet(Table.fromIPCStream(stream.of(columns, chunks)), properties());
+  const file = writeParquet(Table.fromIPCStream(stream.of(columns, chunks)), propertiesFor(columns));
   parentPort?.postMessage(file, [file.buffer as ArrayBuffer]);
 });

@@ -70,10 +70,9 @@ function exactly(value: unknown, suffix: string, decode: (exact: never) => Uint8
   );
 }
 
-async function expectAsJson(devices: Devices, options?: Options): Promise<void> {
-  const attributes = '[all],user,group';
-  const file = await parquet(devices, '', attributes, { ...options, sorted: true });
-  const json = String(await output(devices, `-print-json ${attributes}`, { ...options, sorted: true }));
+async function expectAsJson(devices: Devices, options?: Options, attributes = '[all],user,group') {
+  const file = await parquet(devices, '', attributes, { sorted: true, ...options });
+  const json = String(await output(devices, `-print-json ${attributes}`, { sorted: true, ...options }));
   const expected = json
     .split('\n')
     .slice(0, -1)
@@ -92,6 +91,11 @@ describe('every attribute has the value that it has in JSON', () => {
   test('with internal inodes', () => expectAsJson(fs.mdts, { allInodes: true }));
   test('on OSTs', () => expectAsJson(fs.osts, { with: fs.mdts }));
   s.requires('real-images').test('on a real file system', () => expectAsJson(s.realLab().mdts));
+  // Such rows are drafted while their files wait for their directories.
+  test.each(['path', 'path,file_fid,[size]', 'uid,[size],path,mtime', 'ino,type,user,path'])(
+    'in %s',
+    (attributes) => expectAsJson(fs.mdts, { sorted: false, threads: 1 }, attributes),
+  );
 });
 
 test('every attribute has columns', () => {
@@ -277,10 +281,14 @@ describe('other ways in', () => {
 
 test('rows that do not fit their columns are an error', () => {
   const leaf = { name: 'n', kind: 0, isTwin: false, children: [] };
-  const toColumns = (row: string) =>
-    loadAddon().toColumns({ ...leaf, kind: 5, children: [leaf] }, [Buffer.from(row, 'latin1')]);
+  const toColumns = (row: string) => {
+    let body = Buffer.alloc(0);
+    const shape = { ...leaf, kind: 5, children: [leaf] };
+    loadAddon().toColumns(shape, [[Buffer.from(row, 'latin1')]], ({ size }) => (body = Buffer.alloc(size)));
+    return body;
+  };
   const row = '{#\x07\0\0\0\0\0\0\0}';
-  expect(toColumns(row + row).body).toEqual(Buffer.from('0700000007000000', 'hex'));
+  expect(toColumns(row + row)).toEqual(Buffer.from('0700000007000000', 'hex'));
   const cuts = Array.from({ length: row.length - 1 }, (_, at) => row.slice(0, at + 1));
   for (const bad of [...cuts, '{--}', '{"\0\0\0\0}', '{#\0\0\0\0\x01\0\0\0}', '{:\x01x-}'])
     expect(() => toColumns(bad), JSON.stringify(bad)).toThrow('does not fit');
