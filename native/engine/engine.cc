@@ -123,7 +123,9 @@ std::unique_ptr<Job> Engine::nextJob(JobSource source) {
 
 uint8_t* Engine::bufferOf(size_t slot) {
   std::call_once(buffersMapped_, [this] {
-    buffers_ = MappedMemory(slots_.size() * BulkRead::kBufferSize, MappedMemory::Pages::kHuge);
+    // A tail of small pages would reach the device in many pieces.
+    const size_t pages = divideRoundingUp(slots_.size() * BulkRead::kBufferSize, MappedMemory::kHugePage);
+    buffers_ = MappedMemory(pages * MappedMemory::kHugePage, MappedMemory::Pages::kHuge);
   });
   return buffers_.data() + slot * BulkRead::kBufferSize;
 }
