@@ -16,8 +16,8 @@ namespace inoq::ext4 {
 inline constexpr uint32_t kRootInode = 2;
 
 namespace inode_flag {
-inline constexpr uint32_t kEncrypted = 0x800, kIndexed = 0x1000, kHugeFile = 0x40000, kExtents = 0x80000,
-                          kXattrValue = 0x200000, kInlineData = 0x10000000;
+inline constexpr uint32_t kEncrypted = 0x800, kHugeFile = 0x40000, kExtents = 0x80000, kXattrValue = 0x200000,
+                          kInlineData = 0x10000000;
 }
 
 // A view of an inode's bytes, of which there are at least kBaseSize.

@@ -102,8 +102,7 @@ struct InodeFact {
     kIsUsers = 1 << 9,
     kHasNoLma = 1 << 10,
     kIsEncrypted = 1 << 11,
-    kMayBeInternal = 1 << 12,       // only a name would show that it is a user's
-    kHasStoppedCounting = 1 << 13,  // a directory whose link count is 1, and may be
+    kMayBeInternal = 1 << 12,  // only a name would show that it is a user's
   };
 
   uint32_t inode = 0;
@@ -120,8 +119,9 @@ struct InodeFact {
   bool has(uint32_t flag) const { return (flags & flag) != 0; }
 };
 
+// After 65,000 of them, a directory's link count is 1 for good. That does no harm, however it came about.
 inline bool countsSubdirectories(const InodeFact& inode) {
-  return inode.type == kDirectoryType && !inode.has(InodeFact::kHasStoppedCounting) &&
+  return inode.type == kDirectoryType && inode.linkCount != 1 &&
          (inode.has(InodeFact::kIsRoot) || !inode.has(InodeFact::kNeedsNoName));
 }
 

@@ -40,14 +40,6 @@ lustre::Striping stripingOf(std::optional<Bytes> lmv) {
   }
 }
 
-// After 65,000 subdirectories the link count is 1 for good, with or without the feature dir_nlink. Only an
-// indexed directory gets there. If it loses its index later, it still has the size that so many entries took.
-bool hasStoppedCounting(const ext4::Inode& inode, const ext4::Superblock& super) {
-  constexpr uint64_t kMostLinks = 65'000, kShortestEntry = 12;
-  return inode.isDirectory() && inode.linkCount() == 1 &&
-         (inode.hasFlag(ext4::inode_flag::kIndexed) || inode.size(super) >= kMostLinks * kShortestEntry);
-}
-
 class MdtTable final : public TableReader {
  public:
   explicit MdtTable(Mdt& mdt)
@@ -123,7 +115,6 @@ class MdtTable final : public TableReader {
                      flagIf(fid.isIgif() && !backing.mayHaveOldFiles && !stored.link && !stored.lov,
                             InodeFact::kMayBeInternal) |
                      flagIf(fid.isIgif() && backing.mayHaveOldFiles, InodeFact::kMayLackLinks) |
-                     flagIf(hasStoppedCounting(inode, mdt_.target.super()), InodeFact::kHasStoppedCounting) |
                      flagIf(mdt_.indexFiles && !isUnindexed && !isKnownByNameOnly &&
                                 isComparedWithIndex(fid, number, inode.generation()),
                             InodeFact::kBelongsInIndex) |

@@ -8,8 +8,6 @@ import type { Specimen } from './specimens.js';
 export type Fault = readonly [kind: Kind, fid: s.Fid, path?: string | null];
 
 const SHARD_MAGIC = 0x0cd40cd0;
-/** In the second byte of an inode's flags. */
-const INDEXED = 0x10;
 
 /** A file on MDT 0. */
 class File {
@@ -248,22 +246,11 @@ export const DAMAGES: readonly Damage[] = [
       return file.has('wrong-link-count');
     },
   ]),
-  ...['special', 'special/empty'].map((path): Damage => [
-    `${path} has the link count 1, though it never overflowed`,
-    'namespace',
-    (at) => {
-      const file = at(path);
-      file.mdt.patchInode(file.ino, (inode) => (inode[33] &= ~INDEXED));
-      file.mdt.setLinkCount(file.ino, 1);
-      return file.has('wrong-link-count');
-    },
-  ]),
   [
-    'an indexed directory has the link count 1, as after it overflowed',
+    'a directory has the link count 1, as after it overflowed',
     'namespace',
     (at) => {
       const { mdt, ino } = at('special');
-      mdt.patchInode(ino, (inode) => (inode[33] |= INDEXED));
       mdt.setLinkCount(ino, 1);
       return [];
     },
