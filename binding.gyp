@@ -5,7 +5,7 @@
       "sources": ["<!@(find native -name '*.cc')"],
       "include_dirs": ["native"],
       "defines": ["NAPI_VERSION=8", "NAPI_CPP_EXCEPTIONS", "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS"],
-      "cflags!": ["-fno-exceptions", "-O3"],
+      "cflags!": ["-fno-exceptions", "-fno-omit-frame-pointer", "-O3"],
       "cflags_cc!": ["-fno-exceptions", "-fno-rtti", "-std=gnu++17"],
       "cflags_cc": [
         "-std=gnu++20",
