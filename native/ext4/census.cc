@@ -9,9 +9,11 @@ namespace {
 
 constexpr uint32_t kLongestRead = 256 * 1024;
 
-// Without a journal, each block reaches the device in its own time. And a clean file system's counts agree.
+// Without a journal, or mounted with `noload`, each block reaches the device in its own time. And a clean
+// file system's counts agree.
 bool isAllInDoubt(const Superblock& super, const std::vector<Group>& groups) {
-  if (super.mayBeLive()) return !super.hasCompat(compat::kHasJournal);
+  if (super.mayBeLive())
+    return !super.hasCompat(compat::kHasJournal) || !super.hasIncompat(incompat::kNeedsRecovery);
   uint64_t free = 0;
   for (const Group& group : groups) {
     if (group.stale || group.inodeTable == 0) return false;

@@ -13,6 +13,13 @@ const setGroup = (group: number, fields: Record<string, number>): string[] => [
   `set_bg ${group} checksum calc`,
 ];
 
+test('a crash without the journal in use, as with noload, loses no file', async () => {
+  const image = makeExt(TREE, { ...SHAPE, bytes: 4 * MiB, features: 'has_journal' });
+  const all = await list(image);
+  image.edit(['freei d/7', UNCLEAN]);
+  expect(await list(image)).toEqual(all);
+});
+
 describe.each(['^has_journal', '^has_journal,^metadata_csum,uninit_bg'])('with %s', async (features) => {
   const intact = makeExt(TREE, { ...SHAPE, features });
   const all = await list(intact);
