@@ -12,6 +12,22 @@ namespace {
 constexpr size_t kLowHalf = 124, kHighHalf = 130;
 bool hasHighHalf(const Inode& inode) { return inode.extraSize() >= 4; }
 
+void putField(std::string& raw, size_t offset, uint64_t value, size_t width) {
+  std::memcpy(&raw[offset], &value, width);
+}
+
+// `raw` is a changed copy of the inode.
+std::string withChecksum(const Superblock& super, const Inode& inode, std::string raw) {
+  if (!super.hasChecksums()) return raw;
+  const auto putChecksum = [&](uint32_t crc) {
+    putField(raw, kLowHalf, crc, 2);
+    if (hasHighHalf(inode)) putField(raw, kHighHalf, crc >> 16, 2);
+  };
+  putChecksum(0);
+  putChecksum(crc32c(checksumSeed(super, inode), Bytes(raw)));
+  return raw;
+}
+
 }  // namespace
 
 std::pair<uint32_t, uint32_t> Inode::deviceNumber() const {
@@ -63,23 +79,19 @@ uint64_t findBadChecksums(const Superblock& super, std::span<const Inode> inodes
 std::string withFewerBlocks(const Superblock& super, const Inode& inode, uint64_t freed) {
   std::string raw(inode.raw().text());
   if (freed == 0) return raw;
-  const auto put = [&](size_t offset, uint64_t value, size_t width) {
-    std::memcpy(&raw[offset], &value, width);
-  };
   const bool isWide = super.hasRoCompat(ro_compat::kHugeFile);
   const uint32_t sectorsInBlock = super.blockSize / 512;
   uint64_t count = inode.blocks(super) - freed * sectorsInBlock;
   if (isWide && inode.hasFlag(inode_flag::kHugeFile)) count /= sectorsInBlock;
-  put(28, count, 4);
-  if (isWide) put(116, count >> 32, 2);
-  if (!super.hasChecksums()) return raw;
-  const auto putChecksum = [&](uint32_t crc) {
-    put(kLowHalf, crc, 2);
-    if (hasHighHalf(inode)) put(kHighHalf, crc >> 16, 2);
-  };
-  putChecksum(0);
-  putChecksum(crc32c(checksumSeed(super, inode), Bytes(raw)));
-  return raw;
+  putField(raw, 28, count, 4);
+  if (isWide) putField(raw, 116, count >> 32, 2);
+  return withChecksum(super, inode, std::move(raw));
+}
+
+std::string withoutLinks(const Superblock& super, const Inode& inode) {
+  std::string raw(inode.raw().text());
+  putField(raw, 26, 0, 2);
+  return withChecksum(super, inode, std::move(raw));
 }
 
 }  // namespace inoq::ext4

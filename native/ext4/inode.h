@@ -103,7 +103,8 @@ inline constexpr size_t kChecksumBatch = 64;
 // For up to kChecksumBatch inodes, a bit for each whose checksum is wrong.
 uint64_t findBadChecksums(const Superblock& super, std::span<const Inode> inodes);
 
-// The bytes of the inode, with its count of blocks lowered and a checksum to match.
+// The bytes of the inode after one change, with a checksum to match.
 std::string withFewerBlocks(const Superblock& super, const Inode& inode, uint64_t freed);
+std::string withoutLinks(const Superblock& super, const Inode& inode);
 
 }  // namespace inoq::ext4

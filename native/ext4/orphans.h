@@ -10,10 +10,11 @@
 namespace inoq::ext4 {
 
 struct OrphanCleanup {
-  // Those without links need no change: no scan lists them.
-  uint32_t removed = 0;
-  // The others, each with the inode that it has once it no longer counts blocks beyond its size.
-  std::vector<std::pair<uint32_t, std::string>> truncated;
+  uint32_t orphans = 0;
+  // New bytes for the files that are truncated, and for the EA inodes that go with their last user. An orphan
+  // without links needs none: no scan lists it.
+  std::vector<std::pair<uint32_t, std::string>> changedInodes;
+  uint32_t freedInodes = 0;
   uint64_t freedBlocks = 0;
 };
 

@@ -86,11 +86,11 @@ void Volume::recount() {
 void Volume::cleanUpOrphans() {
   if ((super_.state & kStateHasErrors) != 0) return;  // The kernel leaves them to e2fsck.
   OrphanCleanup cleanup = planOrphanCleanup(*this);
-  recovery_.orphans = cleanup.removed + static_cast<uint32_t>(cleanup.truncated.size());
-  for (auto& [number, inode] : cleanup.truncated)
+  recovery_.orphans = cleanup.orphans;
+  for (auto& [number, inode] : cleanup.changedInodes)
     device_.overlay()->patch(inodeOffset(number), std::move(inode));
   super_.freeInodes +=
-      std::min(cleanup.removed, super_.inodeCount - std::min(super_.inodeCount, super_.freeInodes));
+      std::min(cleanup.freedInodes, super_.inodeCount - std::min(super_.inodeCount, super_.freeInodes));
   super_.freeBlocks = std::min(super_.freeBlocks + cleanup.freedBlocks, super_.blockCount);
 }
 

@@ -41,7 +41,7 @@ Volume::Volume(std::string path, IoGate& gate, const RecoveryOptions& options)
   }
   for (const std::string& problem : problems) reportDamage(problem);
   census_.choose(super_, groups_);
-  if (wasReplayed()) cleanUpOrphans();
+  if (recovery_.state == Recovery::State::kReplayed) cleanUpOrphans();
 }
 
 std::vector<std::string> Volume::loadGroups() {

@@ -33,13 +33,6 @@ class Volume {
   // Its structures need not agree with each other: it is in use, lacks its recovery, or crashed without a
   // journal.
   bool mayBeLive() const { return super_.mayBeLive(); }
-  // Here or on another host.
-  bool isInUse() const {
-    return recovery_.state == Recovery::State::kMounted || recovery_.state == Recovery::State::kUsedElsewhere;
-  }
-  bool wasReplayed() const { return recovery_.state == Recovery::State::kReplayed; }
-  // It needs a recovery that could not be done, or not in full. That has been reported as damage.
-  bool lacksRecovery() const { return recovery_.state == Recovery::State::kIncomplete; }
   const Recovery& recovery() const { return recovery_; }
   // Warns of a replay, or that another host's use prevents one.
   void announceRecovery() const;

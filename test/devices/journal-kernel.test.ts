@@ -64,7 +64,7 @@ function withLoopDevice<T>(path: string, use: (device: string) => Promise<T>): P
   return use(device).finally(() => tool('losetup', ['--detach', device]));
 }
 
-requires('mount', 'xfs_io').describe('after a crash', () => {
+requires('mount', 'xfs_io', 'setfattr').describe('after a crash', () => {
   test.each([
     ['-b 4096', 'rw'],
     ['-b 2048 -O ^64bit,inline_data', 'data=journal'],
@@ -118,6 +118,40 @@ requires('mount', 'xfs_io').describe('after a crash', () => {
       expect(recovery.orphans).toBe(2);
       withMount(copy, 'rw', () => undefined);
       expect(await infoOf(copy)).toMatchObject({ free_inodes, free_blocks });
+    },
+  );
+
+  test.each(['-I 128', '-I 1024 -O inline_data', '-O bigalloc -C 4096'])(
+    'with %s, such files take along the xattr blocks and EA inodes that only they use',
+    async (shape) => {
+      const image = formatted(`-b 1024 -O ea_inode ${shape}`);
+      const copy = withMount(image, 'rw', (dir) => {
+        // Equal xattrs are stored once.
+        const values = { own: 'a', twin: 'b', otherTwin: 'b', sharer: 'c', kept: 'c' };
+        const held = Object.entries(values).map(([name, letter]) => {
+          const path = join(dir, name);
+          const descriptor = fs.openSync(path, 'w');
+          tool('setfattr', ['-n', 'user.large', '-v', letter.repeat(9000), path]);
+          if (name !== 'kept') fs.unlinkSync(path);
+          return descriptor;
+        });
+        tool('xfs_io', ['-x', '-c', 'shutdown -f', dir]);
+        const taken = image.copy();
+        for (const descriptor of held) fs.closeSync(descriptor);
+        return taken;
+      });
+      const contents = async () => {
+        const { free_inodes, free_blocks } = await infoOf(copy);
+        return {
+          free_inodes,
+          free_blocks,
+          inodes: await list(copy, ['-printf', '%i\n'], { allInodes: true }),
+        };
+      };
+      expect((await infoOf(copy)).recovery.orphans).toBe(4);
+      const replayed = await contents();
+      withMount(copy, 'rw', () => undefined);
+      expect(replayed).toEqual(await contents());
     },
   );
 

@@ -95,7 +95,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   try {
     ext4::Volume volume(image.path(), gate);
     volume.useCache(CacheUse::kFill);
-    INOQ_ASSERT(volume.wasReplayed() || (volume.lacksRecovery() && control.damaged > 0));
+    using State = ext4::Recovery::State;
+    const State state = volume.recovery().state;
+    INOQ_ASSERT(state == State::kReplayed || (state == State::kIncomplete && control.damaged > 0));
     INOQ_ASSERT(volume.recovery().blocks <= volume.device().size() / kBlockSize);
     compareReads(volume.device());
     const uint64_t damaged = control.damaged;
