@@ -4,7 +4,7 @@ import { underMemoryLimit } from '../support/page-cache.js';
 import { scratch } from '../support/scratch.js';
 import { tool } from '../support/tools.js';
 import { MiB } from '../support/tree.js';
-import { coldFloor, floor, inoq } from './contenders.js';
+import { coldFloor, floor, inoq, THREADS } from './contenders.js';
 import { compare, net, type Row, runsOf, scanning, typed } from './figures.js';
 import { images, program } from './images.js';
 import { cacheLeft, type Command, medians, uncachedTime, wallTime } from './measure.js';
@@ -13,6 +13,15 @@ import { FIDS_BY_OST, FIDS_BY_UID } from './queries.js';
 const underLimit = (image: string): Command => [
   ...underMemoryLimit('memory.max', `${512 * MiB}`),
   ...inoq(image, FIDS_BY_UID),
+];
+
+/** The loops run only where a core would be idle. They slow a device that the host emulates on the same cores. */
+const besideBusyLoops = (image: string): Command => [
+  'bash',
+  '-c',
+  `trap 'kill $(jobs -p)' EXIT; for _ in {1..${THREADS}}; do chrt --idle 0 sh -c 'while :; do :; done' & done; "$@"`,
+  'bash',
+  ...coldFloor(image),
 ];
 
 function onSlowDevice<Result>(image: string, use: (device: string) => Result): Result {
@@ -44,6 +53,11 @@ export function deviceRows(rounds: number): Row[] {
     coldRow('pread-ost', `${typed(FIDS_BY_OST)} without Linux AIO, cold`, withPread(FIDS_BY_OST)),
     coldRow('direct', `${typed(FIDS_BY_UID)} with \`--direct\``, scanning(['--direct', ...FIDS_BY_UID])),
     coldRow('tight', `${typed(FIDS_BY_UID)} on tables too large to keep cached, cold`, underLimit),
+    coldRow(
+      'busy',
+      'The cold floor itself, while loops of the lowest priority keep the cores busy',
+      besideBusyLoops,
+    ),
     {
       id: 'device-cache',
       what: 'Page cache that this scan leaves behind',
