@@ -30,7 +30,7 @@ export const metadataOf = (
   { targets, start, gaps }: Pick<Account, 'targets' | 'start' | 'gaps'>,
 ): Record<string, string> => ({
   'inoq.version': manifest.version,
-  'inoq.targets': JSON.stringify(targets.map(asUtf8)),
+  'inoq.targets': JSON.stringify(targets.map(asUtf8).sort()),
   'inoq.expression': expression,
   'inoq.time': start.toISOString(),
   'inoq.complete': String(gaps.length === 0),

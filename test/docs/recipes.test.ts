@@ -222,17 +222,29 @@ test('Compare two scans', () => {
     uid,
     size,
   });
+  const [same, unsized, far] = [file(1, 0, 5), file(6, 0, s.GiB), file(7, 0, 3)];
+  const onAnotherMdt = s.fid(0x240000400, 1);
   const weeks = [
-    { same: file(1, 0, 5), grows: file(2, 0, 10), 'a\udcfe': file(3, 0, 1), again: file(4, 54321, 70) },
-    { same: file(1, 0, 5), grows: file(2, 0, 110), 'a\udcff': file(3, 0, 1), again: file(5, 0, 2) },
+    { same, grows: file(2, 0, 10), 'a\udcfe': file(3, 0, 1), again: file(4, 54321, 70), unsized, far },
+    {
+      ...{ same, grows: file(2, 0, 110), 'a\udcff': file(3, 0, 1), again: file(5, 0, 2) },
+      unsized: { ...unsized, som: 'none' },
+      far: { ...far, xattrs: { 'trusted.link': s.encodeLink([{ parent: onAnotherMdt, name: 'far' }]) } },
+    },
   ].map((tree) => s.makeLustre(tree).mdt.path);
   const [keep = '', compare = ''] = blocksOf(sectionOf(PAGE, 'Compare two scans')).map(({ code }) => code);
   const cwd = s.scratch();
   const duckdb = `duckdb() { '${process.execPath}' '${ROOT}/test/support/duckdb.mjs'; }`;
-  for (const MDT of weeks) expect(bash(keep, cwd, { MDT })).toEqual({ status: 0, output: '' });
-  expect(bash(`${duckdb}\n${compare}`, cwd)).toEqual({ status: 0, output: '' });
+  const compared = () => bash(`${duckdb}\n${compare}`, cwd);
+  expect(bash(keep, cwd, { MDT: weeks[0] })).toEqual({ status: 0, output: '' });
+  expect(bash(keep, cwd, { MDT: 'absent' }).status).toBe(2);
+  expect(bash(keep, cwd, { MDT: weeks[1] })).toEqual({
+    status: 0,
+    output: expect.stringContaining('1 path printed as .lustre/fid'),
+  });
+  expect(compared()).toEqual({ status: 0, output: '' });
   const text = (name: string) => readFileSync(join(cwd, name), 'utf8');
-  expect(text('growth.csv')).toBe('user,files,bytes,unknown_sizes\nroot,1,102,0\n54321,-1,-70,0\n');
+  expect(text('growth.csv')).toBe('user,files,bytes,unknown_sizes\nroot,1,102,1\n54321,-1,-70,0\n');
   expect(sortedLines(text('changes.csv'))).toEqual([
     'change,old_path,new_path',
     'created,,again',
@@ -240,8 +252,10 @@ test('Compare two scans', () => {
     'removed,again,',
   ]);
 
-  bash(keep.replace('-type f', '-limit 1'), cwd, { MDT: weeks[1] });
-  expect(bash(`${duckdb}\n${compare}`, cwd).output).toContain('new.parquet is incomplete');
+  bash(keep, cwd, { MDT: s.makeExt({}).path });
+  expect(compared().output).toContain('cannot be compared: inoq.targets is');
+  bash(`${keep}\n${keep}`.replaceAll('-type f', '-limit 1'), cwd, { MDT: weeks[1] });
+  expect(compared().output).toContain('cannot be compared: inoq.complete is false');
 });
 
 test('every recipe has a test', () => {
