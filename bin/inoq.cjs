@@ -76,8 +76,12 @@ function load(name) {
 
 const run = (program, argv) => withStreamsHidden(() => load(MAIN_BUNDLE)).main(program, argv);
 
-// Exiting at once saves Node's own clean-up.
-const launch = (program) => run(program, process.argv.slice(2)).then((status) => process.exit(status));
+function launch(program) {
+  // dd answers this signal with its progress. Node would open its debugger to every user of the host.
+  process.on('SIGUSR1', () => {});
+  // Exiting at once saves Node's own clean-up.
+  return run(program, process.argv.slice(2)).then((status) => process.exit(status));
+}
 
 module.exports = { cacheOf, dist, launch, loaded, MAIN_BUNDLE, run };
 

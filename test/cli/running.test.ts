@@ -87,6 +87,13 @@ describe('the end of a scan', () => {
   });
 });
 
+test('SIGUSR1 neither stops a scan nor opens a debugger', async () => {
+  const child = startCli(['find', image.path, '-uid', '0', ...FLOOD]);
+  await firstOutput(child);
+  child.kill('SIGUSR1');
+  expect(await finished(child)).toMatchObject({ status: 0, stderr: '' });
+});
+
 describe('a scan that is cut short', () => {
   test.each([
     ['SIGINT', 130],
