@@ -20,11 +20,22 @@ exports.load = (url, context, next) =>
     ? { format: 'module', source: script.source, shortCircuit: true }
     : next(url, context);
 
+// Without one, Node's thread for the hooks dies as it starts, and this one would wait for it for ever.
+function requireWorkingDirectory() {
+  try {
+    process.cwd();
+  } catch {
+    console.error('inoq: JavaScript cannot run in a working directory that has been removed; cd to another');
+    process.exit(2);
+  }
+}
+
 exports.registerHooks = (data) => {
   if (nodeModule.registerHooks) {
     exports.initialize(data);
     nodeModule.registerHooks({ resolve: exports.resolve, load: exports.load });
   } else {
+    requireWorkingDirectory();
     nodeModule.register(pathToFileURL(__filename), { data });
   }
 };

@@ -265,3 +265,11 @@ describe.concurrent('an export that is one slip away from a known one', () => {
     expect(await lines(run(source))).toEqual(['open']);
   });
 });
+
+test('a working directory that has been removed does not make a script hang', async () => {
+  const wrapper = ['sh', '-c', 'rmdir "$PWD" && exec timeout -s KILL 20 "$@"', 'sh'];
+  const args = ['scan', '-s', join(ROOT, 'examples/device-and-ino.mjs'), ...mdts];
+  const { status, stderr } = await cli(args, { cwd: s.scratch(), wrapper });
+  // Node 22.15 and later can run it.
+  expect(`${status} ${stderr}`).toMatch(/^0 $|^2 .*working directory that has been removed/);
+});
