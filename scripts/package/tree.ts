@@ -80,7 +80,6 @@ function addCommands(tree: Tree, { architecture }: Node): void {
     const launcher = join(HOME, script.replace(/\.cjs$/, ''));
     if (!existsSync(tree.place(launcher))) tree.copy(tree.place(LAUNCHER), launcher);
     tree.link(launcher, `bin/${name}`);
-    if (!script.endsWith('.cjs')) continue;
     // Its first line would run it with whichever Node is in PATH.
     const path = tree.place(join(HOME, script));
     writeFileSync(path, readFileSync(path, 'utf8').replace(/^#!.*/, ''));
