@@ -5,6 +5,16 @@ import { packageRoot } from '../addon/load.js';
 import { ownsMemory } from '../base/release.js';
 import type { Job } from './worker.js';
 
+/** The thread's own error would pass for one of the file. */
+function explained(cause: Error): Error {
+  const reason = /\buv_cwd\b/.test(cause.message)
+    ? 'cannot start in a working directory that has been removed; cd to another'
+    : cause.message.includes('Wasm memory')
+      ? 'cannot reserve its 10 GiB of address space; lift the limit of ulimit -v'
+      : `has failed: ${cause.message}`;
+  return new Error(`the Parquet encoder ${reason}`, { cause });
+}
+
 class Encoder {
   /** Jobs are answered in their order. */
   readonly waiting: { resolve(file: Uint8Array): void; reject(error: unknown): void }[] = [];
@@ -24,9 +34,9 @@ class Encoder {
       this.waiting.shift()?.resolve(file);
       if (this.waiting.length === 0) this.worker.unref();
     });
-    this.worker.on('error', (error) => (this.failure = error));
+    this.worker.on('error', (error) => (this.failure = explained(error)));
     this.worker.on('exit', () => {
-      this.failure ??= new Error('the encoder has stopped');
+      this.failure ??= new Error('the Parquet encoder has stopped');
       for (const job of this.waiting.splice(0)) job.reject(this.failure);
     });
     this.worker.unref();

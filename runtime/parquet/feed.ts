@@ -2,7 +2,7 @@
 import { fstatSync, ftruncateSync, readlinkSync, renameSync } from 'node:fs';
 import type { Plan } from '../../compiler/index.js';
 import manifest from '../../package.json' with { type: 'json' };
-import { codeOf, InoqError, writeFailure } from '../base/errors.js';
+import { codeOf, InoqError, messageOf, writeFailure } from '../base/errors.js';
 import { isTerminal, type Streams } from '../base/streams.js';
 import type { Account, Feed } from '../scan/feed.js';
 import type { Outputs } from '../scan/outputs.js';
@@ -11,10 +11,13 @@ import { withoutHurry } from '../scan/signals.js';
 import { asUtf8 } from '../text/json.js';
 import { Encoders } from './encoders.js';
 import { ParquetFile } from './file.js';
+import { columnsFor } from './schema.js';
 
 const MiB = 2 ** 20;
 const MOST_ENCODERS = 4;
-const CHANGE = /^-(?:delete$|(?:exec|ok)(?:dir)? )/;
+
+const makesChanges = ({ labels }: Plan): boolean =>
+  labels.some((label) => /^-(?:delete$|(?:exec|ok)(?:dir)? )/.test(label));
 
 export type Limits = Pick<RequestOptions, 'threads' | 'memory'>;
 
@@ -64,6 +67,12 @@ export class ParquetFeed implements Feed {
         throw new InoqError('output', `refusing to write Parquet to ${name}: it is a terminal`);
     }
     const { encoders, groupBytes } = encodingFor(wanted.length, limits);
+    // Nothing is to be deleted if its log cannot be encoded.
+    if (makesChanges(plan)) {
+      await encoders.encode({ columns: columnsFor(['ino']), chunks: [] }).catch((cause: unknown) => {
+        throw new InoqError('output', messageOf(cause), { cause });
+      });
+    }
     const feed = new ParquetFeed(plan, encoders);
     for (const { name, attributes, index, sink } of wanted) {
       const isOwn = index > 0 && typeof sink === 'number' && fstatSync(sink).isFile();
@@ -110,7 +119,7 @@ export class ParquetFeed implements Feed {
     messages: (string | Error)[],
   ): Promise<boolean> {
     const finish = (): Promise<void> => file.finish(metadataOf(this.plan, account));
-    const mayBeLog = descriptor !== undefined && this.plan.labels.some((label) => CHANGE.test(label));
+    const mayBeLog = descriptor !== undefined && makesChanges(this.plan);
     if (!account.isWhole) {
       // It may be the only record of what was deleted. Under another name, nobody takes it for the whole.
       if (!mayBeLog || !account.summary) return false;

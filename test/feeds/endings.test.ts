@@ -110,6 +110,21 @@ describe('a scan that fails leaves nothing that looks whole', () => {
   });
 });
 
+s.requires('mount').test('an encoder that cannot start says why, before anything is deleted', async () => {
+  const doomed = s.makeExt({ f: {} });
+  const { dir } = s.mount(doomed, 'rw');
+  const words = ['find', doomed.path, '-name', 'f', '-delete', '-fparquet', join(s.scratch(), 'log'), 'path'];
+  for (const [setUp, cause] of [
+    ['ulimit -v 8000000', 'ulimit -v'],
+    ['rmdir "$PWD"', 'working directory that has been removed'],
+  ]) {
+    const wrapper = ['sh', '-c', `${setUp} && exec "$@"`, 'sh'];
+    const { status, stderr } = await cli(words, { cwd: s.scratch(), wrapper });
+    expect([status, stderr]).toEqual([2, expect.stringContaining(cause)]);
+    expect(readdirSync(dir)).toContain('f');
+  }
+});
+
 s.requires('mount').test('the log of an interrupted -delete is kept under another name', async () => {
   const doomed = s.makeExt(s.many(300, (n) => [`f${n}`, {}]));
   const { dir, unmount } = s.mount(doomed, 'rw');
