@@ -25,8 +25,8 @@ const SHARED_STARTS = new Set(['path', 'self_fid', 'file_fid']);
 
 /** Most other columns repeat a few values, and get a dictionary. For these, that would cost time and save nothing. */
 function encodingOf({ name, type }: Column): Encoding | undefined {
-  if (type === 'uint32') return Encoding.PLAIN;
-  if (type === 'uint64' || type === 'time') return Encoding.DELTA_BINARY_PACKED;
+  // Deltas would be smaller, but fastparquet reads wide ones as wrong numbers, and gives no error.
+  if (['uint32', 'uint64', 'time'].includes(type)) return Encoding.PLAIN;
   return SHARED_STARTS.has(name) ? Encoding.DELTA_BYTE_ARRAY : undefined;
 }
 

@@ -116,6 +116,12 @@ test('the types', async () => {
   ]);
 });
 
+test('numbers are not delta-encoded, which fastparquet misreads', async () => {
+  const file = await parquet(fs.mdts, '', 'ino,uid,size,mtime');
+  const encodings = await column(`SELECT encodings FROM parquet_metadata('${file}')`);
+  expect(encodings).toEqual(Array(4).fill('PLAIN, RLE'));
+});
+
 test('numbers are exact to 64 bits, and unknown values are null', async () => {
   const file = await parquet(fs.mdts, '-type f', 'path,size,pools,hsm,lov');
   const fields = 'size, pools, hsm IS NULL AS plain, lov.components[1]."end" AS "end"';
