@@ -81,7 +81,6 @@ async function findTargets(
 ): Promise<Assignments<ClusterNode>> {
   const { present, losses } = cluster;
   const { assigned, warnings, ...rest } = assignTargets(present, choice.fsname, choice.role, withOthers);
-
   const problems = [...losses, ...rest.problems];
   for (const problem of problems) await say(streams, problem);
   if (!assigned.some(({ role }) => role === choice.role))

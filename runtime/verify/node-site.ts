@@ -125,7 +125,6 @@ export async function withNodeSite<Result>(
   try {
     const { present, losses } = cluster;
     const [mdts, osts] = [assignTargets(present, fs, 'mdt', false), assignTargets(present, fs, 'ost', false)];
-
     const problems = [...losses, ...mdts.problems, ...osts.problems];
     for (const warning of [...mdts.warnings, ...osts.warnings]) await say(streams, `warning: ${warning}`);
     const placements = {
