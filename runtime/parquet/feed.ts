@@ -4,6 +4,7 @@ import type { Plan } from '../../compiler/index.js';
 import manifest from '../../package.json' with { type: 'json' };
 import { codeOf, InoqError, messageOf, writeFailure } from '../base/errors.js';
 import { isTerminal, type Streams } from '../base/streams.js';
+import { makesChanges } from '../scan/effects.js';
 import type { Account, Feed } from '../scan/feed.js';
 import type { Outputs } from '../scan/outputs.js';
 import { defaultThreads, type RequestOptions } from '../scan/request.js';
@@ -15,9 +16,6 @@ import { columnsFor } from './schema.js';
 
 const MiB = 2 ** 20;
 const MOST_ENCODERS = 4;
-
-const makesChanges = ({ labels }: Plan): boolean =>
-  labels.some((label) => /^-(?:delete$|(?:exec|ok)(?:dir)? )/.test(label));
 
 export type Limits = Pick<RequestOptions, 'threads' | 'memory'>;
 

@@ -6,6 +6,7 @@ import { InoqError } from '../base/errors.js';
 import type { ReportCollector, ReportOptions } from '../reports/collector.js';
 import type { Remarks } from '../reports/rendering.js';
 import { isTerminal, say, sendError, type Sink, type Streams } from '../base/streams.js';
+import { runsCommands } from './effects.js';
 import { printable } from '../text/escape.js';
 import { accountOf, type Feed, type Scope } from './feed.js';
 import type { Progress } from './native-run.js';
@@ -63,9 +64,9 @@ export class Session {
   ): Promise<Session> {
     const onTerminal = options.progress !== false && (await isTerminal(streams.stderr));
     // The commands of -exec write to the terminal themselves, where they would run into the bar.
-    const runsCommands = plan.labels.some((label) => /^-(?:exec|ok)(?:dir)? /.test(label));
-    const showsBar = options.progress ?? (onTerminal && !runsCommands);
-    const shares = showsBar && onTerminal && !runsCommands && (await isTerminal(streams.stdout));
+    const hasTerminalAlone = onTerminal && !runsCommands(plan);
+    const showsBar = options.progress ?? hasTerminalAlone;
+    const shares = showsBar && hasTerminalAlone && (await isTerminal(streams.stdout));
     const bar = showsBar ? new ProgressBar(streams.stderr, onTerminal) : undefined;
     const reports =
       plan.reports.length > 0 || options.request?.sorted || options.request?.oldestFirst

@@ -57,7 +57,7 @@ export const LOV_MAGIC = {
   foreign: 0x0bd70bd0,
   selfExtending: 0x0bd80bd0,
 };
-const LMV_MAGIC = { master: 0x0cd20cd0, template: 0x0cd30cd0, shard: 0x0cd40cd0, foreign: 0x0cd50cd0 };
+export const LMV_MAGIC = { master: 0x0cd20cd0, template: 0x0cd30cd0, shard: 0x0cd40cd0, foreign: 0x0cd50cd0 };
 
 function littleEndian(size: number, value: Integer): Buffer {
   const bytes = Buffer.alloc(8);

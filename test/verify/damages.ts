@@ -7,8 +7,6 @@ import type { Specimen } from './specimens.js';
 /** Without a path if the file has several. */
 export type Fault = readonly [kind: Kind, fid: s.Fid, path?: string | null];
 
-const SHARD_MAGIC = 0x0cd40cd0;
-
 /** A file on MDT 0. */
 class File {
   readonly mdt: Disk;
@@ -47,7 +45,7 @@ class File {
     const isWanted = ({ ino, name, type }: Entry) =>
       name.startsWith('0x') &&
       (type & 7) === 2 &&
-      (mdt.xattr(ino, 'lmv')?.readUInt32LE(0) === SHARD_MAGIC) === isShard;
+      (mdt.xattr(ino, 'lmv')?.readUInt32LE(0) === s.LMV_MAGIC.shard) === isShard;
     const { ino } = mdt.entries(mdt.ino('REMOTE_PARENT_DIR')).find(isWanted) as Entry;
     return { mdt, ino, fid: mdt.fidOf(ino) };
   }
@@ -98,24 +96,19 @@ export const DAMAGES: readonly Damage[] = [
       return at('plain/c2').has('dangling-object');
     },
   ],
-  [
-    'a layout names the object of an older file',
-    'layout',
-    (at) => {
-      const [older, file] = [at('plain/c1'), at('plain/c2')];
-      file.patch('lov', (lov) => firstSlot(older.mdt.xattr(older.ino, 'lov') as Buffer).copy(firstSlot(lov)));
-      return file.has('shared-object', 'orphan-object');
-    },
-  ],
-  [
-    'a layout names the object of a newer file',
-    'layout',
-    (at) => {
-      const [file, newer] = [at('plain/c1'), at('plain/c2')];
-      file.patch('lov', (lov) => firstSlot(newer.mdt.xattr(newer.ino, 'lov') as Buffer).copy(firstSlot(lov)));
-      return file.has('shared-object', 'orphan-object');
-    },
-  ],
+  ...Object.entries({ 'an older': ['plain/c2', 'plain/c1'], 'a newer': ['plain/c1', 'plain/c2'] }).map(
+    ([age, paths]): Damage => [
+      `a layout names the object of ${age} file`,
+      'layout',
+      (at) => {
+        const [file, owner] = paths.map((path) => at(path));
+        file.patch('lov', (lov) =>
+          firstSlot(owner.mdt.xattr(owner.ino, 'lov') as Buffer).copy(firstSlot(lov)),
+        );
+        return file.has('shared-object', 'orphan-object');
+      },
+    ],
+  ),
   [
     'an object has the wrong stripe',
     'layout',
